@@ -1,0 +1,35 @@
+"""The errors that exactub raises."""
+
+
+class ExactubError(Exception):
+    """The base of every error that exactub raises on purpose."""
+
+    __module__ = "exactub"
+
+
+class InputError(ExactubError, ValueError):
+    """The problem is not one that can be posed. The message names the cause and the remedy."""
+
+    __module__ = "exactub"
+
+
+class LimitError(ExactubError):
+    """The problem is valid but past a limit of size or memory. The message says what would fit."""
+
+    __module__ = "exactub"
+
+
+class PrecisionError(ExactubError):
+    """The digits asked for could not be proved. The message says what was proved."""
+
+    __module__ = "exactub"
+
+
+def quote(value: object, width: int = 60) -> str:
+    """Return a short one-line form of a user's value, for a message."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # an integer past Python's digit limit, or endless nesting
+        return f"a very large {type(value).__name__}"
+    text = " ".join(text.split())
+    return text if len(text) <= width else text[: width - 3] + "..."

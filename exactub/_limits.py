@@ -1,0 +1,90 @@
+"""Limits on size, checked before anything is allocated: FLINT aborts the process when memory runs out."""
+
+import math
+import os
+import sys
+from bisect import bisect_right
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from ._errors import LimitError
+
+BASIS = 2_000_000  # polynomials in a basis
+DIRECT_BASIS = 1_000  # the same for method="mpmath"
+DEGREE = 2_000
+TERMS = 1_000_000
+VARIABLES = 1_000
+DIGITS = 100_000  # dps, and the length of a numerator or denominator
+BITS = math.ceil(DIGITS * math.log2(10)) + 1
+NESTING = 100
+EXPANSION_BITS = 2**31  # all coefficients of one polynomial together
+PRODUCT_WORK = 10**9  # word operations in one product of polynomials
+
+FLOAT_PROOF_WORK = 10**12  # multiply-adds in the float64 elimination of one block
+INTEGER_PROOF_WORK = 10**9  # the same in long integers
+KERNEL = 1_500  # rows of a block whose exact kernel is sought
+CLUSTER = 256  # eigenvalues refined together
+
+
+def memory() -> int:
+    """Return the bytes that one call may plan to use: half of what the machine allows this process."""
+    allowed = []
+    if sys.platform != "win32":
+        import resource
+
+        allowed.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        allowed.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+        for name in ("memory.max", "memory/memory.limit_in_bytes"):
+            with suppress(OSError, ValueError):
+                allowed.append(int(Path("/sys/fs/cgroup", name).read_text()))
+    return min((size for size in allowed if size > 0), default=16 * 2**30) // 2
+
+
+def rough(count: float) -> str:
+    """Write a count of any size briefly: 496, 53,130, 2.1e11."""
+    if count < 10**7:
+        return f"{round(count):,}"
+    exponent, fraction = divmod(math.log10(count), 1)
+    return f"{10**fraction:.1f}e{exponent:.0f}"
+
+
+def check(count: float, limit: int, what: str, remedy: str) -> None:
+    """Raise `LimitError` if `count` is past `limit`. `what` has `{}` where the count goes."""
+    if count > limit:
+        raise LimitError(f"{what.replace('{}', rough(count))} (limit {rough(limit)}); {remedy}")
+
+
+def check_memory(size: float, what: str, remedy: Callable[[int], str]) -> None:
+    """Raise `LimitError` unless `size` bytes fit. `remedy` is told how many bytes would."""
+    if size > 2**26 and size > (available := memory()):
+        raise LimitError(
+            f"{what} needs about {rough(size // 10**6)} MB (limit {rough(available // 10**6)} MB, "
+            f"half of this machine's memory); {remedy(available)}"
+        )
+
+
+def order_that_fits(n: int, size: float) -> str:
+    """Say which is the highest order whose basis in `n` variables has at most `size` members."""
+    r = bisect_right(range(BASIS), size, key=lambda r: math.comb(n + r, n)) - 1
+    return f"the highest order that fits is {r}" if r >= 0 else "lower the degree or the size of f"
+
+
+def basis_size(n: int, r: int, limit: int = BASIS, advice: str = "") -> int:
+    """Return C(n+r, r), or raise `LimitError` if that is past `limit`."""
+    size = math.comb(n + min(r, 10**30), n)
+    if size > limit:
+        raise LimitError(
+            f"order {rough(r)} in {n} variable{'s' * (n != 1)} needs a basis of {'over ' * (r > 10**30)}"
+            f"{rough(size)} polynomials (limit {rough(limit)}); {order_that_fits(n, limit)}{advice}"
+        )
+    return size
+
+
+def check_dense(n: int, size: int, entry_bytes: int) -> None:
+    """Raise `LimitError` unless a dense pencil of `size` rows, for `n` variables, fits in memory."""
+    check_memory(
+        entry_bytes * size**2,
+        f"a dense pencil of {rough(size)} rows",
+        lambda fits: order_that_fits(n, math.isqrt(fits // entry_bytes)),
+    )
