@@ -1,0 +1,1 @@
+"""Polynomials with rational coefficients, and the ways users write them."""

@@ -1,0 +1,148 @@
+"""Arithmetic on polynomials that checks each result's size first: FLINT aborts the process on one too large."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz
+
+from .. import _limits as limits
+from .._errors import InputError
+from .._numbers import check_bits, to_fmpq, to_fraction
+from .polynomial import Polynomial
+
+
+def context(n: int) -> fmpq_mpoly_ctx:
+    """Return FLINT's ring in `n` variables. It never sees the users' names, of which it cannot hold all."""
+    limits.check(n, limits.VARIABLES, "the problem has {} variables", "use fewer")
+    return fmpq_mpoly_ctx.get(("v", n), "lex")
+
+
+def check_size(n: int, degree: int, terms: int, bits: int, what: str = "f, multiplied out,") -> None:
+    """Raise `LimitError` unless such a polynomial in `n` variables is within the limits."""
+    limits.check(degree, limits.DEGREE, what + " has degree {}", "lower the exponents")
+    check_bits(bits, f"a coefficient of {what}")
+    most = min(limits.TERMS, limits.EXPANSION_BITS // (bits + 16 * n + 1))
+    limits.check(terms, most, what + " has up to {} terms", "lower the degree or the number of variables")
+
+
+class Expanded:
+    """A polynomial that is being multiplied out.
+
+    `denominator` times it has integer coefficients, and their absolute values add up to at most `norm`.
+    """
+
+    __slots__ = ("degree", "denominator", "norm", "poly")
+
+    def __init__(self, poly: fmpq_mpoly, degree: int, norm: fmpz, denominator: fmpz) -> None:
+        self.poly, self.degree, self.norm, self.denominator = poly, degree, norm, denominator
+
+    @staticmethod
+    def constant(ring: fmpq_mpoly_ctx, value: Fraction | int) -> "Expanded":
+        number = to_fmpq(value)
+        return Expanded(ring.constant(number), 0, abs(number.p), number.q)
+
+    @staticmethod
+    def variables(ring: fmpq_mpoly_ctx) -> list["Expanded"]:
+        return [Expanded(x, 1, fmpz(1), fmpz(1)) for x in ring.gens()]
+
+    @staticmethod
+    def total(terms: Iterable["Expanded"]) -> "Expanded":
+        """Add one or more terms in pairs, so that a long sum takes about linear time."""
+        stack: list[Expanded] = []
+        for count, term in enumerate(terms, 1):
+            stack.append(term)
+            while count % 2 == 0:
+                stack[-2:], count = [stack[-2] + stack[-1]], count // 2
+        return sum(reversed(stack[:-1]), stack[-1])
+
+    @property
+    def number(self) -> Fraction | None:
+        """The value, if the polynomial is a constant."""
+        if not self.poly.is_constant():
+            return None
+        return to_fraction(self.poly.leading_coefficient())
+
+    def __neg__(self) -> "Expanded":
+        return Expanded(-self.poly, self.degree, self.norm, self.denominator)
+
+    def __add__(self, other: "Expanded") -> "Expanded":
+        denominator = self.denominator.lcm(other.denominator)
+        norm = self.norm * (denominator // self.denominator) + other.norm * (denominator // other.denominator)
+        degree, terms = max(self.degree, other.degree), len(self.poly) + len(other.poly)
+        self._check(degree, terms, max(norm, denominator).bit_length(), 0)
+        return Expanded(self.poly + other.poly, degree, norm, denominator)
+
+    def __mul__(self, other: "Expanded") -> "Expanded":
+        norm, denominator = self.norm * other.norm, self.denominator * other.denominator
+        degree, pairs = self.degree + other.degree, len(self.poly) * len(other.poly)
+        self._check(degree, pairs, max(norm, denominator).bit_length(), pairs, other)
+        return Expanded(self.poly * other.poly, degree, norm, denominator)
+
+    def power(self, exponent: Fraction | None, where: str) -> "Expanded":
+        """Raise to a power. `exponent` is None if it holds a variable; `where` places it, for a message."""
+        number = self.number
+        if exponent is None or exponent.denominator != 1 or (exponent < 0 and number is None):
+            raise InputError(
+                f"the exponent {where} must be a whole number, 0 or more, as f must be a polynomial"
+            )
+        k = int(exponent)
+        if k < 0:
+            return self.reciprocal(where).power(-exponent, where)
+        if number in (0, 1, -1):
+            return Expanded.constant(self.poly.context(), number ** min(k, 2 + k % 2))
+        bits = k * math.ceil(1000 * math.log2(int(max(self.norm, self.denominator)))) // 1000
+        check_size(0, k * self.degree, 1, bits)
+        terms = math.comb(len(self.poly) + k - 1, k) if self.degree else 1
+        self._check(k * self.degree, terms, bits, terms * len(self.poly))
+        return Expanded(self.poly**k, k * self.degree, self.norm**k, self.denominator**k)
+
+    def reciprocal(self, where: str) -> "Expanded":
+        number = self.number
+        if number is None:
+            raise InputError(
+                f"f divides by a variable {where}, and must be a polynomial; divide by numbers only"
+            )
+        if not number:
+            raise InputError(f"f divides by zero {where}")
+        return Expanded.constant(self.poly.context(), 1 / number)
+
+    def _check(
+        self, degree: int, terms: int, bits: int, products: int, other: "Expanded | None" = None
+    ) -> None:
+        if degree <= limits.DEGREE and bits <= 10_000 and terms <= 10_000:
+            return
+        n = self.poly.context().nvars()
+        if products and degree <= limits.DEGREE:
+            used = sum(
+                max(pair) > 0
+                for pair in zip(self.poly.degrees(), (other or self).poly.degrees(), strict=True)
+            )
+            terms = min(terms, math.comb(used + degree, used))
+            products = products if other else terms * len(self.poly)
+        check_size(n, degree, terms, bits)
+        work = products * (1 + bits // 64)
+        limits.check(work, limits.PRODUCT_WORK, "multiplying f out takes {} operations", "lower the degree")
+
+
+def substitute(f: Polynomial, origin: Sequence[Fraction], rows: Sequence[Sequence[Fraction]]) -> Polynomial:
+    """Return f(origin + rows·y) as a polynomial in y."""
+    ring = context(len(rows[0]))
+    y = Expanded.variables(ring)
+    images = [
+        Expanded.total(
+            [
+                Expanded.constant(ring, start),
+                *(Expanded.constant(ring, c) * y[j] for j, c in enumerate(row) if c),
+            ]
+        )
+        for start, row in zip(origin, rows, strict=True)
+    ]
+    terms = (
+        math.prod(
+            (x.power(Fraction(k), "") for x, k in zip(images, powers, strict=True) if k),
+            start=Expanded.constant(ring, c),
+        )
+        for powers, c in (f.terms or {(0,) * len(rows): Fraction(0)}).items()
+    )
+    return Polynomial._from_flint((f"y{j + 1}" for j in range(len(y))), Expanded.total(terms).poly)
