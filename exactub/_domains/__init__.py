@@ -1,0 +1,1 @@
+"""Sets with a measure whose moments are known exactly."""
