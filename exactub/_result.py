@@ -1,0 +1,138 @@
+"""The result of `bound`: frozen data in plain integers, and the ways to write it out safely."""
+
+import html
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ._density import Density
+from ._domains.contract import Domain
+from ._eigen.lowest import GUARD
+from ._errors import InputError, quote
+from ._numbers import bits_for, read_integer, to_mpf
+from ._poly.polynomial import Polynomial
+from ._poly.variables import listed
+from ._problem import Problem
+from ._rounding import decimal_text, round_float
+
+_SHOWN = 200  # characters of f and of the domain in a printed result
+
+
+@dataclass(frozen=True, repr=False)
+class Bound:
+    """A proved bound of order r: min f ≤ f^(r) ≤ `value`. When maximising, `value` ≤ f^(r) ≤ max f.
+
+    Every way out rounds to the safe side: up, or down when maximising.
+
+    Attributes
+    ----------
+    r : int
+        The order.
+    dps : int
+        The number of significant digits delivered.
+    eigenvalue_enclosure : (Fraction, Fraction) or None
+        (lo, hi) with lo ≤ f^(r) ≤ hi, which proves the digits. It encloses f^(r), not the minimum or maximum of
+        f. It is None where that proof was skipped; `value` is a proved bound all the same.
+    density : Density
+        The density under which the mean of f proves the bound.
+    """
+
+    _problem: Problem
+    r: int
+    dps: int
+    _safe: Fraction
+    eigenvalue_enclosure: tuple[Fraction, Fraction] | None
+    density: Density
+
+    @property
+    def f(self) -> Polynomial:
+        return self._problem.f
+
+    @property
+    def domain(self) -> Domain:
+        return self._problem.domain
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The name of each coordinate of the domain."""
+        return self.f.variables
+
+    @property
+    def maximize(self) -> bool:
+        return self._problem.maximize
+
+    @property
+    def value(self) -> Any:
+        """The bound as an `mpmath.mpf` that holds all its digits. Arithmetic on it rounds to `mpmath.mp.dps`."""
+        return to_mpf(self._safe, bits_for(self.dps + GUARD), "f" if self.maximize else "c")
+
+    def as_fraction(self) -> Fraction:
+        """Return the bound for exact arithmetic: the safe end of `eigenvalue_enclosure`."""
+        return self._safe
+
+    def __float__(self) -> float:
+        return round_float(self._safe, up=not self.maximize)
+
+    def digits(self, count: int | None = None) -> str:
+        """Return the bound as text with `count` significant digits: at most `dps`, which is the default."""
+        count = self.dps if count is None else read_integer(count, "the number of digits", 1)
+        if count > self.dps:
+            raise InputError(
+                f"this bound has {self.dps} digits; for {quote(count)}, compute it with that dps"
+            )
+        return decimal_text(self._safe, count, up=not self.maximize)
+
+    def __format__(self, spec: str) -> str:
+        """Give the printed result for an empty spec, and `digits(n)` for ".ng"."""
+        if not spec:
+            return str(self)
+        if match := re.fullmatch(r"\.([0-9]{1,9})g", spec):
+            return self.digits(int(match[1]))
+        raise InputError(f"a bound takes the format '.12g', for 12 significant digits, not {quote(spec)}")
+
+    def _rows(self) -> tuple[str, list[tuple[str, str]]]:
+        """The claim, and the labelled lines under it."""
+        claim = f"max f >= {self.digits()}" if self.maximize else f"min f <= {self.digits()}"
+        side, way = ("lower bound on max f", "down") if self.maximize else ("upper bound on min f", "up")
+        if self.eigenvalue_enclosure is None:
+            proved = f"the inequality; NOT that these are the digits of the order-{self.r} bound"
+        elif self.eigenvalue_enclosure[0] == self.eigenvalue_enclosure[1] == 0:
+            proved = f"the inequality, and that the order-{self.r} bound is exactly 0"
+        else:
+            digits = f"all {self.dps} digits" if self.dps > 1 else "the one digit"
+            proved = f"the inequality, and {digits} of the order-{self.r} bound"
+        return claim, [
+            ("f", _shortened(str(self.f))),
+            ("domain", _shortened(repr(self.domain))),
+            ("variables", listed(self.variables)),
+            ("order", f"r = {self.r} (Lasserre's {side}, rounded {way})"),
+            ("proved", proved),
+        ]
+
+    def __str__(self) -> str:
+        claim, rows = self._rows()
+        return "\n".join([claim, *(f"  {label:<10} {text}" for label, text in rows)])
+
+    def __repr__(self) -> str:
+        claim = f"{'max f >=' if self.maximize else 'min f <='} {self.digits()}"
+        caveat = ", digits not proved" * (self.eigenvalue_enclosure is None)
+        return f"<Bound {claim} on {_shortened(repr(self.domain))}, r={self.r}{caveat}>"
+
+    def _repr_html_(self) -> str:
+        claim, rows = self._rows()
+        cell = 'style="text-align:left;overflow-wrap:anywhere"'
+        lines = (
+            f"<tr><th {cell}>{label}</th><td {cell}><code>{html.escape(text)}</code></td></tr>"
+            for label, text in rows
+        )
+        return f'<table><tr><th colspan="2" {cell}><code>{html.escape(claim)}</code></th></tr>{"".join(lines)}</table>'
+
+
+def _shortened(text: str) -> str:
+    """Cut long text, between terms if it can, so that no number is shown in part as if it were whole."""
+    return (
+        text
+        if len(text) <= _SHOWN
+        else f"{text[:_SHOWN].rpartition(' ')[0]} ... ({len(text):,} characters)".strip()
+    )
