@@ -37,16 +37,12 @@ class Density:
         n = len(self._variables)
         bits = max(map(int.bit_length, self._coefficients)) + 8 * self._r
         limits.check_memory(
-            limits.basis_size(n, self._r) * (400 + 8 * n + bits),
-            "g in monomials",
-            lambda _: "lower the order or dps",
+            limits.basis_size(n, self._r) * (400 + 8 * n + bits), "g in monomials", lambda _: "lower the order or dps"
         )
         coefficients = dict(zip(self._members, map(fmpq, self._coefficients), strict=True))
         g = basis_for(self._domain, self._r, self._method).combine(coefficients)
         largest = max(g.coeffs(), key=abs)
-        return Polynomial._from_flint(
-            self._variables, g / (fmpq(2) ** log2(largest) * (1 if largest > 0 else -1))
-        )
+        return Polynomial._from_flint(self._variables, g / (fmpq(2) ** log2(largest) * (1 if largest > 0 else -1)))
 
     def __repr__(self) -> str:
         return f"<Density of degree at most {2 * self._r} on {self._domain!r}>"

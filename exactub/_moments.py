@@ -14,17 +14,7 @@ from . import _limits as limits
 from ._basis.contract import graded_exponents
 from ._basis.monomial import MonomialBasis
 from ._errors import InputError, LimitError, quote
-from ._numbers import (
-    bits_for,
-    exact,
-    mp_context,
-    read_choice,
-    read_dps,
-    read_integer,
-    to_fmpq,
-    to_mpf,
-    to_sympy,
-)
+from ._numbers import bits_for, exact, mp_context, read_choice, read_dps, read_integer, to_fmpq, to_mpf, to_sympy
 from ._poly.polynomial import Exponents, Polynomial
 from ._poly.read import read_exponents
 from ._problem import Problem, read_domain, read_problem
@@ -103,35 +93,26 @@ class Matrices:
             return [Polynomial._of(names, {powers: Fraction(1)}) for powers in self.basis]
         basis = self._problem.domain._basis(sum(self.basis[-1]))
         return [
-            Polynomial._from_flint(names, basis.combine({i: scale}))
-            for i, scale in enumerate(basis.monic_scales())
+            Polynomial._from_flint(names, basis.combine({i: scale})) for i, scale in enumerate(basis.monic_scales())
         ]
 
     def to_numpy(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Return factor·A and factor·B, rounded to the nearest float64."""
         factor = self._approx_factor(200)
         try:
-            a, b = (
-                [int((y := x * factor).p) / int(y.q) if x else 0.0 for x in m.entries()]
-                for m in (self.A, self.B)
-            )
+            a, b = ([int((y := x * factor).p) / int(y.q) if x else 0.0 for x in m.entries()] for m in (self.A, self.B))
         except OverflowError:
-            raise LimitError(
-                "an entry is too large for float64; use to_mpmath(dps), or rescale the problem"
-            ) from None
+            raise LimitError("an entry is too large for float64; use to_mpmath(dps), or rescale the problem") from None
         shape = (len(self.basis), len(self.basis))
         return np.reshape(a, shape), np.reshape(b, shape)
 
     def to_mpmath(self, dps: int) -> tuple[Any, Any]:
         """Return factor·A and factor·B as mpmath matrices whose entries hold `dps` digits, whatever mp.dps is."""
         bits = bits_for(read_dps(dps)) + 3
-        limits.check_memory(
-            len(self.basis) ** 2 * (600 + bits // 4), "the pair of matrices", lambda _: "lower dps"
-        )
+        limits.check_memory(len(self.basis) ** 2 * (600 + bits // 4), "the pair of matrices", lambda _: "lower dps")
         factor = self._approx_factor(bits + 64)
         a, b = (
-            mpmath.matrix([[to_mpf(x * factor, bits) for x in row] for row in m.tolist()])
-            for m in (self.A, self.B)
+            mpmath.matrix([[to_mpf(x * factor, bits) for x in row] for row in m.tolist()]) for m in (self.A, self.B)
         )
         return a, b
 
@@ -152,12 +133,7 @@ def _restore(a: list[list[fmpq]], b: list[list[fmpq]], *rest: Any) -> Matrices:
 
 
 def matrices(
-    f: Any,
-    domain: Any,
-    r: int,
-    *,
-    variables: Any = None,
-    basis: Literal["monomial", "orthogonal"] = "monomial",
+    f: Any, domain: Any, r: int, *, variables: Any = None, basis: Literal["monomial", "orthogonal"] = "monomial"
 ) -> Matrices:
     """Return the exact matrices A and B whose smallest generalized eigenvalue is the bound of order r.
 

@@ -150,7 +150,7 @@ def _read(value: Any, what: str) -> Fraction:
         raise InputError(f"{what} must be a finite number such as 2, 0.26, 1/3 or 1e-40, not {quote(value)}")
     if getattr(value, "is_Float", False) or isinstance(value, mpmath.mpf):
         return _read_long_float(value, what)
-    if getattr(value, "is_number", False) and value.is_real or isinstance(value, type(mpmath.pi)):
+    if (getattr(value, "is_number", False) and value.is_real) or isinstance(value, type(mpmath.pi)):
         raise InputError(
             f"{what} must be rational, and {quote(value)} is not given as a fraction; "
             "put a close fraction or decimal in its place"

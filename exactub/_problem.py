@@ -16,11 +16,7 @@ from ._poly.polynomial import Polynomial
 from ._poly.read import read_polynomial
 from ._poly.variables import Space, listed, read_names
 
-NAMED: dict[str, Callable[[int], Domain]] = {
-    "box": lambda n: Box([(0, 1)] * n),
-    "simplex": Simplex,
-    "ball": Ball,
-}
+NAMED: dict[str, Callable[[int], Domain]] = {"box": lambda n: Box([(0, 1)] * n), "simplex": Simplex, "ball": Ball}
 
 
 @dataclass(frozen=True)
@@ -55,9 +51,7 @@ def read_problem(f: Any, domain: Any, variables: Any = None, maximize: Any = Fal
             polynomial = read_polynomial(f, Space(None, True, names))
             return Problem(polynomial, make(len(polynomial.variables)), bool(maximize))
         domain = read_domain(domain)
-        return Problem(
-            read_polynomial(f, Space(domain.dimension, domain._symmetric, names)), domain, bool(maximize)
-        )
+        return Problem(read_polynomial(f, Space(domain.dimension, domain._symmetric, names)), domain, bool(maximize))
 
 
 def read_domain(domain: Any, n: int = 1) -> Domain:

@@ -78,9 +78,7 @@ class Bound:
         """Return the bound as text with `count` significant digits: at most `dps`, which is the default."""
         count = self.dps if count is None else read_integer(count, "the number of digits", 1)
         if count > self.dps:
-            raise InputError(
-                f"this bound has {self.dps} digits; for {quote(count)}, compute it with that dps"
-            )
+            raise InputError(f"this bound has {self.dps} digits; for {quote(count)}, compute it with that dps")
         return decimal_text(self._safe, count, up=not self.maximize)
 
     def __format__(self, spec: str) -> str:
@@ -123,16 +121,11 @@ class Bound:
         claim, rows = self._rows()
         cell = 'style="text-align:left;overflow-wrap:anywhere"'
         lines = (
-            f"<tr><th {cell}>{label}</th><td {cell}><code>{html.escape(text)}</code></td></tr>"
-            for label, text in rows
+            f"<tr><th {cell}>{label}</th><td {cell}><code>{html.escape(text)}</code></td></tr>" for label, text in rows
         )
         return f'<table><tr><th colspan="2" {cell}><code>{html.escape(claim)}</code></th></tr>{"".join(lines)}</table>'
 
 
 def _shortened(text: str) -> str:
     """Cut long text, between terms if it can, so that no number is shown in part as if it were whole."""
-    return (
-        text
-        if len(text) <= _SHOWN
-        else f"{text[:_SHOWN].rpartition(' ')[0]} ... ({len(text):,} characters)".strip()
-    )
+    return text if len(text) <= _SHOWN else f"{text[:_SHOWN].rpartition(' ')[0]} ... ({len(text):,} characters)".strip()

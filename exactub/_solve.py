@@ -82,9 +82,7 @@ def bound(
         return solve(read_problem(f, domain, variables, maximize), r, dps, method, enclose)
 
 
-def solve(
-    problem: Problem, r: int, dps: int, method: str = "auto", enclose: bool | Literal["auto"] = "auto"
-) -> Bound:
+def solve(problem: Problem, r: int, dps: int, method: str = "auto", enclose: bool | Literal["auto"] = "auto") -> Bound:
     _check_size(problem.domain.dimension, r, dps, method)
     pencil = basis_for(problem.domain, r, method).pencil(problem.objective)
     try:
@@ -97,9 +95,7 @@ def solve(
         other = sign * to_fraction(found.lower)
         enclosure = min(safe, other), max(safe, other)
     coefficients = tuple(map(int, found.vector))
-    density = Density(
-        problem.domain, problem.f.variables, r, method, tuple(found.members.tolist()), coefficients
-    )
+    density = Density(problem.domain, problem.f.variables, r, method, tuple(found.members.tolist()), coefficients)
     return Bound(problem, r, dps, safe, enclosure, density)
 
 
@@ -121,9 +117,7 @@ def _what_was_proved(problem: Problem, stop: Unproved) -> str:
         value: Fraction = to_fraction(-x if problem.maximize else x)
         return decimal_text(value, 17, up=up != problem.maximize)
 
-    extreme, safe, other = (
-        ("max f >=", ">=", "at most") if problem.maximize else ("min f <=", "<=", "at least")
-    )
+    extreme, safe, other = ("max f >=", ">=", "at most") if problem.maximize else ("min f <=", "<=", "at least")
     message = f"{stop.reason}. Proved: {extreme} f^(r) {safe} {text(stop.upper, True)}"
     if stop.lower is not None:
         message += f", and f^(r) itself is {other} {text(stop.lower, False)}"

@@ -73,9 +73,7 @@ def assemble(axes: Sequence[Axis], r: int, f: Polynomial) -> Pencil:
         level = _Level(axes, j, r, below, grading, [*parts, *arriving[j]], denominators[-1].bit_length())
         level.check_memory(len(arriving[j]) * len(below))
         new, rows = ragged(np.full(len(arriving[j]), len(below)))
-        joined = _Entries(
-            new + len(parts), rows, rows, objects(arriving[j].values())[new] * denominators[rows]
-        )
+        joined = _Entries(new + len(parts), rows, rows, objects(arriving[j].values())[new] * denominators[rows])
         entries = level.multiply(_joined([entries, joined]))
         rows = level.table.rows(grading.a, grading.k)
         denominators = denominators[grading.tails] * level.table.denominators[rows]
@@ -93,10 +91,7 @@ def _integer_terms(axes: Sequence[Axis], f: Polynomial) -> tuple[int, list[dict[
         used = tuple((j, e) for j, e in enumerate(powers) if e)
         bits = sum(e * axes[j].bits for j, e in used)
         limits.check(
-            bits * 3 // 10,
-            limits.DIGITS,
-            "on this box a term of f has about {} digits",
-            "rescale the problem",
+            bits * 3 // 10, limits.DIGITS, "on this box a term of f has about {} digits", "rescale the problem"
         )
         terms[_Part(used, 0)] = c / math.prod(axes[j].denominator ** e for j, e in used)
     common = 1
@@ -122,14 +117,7 @@ class _Level:
     """Takes the entries of the level `below`, for the parts `sources`, to those of this level."""
 
     def __init__(
-        self,
-        axes: Sequence[Axis],
-        j: int,
-        r: int,
-        below: Indices,
-        grading: Grading,
-        sources: list[_Part],
-        bits: int,
+        self, axes: Sequence[Axis], j: int, r: int, below: Indices, grading: Grading, sources: list[_Part], bits: int
     ) -> None:
         self.axis, self.r, self.below, self.grading = axes[j], r, below, grading
         self.n, self.j = len(axes), j
@@ -225,9 +213,7 @@ class _Level:
             lines += first_line[pair_of[terms]]
             base = k[lines] + table.offset
             start = np.maximum(-((base - least[lines]) // stride), 0)
-            widths = np.maximum(
-                np.minimum((most[lines] - base) // stride + 1, table.values.shape[1]) - start, 0
-            )
+            widths = np.maximum(np.minimum((most[lines] - base) // stride + 1, table.values.shape[1]) - start, 0)
             ends = np.cumsum(widths)
             cuts = np.searchsorted(ends, np.arange(0, ends[-1] if len(ends) else 0, CHUNK), side="right")
             for begin, end in pairwise([*cuts, len(lines)]):

@@ -95,8 +95,7 @@ class Gegenbauer(Axis):
         if self.coupled:
             return {e + 2 * i: (-1) ** i * math.comb(m // 2, i) for i in range(m // 2 + 1)}
         return {
-            i: math.comb(e, i) * self.centre ** (e - i) * self.half**i
-            for i in range(0 if self.centre else e, e + 1)
+            i: math.comb(e, i) * self.centre ** (e - i) * self.half**i for i in range(0 if self.centre else e, e + 1)
         }
 
     def norms(self, a: int, count: int) -> Objects:

@@ -44,10 +44,7 @@ class MonomialBasis(Basis):
                 len(wanted) * (entry + 100 + 8 * n), "the table of moments", lambda _: "lower the order"
             )
         means = dict(zip(wanted, self.means(list(wanted)), strict=True))
-        a = [
-            sum((c * means[tuple(map(add, powers, other))] for powers, c in terms.items()), fmpq(0))
-            for other in sums
-        ]
+        a = [sum((c * means[tuple(map(add, powers, other))] for powers, c in terms.items()), fmpq(0)) for other in sums]
         b = [means[powers] for powers in sums]
 
         # Read as digits in base 2r + 1, exponents add like their codes.

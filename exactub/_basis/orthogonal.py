@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from .._eigen.integers import Objects, objects
@@ -77,25 +76,17 @@ class OrthogonalBasis(Basis):
         # After an axis, `sums` holds the factor, in the variables so far, of each member of the next level.
         sums: Mapping[int, fmpq_mpoly] = coefficients
         for j, (axis, level, x) in enumerate(zip(self.axes, self._levels, coordinates, strict=True)):
-            members = np.array(sorted(sums, key=lambda i: (level.a[i] * axis.coupled, level.k[i])), dtype=int)
-            t, merged, key = axis.standard(x), {}, None
-            for i, a, k, tail in zip(
-                *(
-                    v.tolist()
-                    for v in (
-                        members,
-                        level.a[members] * axis.coupled,
-                        level.k[members],
-                        level.tails[members],
-                    )
-                ),
-                strict=True,
-            ):
-                if (a, k) != key:
-                    report("expanding the density", j, len(self.axes))
-                    norms = norms if key and key[0] == a else axis.norms(a, self.r + 1 - a)
-                    key, factor = (a, k), _homogeneous(axis, a, k, t, room) / norms[k]
-                merged[tail] = merged.get(tail, 0) + factor * sums[i]
+            groups: dict[tuple[int, int], list[int]] = {}
+            for i in sums:
+                groups.setdefault((int(level.a[i]) * axis.coupled, int(level.k[i])), []).append(i)
+            norms = {a: axis.norms(a, self.r + 1 - a) for a in {a for a, _ in groups}}
+            t = axis.standard(x)
+            merged: dict[int, fmpq_mpoly] = {}
+            for (a, k), members in groups.items():
+                report("expanding the density", j, len(self.axes))
+                factor = _homogeneous(axis, a, k, t, room) / norms[a][k]
+                for i, tail in zip(members, level.tails[members].tolist(), strict=True):
+                    merged[tail] = merged.get(tail, 0) + factor * sums[i]
             sums, room = merged, axis.remaining(room, t)
         return sums[0]
 

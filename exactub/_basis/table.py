@@ -56,14 +56,16 @@ class Table:
 
     def powers(self, band: Band, top: int) -> Iterator[Band]:
         """Yield `band` times the powers 0, …, top of the axis's variable. Only degrees up to r are kept right."""
-        stride = self._axis.stride
-        for power in range(top + 1):
-            for step in self._axis.times if power else ():
-                band = self._step(band, step)
-            # Columns of negative degree are zero, and those far above r cannot come back down to it.
-            start = max(-(self._r + band.offset) // stride, 0)
-            stop = max((self._r + top - power - band.offset) // stride + 1, start)
-            band = Band(band.values[:, start:stop], band.offset + stride * start, band.parameter)
+        yield band
+        steps, stride = self._axis.times, self._axis.stride
+        highest = self._r - top * sum(step.degree for step in steps)
+        for _ in range(top):
+            for step in steps:
+                band, highest = self._step(band, step), highest + step.degree
+                # Columns of negative degree are zero, and those above `highest` cannot come back down to r.
+                start = max(-(self._r + band.offset) // stride, 0)
+                stop = max((highest - band.offset) // stride + 1, start)
+                band = Band(band.values[:, start:stop], band.offset + stride * start, band.parameter)
             yield band
 
     def _step(self, band: Band, step: Step) -> Band:
@@ -74,9 +76,7 @@ class Table:
         divisors = np.maximum(2 * k + g, 1).astype(object)
         parts = band.values // divisors
         if (parts * divisors != band.values).any():
-            raise PrecisionError(
-                "an exact division in the basis left a remainder; please report this as a bug"
-            )
+            raise PrecisionError("an exact division in the basis left a remainder; please report this as a bug")
         values = np.zeros((rows, width + 1), dtype=object)
         values[:, :-1] = parts * low
         values[:, 1:] += parts * high

@@ -42,9 +42,7 @@ class Ball(Domain):
     def __init__(self, n: int, center: Any = None, radius: Any = 1) -> None:
         n = read_dimension(n)
         with one_float_warning():
-            object.__setattr__(
-                self, "center", read_point([0] * n if center is None else center, "the center", n)
-            )
+            object.__setattr__(self, "center", read_point([0] * n if center is None else center, "the center", n))
             object.__setattr__(self, "radius", read_number(radius, "the radius"))
         if self.radius <= 0:
             raise InputError(f"the radius must be positive, not {quote(radius)}")
@@ -85,8 +83,7 @@ class Ball(Domain):
             return math.prod(range(n + 2, n + 2 * k + 1, 2))
 
         series = (
-            math.prod((along(i, e) for i, e in enumerate(powers) if e), start=fmpq_poly(1))
-            for powers in exponents
+            math.prod((along(i, e) for i, e in enumerate(powers) if e), start=fmpq_poly(1)) for powers in exponents
         )
         return [sum((c / below(k) for k, c in enumerate(one.coeffs()) if c), fmpq(0)) for one in series]
 

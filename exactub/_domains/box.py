@@ -65,9 +65,7 @@ class Box(Domain):
             lo, hi = map(to_fmpq, self.sides[i])
             return (hi ** (k + 1) - lo ** (k + 1)) / ((k + 1) * (hi - lo))
 
-        return [
-            math.prod((mean(i, k) for i, k in enumerate(powers) if k), start=fmpq(1)) for powers in exponents
-        ]
+        return [math.prod((mean(i, k) for i, k in enumerate(powers) if k), start=fmpq(1)) for powers in exponents]
 
     def _basis(self, r: int) -> OrthogonalBasis:
         axes = []
@@ -89,8 +87,6 @@ def _read_side(pair: Any, i: int) -> tuple[Fraction, Fraction]:
         raise InputError(f"{expected}, not {quote(pair)}")
     lo, hi = (read_number(end, f"each end of side {i} of the box") for end in ends)
     if lo >= hi:
-        fault = (
-            "is empty; put the lower end first" if lo > hi else "has no width; put that value into f instead"
-        )
+        fault = "is empty; put the lower end first" if lo > hi else "has no width; put that value into f instead"
         raise InputError(f"side {i} of the box, {quote(pair)}, {fault}")
     return lo, hi

@@ -74,6 +74,4 @@ def literal(value: Fraction | Sequence[Any]) -> str:
 def check_moment(degree: int, numbers: Sequence[Fraction]) -> None:
     """Refuse a moment of this degree on a domain described by these numbers, if it would be too long."""
     bits = max(max(abs(x.numerator), x.denominator).bit_length() for x in numbers)
-    limits.check(
-        degree * bits * 3 // 10, 10 * limits.DIGITS, "a moment has about {} digits", "rescale the domain"
-    )
+    limits.check(degree * bits * 3 // 10, 10 * limits.DIGITS, "a moment has about {} digits", "rescale the domain")

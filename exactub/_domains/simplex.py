@@ -51,10 +51,7 @@ class Simplex(Domain):
             raise InputError(f"a simplex needs two or more vertices, not {len(points)}")
         n = read_dimension(len(points) - 1)
         with one_float_warning():
-            read = (
-                read_point(point, f"vertex {i} of this simplex of {n + 1}", n)
-                for i, point in enumerate(points, 1)
-            )
+            read = (read_point(point, f"vertex {i} of this simplex of {n + 1}", n) for i, point in enumerate(points, 1))
             object.__setattr__(self, "vertices", tuple(read))
         if not self._mass[0]:
             raise InputError("the simplex is flat, as its vertices lie in one hyperplane; move one of them")
@@ -88,19 +85,14 @@ class Simplex(Domain):
 
     @property
     def _mass(self) -> tuple[fmpq, int]:
-        return (fmpq(1) if self._is_standard else abs(self._edge_matrix.det())) / math.factorial(
-            self.dimension
-        ), 0
+        return (fmpq(1) if self._is_standard else abs(self._edge_matrix.det())) / math.factorial(self.dimension), 0
 
     def _means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
         # The mean of x^α is n!·α!/(n + |α|)! times the coefficient of u^α in Π 1/(1 − v·u) over the vertices v.
         n, factorial = self.dimension, cache(fmpz.fac_ui)
         series = None if self._is_standard else self._series(exponents)
         return [
-            fmpq(
-                math.prod((factorial(k) for k in powers if k > 1), start=factorial(n)),
-                factorial(n + sum(powers)),
-            )
+            fmpq(math.prod((factorial(k) for k in powers if k > 1), start=factorial(n)), factorial(n + sum(powers)))
             * (series[powers] if series else 1)
             for powers in exponents
         ]
@@ -117,9 +109,7 @@ class Simplex(Domain):
         )
         while pending:
             if (powers := pending.pop()) not in lower:
-                lower[powers] = [
-                    (i, (*powers[:i], k - 1, *powers[i + 1 :])) for i, k in enumerate(powers) if k
-                ]
+                lower[powers] = [(i, (*powers[:i], k - 1, *powers[i + 1 :])) for i, k in enumerate(powers) if k]
                 pending += (smaller for _, smaller in lower[powers])
         series = {powers: fmpq(not any(powers)) for powers in sorted(lower, key=sum)}
         for vertex in self.vertices:

@@ -49,9 +49,7 @@ class _Refined:
         if vectors.shape[1] == 1:
             return vectors[:, 0]
         ritz = Pencil.from_matrices(self.subspace.a, self.subspace.b)
-        result: Objects = vectors.dot(
-            (Direct if ritz.size <= _MPMATH_RITZ else Zoom)(ritz).vector(tolerance / 16)
-        )
+        result: Objects = vectors.dot((Direct if ritz.size <= _MPMATH_RITZ else Zoom)(ritz).vector(tolerance / 16))
         return result
 
     @property
@@ -149,7 +147,7 @@ class Automatic(Solver):
     def _refined(self) -> _Refined | None:
         most = _MPMATH_RITZ if self._work < 10**7 else min(limits.CLUSTER, self.pencil.size // 4)
         cluster = self._spectrum.cluster(most)
-        return cluster and _Refined(self._scaled, self._spectrum, cluster)
+        return _Refined(self._scaled, self._spectrum, cluster) if cluster else None
 
     def _start_zoom(self, tolerance: fmpq) -> Zoom:
         entry_bytes = 200 + max(log2(self.spread / tolerance), 0) // 2

@@ -39,9 +39,7 @@ def approx_lowest(pencil: Pencil, prec: int) -> tuple[Any, Objects]:
     values, vectors = mp.eigsy(mp.matrix(reduced))
     vector = [vectors[i, 0] for i in range(size)]
     for i in reversed(range(size)):
-        vector[i] = (vector[i] - mp.fdot((factor[j][i], vector[j]) for j in range(i + 1, size))) / factor[i][
-            i
-        ]
+        vector[i] = (vector[i] - mp.fdot((factor[j][i], vector[j]) for j in range(i + 1, size))) / factor[i][i]
     return values[0], objects(int(mp.ldexp(x, prec)) for x in vector) << halves.max() - halves
 
 

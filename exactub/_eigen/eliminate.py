@@ -23,7 +23,7 @@ def widths(rows: Indices, columns: Indices, size: int) -> Indices:
     """Return how far each row of the Cholesky factor can reach from the diagonal, that included."""
     last = np.arange(size)
     np.maximum.at(last, rows, columns)
-    return np.maximum.accumulate(last) + 1 - np.arange(size)
+    return np.asarray(np.maximum.accumulate(last) + 1 - np.arange(size))
 
 
 def eliminate(

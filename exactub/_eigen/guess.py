@@ -125,9 +125,7 @@ class Spectrum:
     def _first(self) -> tuple[Floats, Floats]:
         if self.size <= _DENSE:
             dense, wanted = self.matrix.toarray(), min(self.size, 3)
-            found: tuple[Floats, Floats] = linalg.eigh(
-                dense, subset_by_index=[0, wanted - 1], check_finite=False
-            )
+            found: tuple[Floats, Floats] = linalg.eigh(dense, subset_by_index=[0, wanted - 1], check_finite=False)
             # LAPACK's subset drivers can return too few values of a degenerate spectrum.
             return found if len(found[0]) == wanted else linalg.eigh(dense, driver="evd")
         try:
@@ -175,10 +173,8 @@ class Spectrum:
 
     def _rayleigh_ritz(self, vectors: Floats) -> tuple[Floats, Floats]:
         basis = linalg.qr(vectors, mode="economic")[0]
-        values, rotation = linalg.eigh(
-            linalg.blas.dgemm(1.0, basis, self.matrix @ basis, trans_a=1), driver="evd"
-        )
+        values, rotation = linalg.eigh(linalg.blas.dgemm(1.0, basis, self.matrix @ basis, trans_a=1), driver="evd")
         return values, linalg.blas.dgemm(1.0, basis, rotation)
 
     def _random(self) -> Floats:
-        return self._rng.standard_normal(self.size)
+        return np.asarray(self._rng.standard_normal(self.size))

@@ -54,9 +54,7 @@ def product(left: Objects, right: Objects) -> Objects:
     """Return left·right exactly, with fmpz entries."""
     if not left.size or not right.size:
         return np.zeros((len(left), right.shape[1]), dtype=object)
-    words = (
-        1 + max(int(bit_lengths(side.ravel()[:: side.size // 8 + 1]).max()) for side in (left, right)) // 64
-    )
+    words = 1 + max(int(bit_lengths(side.ravel()[:: side.size // 8 + 1]).max()) for side in (left, right)) // 64
     rows = max(1, int(_WORD_PRODUCTS / (right.size * words**1.5)))
     factor = to_flint(right)
     return np.vstack([from_flint(to_flint(left[i : i + rows]) * factor) for i in range(0, len(left), rows)])
@@ -131,9 +129,7 @@ class Sparse:
         """Multiply a vector, or the columns of a matrix, exactly."""
         if vectors.ndim == 2:
             return np.column_stack([self @ vector for vector in vectors.T])
-        cuts = np.unique(
-            np.searchsorted(self.indptr, [*range(0, len(self.data), CHUNK // 8), len(self.data)])
-        )
+        cuts = np.unique(np.searchsorted(self.indptr, [*range(0, len(self.data), CHUNK // 8), len(self.data)]))
         result = np.empty(self.size, dtype=object)
         for first, last in pairwise(cuts):
             start, stop = self.indptr[first], self.indptr[last]

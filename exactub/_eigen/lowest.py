@@ -43,9 +43,7 @@ class Unproved(PrecisionError):
     """Says what was proved: lower ≤ λ_min ≤ upper. Callers put it in their own words."""
 
     def __init__(self, reason: str, lower: fmpq | None, upper: fmpq) -> None:
-        super().__init__(
-            f"{reason}; the eigenvalue is at most {decimal_text(to_fraction(upper), 17, up=True)}"
-        )
+        super().__init__(f"{reason}; the eigenvalue is at most {decimal_text(to_fraction(upper), 17, up=True)}")
         self.reason, self.lower, self.upper = reason, lower, upper
 
 
@@ -101,9 +99,7 @@ class _Search:
             found, tolerance = self._guess(self.best), self.tolerance
             lower = found.upper - tolerance
             others = (block for block in self.blocks if block is not self.best)
-            if rival := next(
-                (b for b in others if not b.seems_above(lower + tolerance / 2, tolerance)), None
-            ):
+            if rival := next((b for b in others if not b.seems_above(lower + tolerance / 2, tolerance)), None):
                 self.best = rival
             elif abs(found.upper) <= 2 * tolerance:
                 if zero := self._exactly(fmpq(0)):
@@ -132,9 +128,7 @@ class _Search:
     def _double_precision(self, found: Lowest) -> None:
         """Go on when no digit has shown yet. That ends unless the eigenvalue is a 0 that could not be proved."""
         bits = log2(self.best.spread / self.tolerance)
-        if bits > (
-            4 * limits.BITS if self.best.pencil.size <= limits.KERNEL else bits_for(self.dps) + 10_000
-        ):
+        if bits > (4 * limits.BITS if self.best.pencil.size <= limits.KERNEL else bits_for(self.dps) + 10_000):
             lower = found.upper - self.tolerance
             proved = self.proving and all(block.is_above(lower, self.tolerance) for block in self.blocks)
             raise Unproved("the eigenvalue cannot be told from 0", lower if proved else None, found.upper)
@@ -180,7 +174,8 @@ class _Search:
         guesses += [self._guess(self.best, self.best.rough_vector())] * (self.best is not stop.solver)
         found = min(guesses, key=lambda guess: guess.upper)
         floors = [block.rough_floor() if block.provable else None for block in self.blocks]
-        lower = None if any(floor is None for floor in floors) else min(floors)
+        proved = [floor for floor in floors if floor is not None]
+        lower = min(proved) if len(proved) == len(floors) else None
         if lower is not None and (found.upper - lower) * 10**self.dps * 2 <= abs(found.upper):
             return replace(found, lower=lower)
         raise Unproved(

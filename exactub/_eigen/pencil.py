@@ -52,17 +52,13 @@ class Pencil:
     @cached_property
     def pattern(self) -> csr_array:
         shape = (self.size, self.size)
-        return csr_array(
-            (np.ones(len(self.a.data), dtype=np.int8), self.a.columns, self.a.indptr), shape=shape
-        )
+        return csr_array((np.ones(len(self.a.data), dtype=np.int8), self.a.columns, self.a.indptr), shape=shape)
 
     @cached_property
     def _b_slots(self) -> Indices:
         if self.is_diagonal:
             return self.a.diagonal_slots
-        return np.searchsorted(
-            self.a.rows * self.size + self.a.columns, self.b.rows * self.size + self.b.columns
-        )
+        return np.searchsorted(self.a.rows * self.size + self.a.columns, self.b.rows * self.size + self.b.columns)
 
     def shifted(self, shift: fmpq) -> tuple[Sparse, Objects]:
         """Return A − shift·B as an integer matrix and its row weights."""

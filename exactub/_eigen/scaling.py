@@ -56,4 +56,4 @@ class Scaled:
 
     def original_vector(self, vector: Objects) -> Objects:
         """Return the vector of the original pencil that has the matching Rayleigh quotient."""
-        return vector << self._lifts
+        return np.asarray(vector << self._lifts)

@@ -83,9 +83,7 @@ class Expanded:
         """Raise to a power. `exponent` is None if it holds a variable; `where` places it, for a message."""
         number = self.number
         if exponent is None or exponent.denominator != 1 or (exponent < 0 and number is None):
-            raise InputError(
-                f"the exponent {where} must be a whole number, 0 or more, as f must be a polynomial"
-            )
+            raise InputError(f"the exponent {where} must be a whole number, 0 or more, as f must be a polynomial")
         k = int(exponent)
         if k < 0:
             return self.reciprocal(where).power(-exponent, where)
@@ -100,24 +98,17 @@ class Expanded:
     def reciprocal(self, where: str) -> "Expanded":
         number = self.number
         if number is None:
-            raise InputError(
-                f"f divides by a variable {where}, and must be a polynomial; divide by numbers only"
-            )
+            raise InputError(f"f divides by a variable {where}, and must be a polynomial; divide by numbers only")
         if not number:
             raise InputError(f"f divides by zero {where}")
         return Expanded.constant(self.poly.context(), 1 / number)
 
-    def _check(
-        self, degree: int, terms: int, bits: int, products: int, other: "Expanded | None" = None
-    ) -> None:
+    def _check(self, degree: int, terms: int, bits: int, products: int, other: "Expanded | None" = None) -> None:
         if degree <= limits.DEGREE and bits <= 10_000 and terms <= 10_000:
             return
         n = self.poly.context().nvars()
         if products and degree <= limits.DEGREE:
-            used = sum(
-                max(pair) > 0
-                for pair in zip(self.poly.degrees(), (other or self).poly.degrees(), strict=True)
-            )
+            used = sum(max(pair) > 0 for pair in zip(self.poly.degrees(), (other or self).poly.degrees(), strict=True))
             terms = min(terms, math.comb(used + degree, used))
             products = products if other else terms * len(self.poly)
         check_size(n, degree, terms, bits)
@@ -131,10 +122,7 @@ def substitute(f: Polynomial, origin: Sequence[Fraction], rows: Sequence[Sequenc
     y = Expanded.variables(ring)
     images = [
         Expanded.total(
-            [
-                Expanded.constant(ring, start),
-                *(Expanded.constant(ring, c) * y[j] for j, c in enumerate(row) if c),
-            ]
+            [Expanded.constant(ring, start), *(Expanded.constant(ring, c) * y[j] for j, c in enumerate(row) if c)]
         )
         for start, row in zip(origin, rows, strict=True)
     ]

@@ -25,9 +25,7 @@ def from_sympy(f: Any) -> Polynomial:
     names = [symbol_name(x) for x in symbols]
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
-        raise InputError(
-            f"f holds two different SymPy symbols named {twice!r}; make both with the same assumptions"
-        )
+        raise InputError(f"f holds two different SymPy symbols named {twice!r}; make both with the same assumptions")
     ring = context(len(names))
     variables = dict(zip(symbols, Expanded.variables(ring), strict=True))
 
@@ -61,7 +59,5 @@ def _symbols(f: Any) -> list[Any]:
         inner = {id(part): part for node in level if not node.is_Indexed for part in node.args}
         level = list(inner.values())
     if level:
-        limits.check(
-            limits.NESTING + 1, limits.NESTING, "f nests brackets {} deep or more", "multiply some out"
-        )
+        limits.check(limits.NESTING + 1, limits.NESTING, "f nests brackets {} deep or more", "multiply some out")
     return found

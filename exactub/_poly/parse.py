@@ -80,9 +80,7 @@ class _Parser:
 
     def signed(self) -> Expanded:
         self.depth += 1
-        limits.check(
-            self.depth - 1, limits.NESTING, "f nests brackets or powers {} deep", "multiply some out"
-        )
+        limits.check(self.depth - 1, limits.NESTING, "f nests brackets or powers {} deep", "multiply some out")
         negative = False
         while sign := self.take("+", "-"):
             negative ^= sign.text == "-"
@@ -90,9 +88,7 @@ class _Parser:
         if sign := self.take("^", "**"):
             k = self.signed().number
             # Finding the place reads the text before it, so that is left to the cases that may be errors.
-            result = result.power(
-                k, "" if k is not None and k >= 0 and k.denominator == 1 else self.place(sign)
-            )
+            result = result.power(k, "" if k is not None and k >= 0 and k.denominator == 1 else self.place(sign))
         self.depth -= 1
         return -result if negative else result
 
@@ -103,10 +99,7 @@ class _Parser:
             return Expanded.constant(self.ring, read_decimal(token.text))
         if token.kind == "name":
             if self.tokens[self.next].text == "(":
-                self.fail(
-                    token,
-                    "is a function, and f must be a polynomial; for a product, write * before the bracket",
-                )
+                self.fail(token, "is a function, and f must be a polynomial; for a product, write * before the bracket")
             if token.text in _CONSTANTS:
                 self.fail(token, "is not rational; put a close fraction or decimal in its place")
             if not token.text.isidentifier():
@@ -127,9 +120,7 @@ class _Parser:
         if token.text == ")":
             self.fail(token, "closes no bracket; remove it, or add the '('")
         if token.kind == "other":
-            self.fail(
-                token, "is not understood; f may hold numbers such as 0.26, variables, + - * / ^ and ( )"
-            )
+            self.fail(token, "is not understood; f may hold numbers such as 0.26, variables, + - * / ^ and ( )")
         self.fail(token, "follows no operator; write a product with *, as in 2*x*y")
 
     def fail(self, token: _Token, problem: str) -> NoReturn:

@@ -26,9 +26,7 @@ class Polynomial:
 
     @classmethod
     def _of(cls, variables: Iterable[str], terms: Mapping[Exponents, Fraction]) -> Self:
-        items = sorted(
-            (item for item in terms.items() if item[1]), key=lambda x: (sum(x[0]), x[0]), reverse=True
-        )
+        items = sorted((item for item in terms.items() if item[1]), key=lambda x: (sum(x[0]), x[0]), reverse=True)
         return cls(tuple(variables), tuple(items))
 
     @classmethod

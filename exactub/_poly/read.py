@@ -15,9 +15,7 @@ from .polynomial import Exponents, Polynomial
 from .trace import parameters, trace
 from .variables import Space, arrange, infer, listed, numbered
 
-_FORMS = (
-    "text such as 'x^2 - x*y', a SymPy expression, a dict {exponents: coefficient}, a number or a function"
-)
+_FORMS = "text such as 'x^2 - x*y', a SymPy expression, a dict {exponents: coefficient}, a number or a function"
 
 
 def read_polynomial(f: Any, space: Space) -> Polynomial:
@@ -39,9 +37,7 @@ def read_polynomial(f: Any, space: Space) -> Polynomial:
         result, ordered = Polynomial._of((), {(): read_number(f, "f")}), False
     else:
         raise InputError(f"f must be {_FORMS}, not {quote(f)}")
-    names = space.names or (
-        result.variables if ordered and result.variables else infer(result.variables, space)
-    )
+    names = space.names or (result.variables if ordered and result.variables else infer(result.variables, space))
     if space.dimension not in (None, len(names)):
         raise InputError(
             f"there are {len(names)} variables ({listed(names)}), but the domain has dimension {space.dimension}; "
@@ -52,9 +48,7 @@ def read_polynomial(f: Any, space: Space) -> Polynomial:
 
 
 def read_exponents(value: Any, what: str) -> Exponents:
-    items = (
-        [value] if isinstance(value, numbers.Integral) else read_list(value, f"{what} must be whole numbers")
-    )
+    items = [value] if isinstance(value, numbers.Integral) else read_list(value, f"{what} must be whole numbers")
     return tuple(read_integer(k, f"each of {what}", 0) for k in items)
 
 
@@ -78,9 +72,7 @@ def _from_function(f: Callable[..., Any], space: Space) -> Polynomial:
     advice = "" if n else "; a function of one array needs a domain with its dimension, such as Ball(3)"
     if own is None:
         if not n:
-            raise InputError(
-                "f takes any number of arguments; give a domain with its dimension, such as Ball(3)"
-            )
+            raise InputError("f takes any number of arguments; give a domain with its dimension, such as Ball(3)")
         return trace(f, space.names or numbered(n), packed=False)
     if len(own) == 1 and n and n > 1:
         return trace(f, space.names or numbered(n, 0), packed=True)

@@ -24,9 +24,7 @@ class _Symbol:
         if isinstance(other, np.ndarray):
             return NotImplemented
         if not isinstance(other, _Symbol):
-            other = _Symbol(
-                Expanded.constant(self._value.poly.context(), read_number(other, "a number in f"))
-            )
+            other = _Symbol(Expanded.constant(self._value.poly.context(), read_number(other, "a number in f")))
         return _Symbol(operation(self._value, other._value))
 
     def __add__(self, other: Any) -> Any:
@@ -86,9 +84,7 @@ def parameters(function: Callable[..., Any]) -> list[str] | None:
     return None if not names and any(p.kind == p.VAR_POSITIONAL for p in found) else names
 
 
-def trace(
-    function: Callable[..., Any], names: Sequence[str], *, packed: bool, advice: str = ""
-) -> Polynomial:
+def trace(function: Callable[..., Any], names: Sequence[str], *, packed: bool, advice: str = "") -> Polynomial:
     """Call `function` with one symbol for each name: as separate arguments, or `packed` in one array."""
     ring = context(len(names))
     symbols = np.array([_Symbol(x) for x in Expanded.variables(ring)], dtype=object)
@@ -104,9 +100,7 @@ def trace(
     if isinstance(result, np.ndarray) and result.size == 1:
         result = result.item()
     if isinstance(result, np.ndarray | list | tuple):
-        raise InputError(
-            "f returns several values, and must return one; give it one parameter for each variable"
-        )
+        raise InputError("f returns several values, and must return one; give it one parameter for each variable")
     if not isinstance(result, _Symbol):
         result = _Symbol(Expanded.constant(ring, read_number(result, "what f returns")))
     return Polynomial._from_flint(names, result._value.poly)

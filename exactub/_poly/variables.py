@@ -59,9 +59,7 @@ def listed(names: Sequence[str]) -> str:
 def arrange(f: Polynomial, names: Sequence[str]) -> Polynomial:
     """Return `f` in the variables `names`, which must hold all of its own."""
     if stray := [name for name in f.variables if name not in names]:
-        raise InputError(
-            f"f uses {listed(stray)}, but the variables are {listed(names)}; correct one or the other"
-        )
+        raise InputError(f"f uses {listed(stray)}, but the variables are {listed(names)}; correct one or the other")
     if f.variables == tuple(names):
         return f
     own = {name: i for i, name in enumerate(f.variables)}
@@ -91,9 +89,7 @@ def infer(found: Sequence[str], space: Space) -> tuple[str, ...]:
                 f"give a domain with its dimension, such as Ball({n + 1}), or {_REMEDY}"
             )
         if indexed:
-            raise InputError(
-                f"f uses {found[-1]}, but the domain has dimension {n}; enlarge it, or {_REMEDY}"
-            )
+            raise InputError(f"f uses {found[-1]}, but the domain has dimension {n}; enlarge it, or {_REMEDY}")
     if n > 1 and not space.symmetric:
         raise InputError(f"cannot tell which coordinates of the domain {listed(found)} stand for; {_REMEDY}")
     spare = [name for name in numbered(2 * n)[len(found) :] if name not in found]

@@ -1,0 +1,59 @@
+"""Compute a proved bound of one order."""
+
+import argparse
+import json
+from typing import Any, Literal
+
+from .._eigen.lowest import GUARD
+from .._result import Bound
+from .._rounding import decimal_text
+from .._solve import bound
+from .._version import __version__
+from . import options
+
+EXAMPLE = 'exactub bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 30 --dps 200'
+_ENCLOSE: dict[str, bool | Literal["auto"]] = {"auto": "auto", "yes": True, "no": False}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_problem(parser)
+    parser.add_argument("-r", "--order", required=True, metavar="R", help="the order; the density has degree 2R")
+    parser.add_argument("--dps", default="30", help="correct significant digits (default: 30)")
+    parser.add_argument("--maximize", action="store_true", help="give a lower bound on the maximum instead")
+    parser.add_argument("--method", choices=["auto", "mpmath"], default="auto", help="mpmath is the slow, direct route")
+    parser.add_argument(
+        "--enclose",
+        choices=list(_ENCLOSE),
+        default="auto",
+        help="prove the digits too: where affordable (default), always, or never",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON, with long numbers as strings")
+
+
+def run(args: argparse.Namespace) -> None:
+    result = bound(
+        **options.problem(args),
+        r=options.integer(args.order, "the order -r"),
+        dps=options.integer(args.dps, "--dps"),
+        maximize=args.maximize,
+        method=args.method,
+        enclose=_ENCLOSE[args.enclose],
+    )
+    print(json.dumps(_summary(result), indent=2) if args.json else result)
+
+
+def _summary(b: Bound) -> dict[str, Any]:
+    ends = b.eigenvalue_enclosure
+    return {
+        "value": b.digits(),
+        "meaning": "value <= max f" if b.maximize else "min f <= value",
+        "eigenvalue_enclosure": ends
+        and [decimal_text(ends[0], b.dps + GUARD, up=False), decimal_text(ends[1], b.dps + GUARD, up=True)],
+        "f": str(b.f),
+        "variables": b.variables,
+        "domain": repr(b.domain),
+        "r": b.r,
+        "dps": b.dps,
+        "maximize": b.maximize,
+        "exactub": __version__,
+    }

@@ -1,0 +1,82 @@
+"""Reads the command line, runs a command, and turns errors into one line and an exit code."""
+
+import argparse
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .._errors import ExactubError, InputError, LimitError
+from .._version import __version__
+from . import bound, options
+
+_COMMANDS = {"bound": bound}
+# argparse takes all that starts with a minus for an option. This mark, which no argument can hold, hides it.
+_NOT_AN_OPTION = "\0"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message.replace(_NOT_AN_OPTION, '')}; see '{self.prog} --help'")
+
+
+def _parser() -> _Parser:
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = _Parser(
+        prog="exactub",
+        description="Lasserre's upper bounds on the minimum of a polynomial, with every digit proved.",
+        epilog=f"example:\n  {bound.EXAMPLE}\n ",
+        formatter_class=layout,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"exactub {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=module.__doc__,
+            description=module.__doc__,
+            epilog=f"{options.DOMAINS}\nexample:\n  {module.EXAMPLE}\n ",
+            formatter_class=layout,
+            allow_abbrev=False,
+        )
+        module.configure(command)
+    return parser
+
+
+def _read(argv: Sequence[str]) -> argparse.Namespace:
+    value = re.compile(r"-(?!-|h$|r(=.*|[0-9]*)$).+", re.DOTALL)
+    args = _parser().parse_args([_NOT_AN_OPTION * bool(value.match(arg)) + arg for arg in argv])
+    for name, given in vars(args).items():
+        if isinstance(given, str):
+            setattr(args, name, given.removeprefix(_NOT_AN_OPTION))
+    return args
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"exactub: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Return 0 on success, 2 for bad input or a limit, 1 for what could not be proved, and 130 after Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            args = _read(sys.argv[1:] if argv is None else argv)
+            _COMMANDS[args.command].run(args)
+            sys.stdout.flush()
+    except ExactubError as error:
+        _say("error", error)
+        return 2 if isinstance(error, InputError | LimitError) else 1
+    except KeyboardInterrupt:
+        _say("stopped", "interrupted")
+        return 130
+    except BrokenPipeError:  # the reader has gone, as after `| head`; keep Python's last flush quiet too
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0

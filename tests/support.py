@@ -1,0 +1,114 @@
+"""Problems and independent exact checks that the tests share."""
+
+import json
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+
+from flint import fmpq, fmpq_mpoly_ctx
+from hypothesis import strategies as st
+
+import exactub
+from exactub import Ball, Box, Simplex
+
+MOTZKIN = "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1"
+
+# Every test that takes a `domain` from this list is part of the suite that all domains must pass.
+DOMAINS = [
+    Box([(0, 1)]),
+    Box([(-1, 1), ("1/3", 2)]),
+    Box([(-2, 2)] * 3),
+    Simplex(1),
+    Simplex(2),
+    Simplex(3),
+    Simplex([(1, 1), (3, "1/2"), (0, -2)]),
+    Ball(1),
+    Ball(2),
+    Ball(3),
+    Ball(4),
+    Ball(2, center=(1, "-1/2"), radius="3/2"),
+]
+
+
+def reference(name):
+    return json.loads((Path(__file__).parent / "data" / name).read_text("utf-8"))
+
+
+def cases(*groups):
+    return [case for case in reference("cases.json") if case["group"] in groups]
+
+
+def domain_of(data):
+    ((kind, argument),) = data.items()
+    return {"ball": Ball, "simplex": Simplex, "box": Box}[kind](argument)
+
+
+def assert_promises(b):
+    """lo ≤ hi ≤ value, and value − lo ≤ 10^−dps·|value|; mirrored when maximising."""
+    lo, hi = b.eigenvalue_enclosure
+    value = exact(b.value)
+    if b.maximize:
+        lo, hi, value = -hi, -lo, -value
+    assert lo <= hi <= value
+    assert value - lo <= abs(value) / 10**b.dps
+
+
+def assert_matches(b, value, digits):
+    assert_promises(b)
+    for end in b.eigenvalue_enclosure:
+        assert abs(end - Fraction(value)) <= abs(end) * 15 / 10**digits  # 1.5 units of the last place
+
+
+def overlap(first, second):
+    return first[0] <= second[1] and second[0] <= first[1]
+
+
+def exact(x):
+    """The value of an mpf."""
+    sign, mantissa, exponent, _ = x._mpf_
+    return (-1) ** sign * int(mantissa) * Fraction(2) ** exponent
+
+
+def rational(x):
+    return fmpq(x.numerator, x.denominator)
+
+
+def inertia(matrix):
+    """Count the negative and the zero eigenvalues, by Descartes' rule: it is exact when all roots are real."""
+    coefficients = matrix.charpoly().coeffs()
+    signs = [(c > 0) == (i % 2 == 0) for i, c in enumerate(coefficients) if c != 0]
+    return sum(a != b for a, b in pairwise(signs)), next(i for i, c in enumerate(coefficients) if c != 0)
+
+
+def assert_encloses(m, enclosure):
+    """Check, with no code of the solver, that the smallest eigenvalue of the pencil is in the enclosure."""
+    lo, hi = map(rational, enclosure)
+    assert inertia(m.A - lo * m.B)[0] == 0
+    assert sum(inertia(m.A - hi * m.B)) > 0
+
+
+def product(*factors):
+    """Multiply polynomials that are given by their terms."""
+    ring = fmpq_mpoly_ctx.get(("t", max(len(key) for terms in factors for key in terms)), "lex")
+    result = ring.constant(1)
+    for terms in factors:
+        result *= ring.from_dict({key: rational(c) for key, c in terms.items()})
+    return {tuple(map(int, key)): c for key, c in result.terms()}
+
+
+def mean_under_density(b):
+    g = b.density.g.terms
+    ratio = exactub.integrate(product(b.f.terms, g, g), b.domain) / exactub.integrate(product(g, g), b.domain)
+    return Fraction(ratio.p, ratio.q)
+
+
+fractions = st.fractions(-9, 9, max_denominator=6)
+
+
+def polynomials(n, degree=4, coefficients=fractions):
+    powers = st.lists(st.integers(0, n - 1), max_size=degree).map(lambda axes: tuple(map(axes.count, range(n))))
+    return st.dictionaries(powers, coefficients, min_size=1, max_size=5)
+
+
+def orders(n):
+    return st.integers(0, {1: 8, 2: 4, 3: 2}.get(n, 2))

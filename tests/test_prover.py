@@ -1,0 +1,146 @@
+"""The prover on planted spectra: it must accept the truth, and reject every spoiled guess."""
+
+import numpy as np
+import pytest
+from flint import fmpq, fmpq_mat
+from hypothesis import given
+from hypothesis import strategies as st
+from support import inertia
+
+from exactub import PrecisionError
+from exactub._eigen import prove
+from exactub._eigen.automatic import Automatic
+from exactub._eigen.direct import Direct
+from exactub._eigen.factor import IntegerFactor, float_panel
+from exactub._eigen.integers import as_int, from_flint
+from exactub._eigen.lowest import lowest
+from exactub._eigen.pencil import Pencil
+from exactub._eigen.scaling import Scaled
+from exactub._eigen.zoom import Zoom
+
+TINY = fmpq(1, 10**30)
+
+
+def diagonal(values):
+    return fmpq_mat([[value if i == j else 0 for j in range(len(values))] for i, value in enumerate(values)])
+
+
+def planted(values):
+    """Return a dense pencil with these eigenvalues, and its eigenvectors as integer columns."""
+    size = len(values)
+    u, identity = fmpq_mat(size, 1, list(range(1, size + 1))), diagonal([1] * size)
+    reflection = identity - u * u.transpose() * (2 / (u.transpose() * u)[0, 0])
+    pencil = Pencil.from_matrices(reflection * diagonal(values) * reflection, identity)
+    return pencil, as_int(from_flint(reflection.numer_denom()[0]))
+
+
+def is_below(pencil, bound, kernel=None):
+    return prove.is_below(pencil, bound, 300, IntegerFactor(300), kernel)
+
+
+def scaled_count(pencil, level, deleted, choose=float_panel):
+    """Run `count` at a level of the original pencil, and return what it proves of that pencil."""
+    scaled = Scaled(pencil)
+    found = prove.count(scaled, float((level - scaled.centre) / scaled.scale), np.array(deleted, dtype=int), choose)
+    return found and prove.Count(found.most, scaled.centre + scaled.scale * found.level)
+
+
+@pytest.mark.parametrize("size", [3, 70])
+def test_definiteness_is_sharp(size):
+    pencil, _ = planted(range(1, size + 1))
+    assert is_below(pencil, 1 - TINY)
+    assert not is_below(pencil, fmpq(1))
+    assert not is_below(pencil, 1 + TINY)
+
+
+def test_a_false_factor_proves_nothing():
+    pencil, _ = planted([1, 2, 3, 4])
+    genuine = []
+    assert prove.is_below(pencil, 1 - TINY, 300, lambda block: genuine.append(IntegerFactor(300)(block)) or genuine[0])
+    for forged in (lambda block: genuine[0], lambda block: 0 * block, lambda block: block.astype(float)):
+        assert not prove.is_below(pencil, 1 + TINY, 300, forged)
+
+
+@pytest.mark.parametrize(
+    "forged",
+    [
+        np.zeros_like,
+        lambda block: np.full_like(block, np.nan),
+        lambda block: float_panel(block + 9 * np.eye(*block.shape)),
+    ],
+)
+def test_a_false_float_factor_proves_only_what_is_true(forged):
+    found = scaled_count(planted([1, 2, 3, 4])[0], fmpq(3, 2), [], forged)
+    assert found is None or found.level <= 1
+
+
+@given(st.integers(-60, -30), st.sampled_from([5, 150]))
+def test_count_allows_for_rounding(exponent, size):
+    """Just above the eigenvalue, float64 Cholesky often succeeds. The proved level must stay under it."""
+    pencil, _ = planted([fmpq(1, 3), *range(1, size)])
+    found = scaled_count(pencil, fmpq(1, 3) + fmpq(2) ** exponent, [])
+    assert found is None or found.level <= fmpq(1, 3)
+    assert scaled_count(pencil, fmpq(1, 4), []).level > fmpq(1, 4) - fmpq(1, 10**8)
+
+
+def lehmann(pencil, vectors, bound, known):
+    return prove.Subspace(pencil, vectors).is_below(bound, known, 400, IntegerFactor(400))
+
+
+def test_true_vector_is_accepted_and_spoiled_one_rejected():
+    pencil, vectors = planted([1, 2, 3, 4, 5])
+    known = scaled_count(pencil, fmpq(3, 2), [0])
+    assert lehmann(pencil, vectors[:, :1], 1 - TINY, known)
+    spoiled = vectors[:, :1] * 10**10 + vectors[:, 2:3]
+    quotient = prove.rayleigh_quotient(pencil, spoiled[:, 0])
+    assert quotient - TINY > 1
+    assert not lehmann(pencil, spoiled, quotient - TINY, known)
+    assert not lehmann(pencil, 0 * spoiled, 1 - TINY, known)
+
+
+def test_second_eigenvalue_cannot_pass_for_the_first():
+    pencil, vectors = planted([1, 2, 3, 4, 5])
+    assert all(scaled_count(pencil, fmpq(5, 2), [row]) is None for row in range(5))
+    assert not lehmann(pencil, vectors[:, 1:2], 2 - TINY, scaled_count(pencil, fmpq(3, 2), [0]))
+    two = scaled_count(pencil, fmpq(21, 10), [0, 1])
+    assert not lehmann(pencil, vectors[:, 1:2], 2 - TINY, two)
+    assert not lehmann(pencil, vectors[:, [1, 1]], 2 - TINY, two)
+    assert not is_below(pencil, 2 - TINY)
+
+
+def test_kernel_must_be_whole_and_lowest():
+    pencil, vectors = planted([1, 1, 2, 3])
+    echelon = as_int(from_flint(fmpq_mat(vectors[:, :2].T.tolist()).rref()[0].numer_denom()[0])).T
+    assert is_below(pencil, fmpq(1), echelon)
+    assert not is_below(pencil, fmpq(1), echelon[:, :1])
+    assert not is_below(pencil, fmpq(1), echelon[:, [0, 0]])
+    assert not is_below(pencil, fmpq(2), vectors[:, 2:3])
+    assert not is_below(pencil, fmpq(3, 2), echelon)
+
+
+@pytest.mark.parametrize("wrong", [1, 2])
+def test_a_solver_that_guesses_wrong_gives_no_digits(wrong):
+    pencil, vectors = planted([fmpq(1, 7**9), 2, 3, 4])
+
+    class Misled(Direct):
+        def vector(self, tolerance):
+            return vectors[:, 1] if wrong == 1 else vectors[:, 0] * 10**6 + vectors[:, 2]
+
+    with pytest.raises(PrecisionError):
+        lowest(pencil, 30, Misled)
+
+
+gaps = st.lists(st.sampled_from([0, 0, 1, 3, 9, 13, 17, 40, 200]), min_size=1, max_size=7)
+
+
+@pytest.mark.parametrize("solver", [Automatic, Direct, Zoom])
+@given(st.sampled_from([0, 1, -1, fmpq(1, 7**90), fmpq(10**50, 7**9)]), gaps)
+def test_planted_spectra(solver, first, exponents):
+    values = [first] + [first + (fmpq(1, 10 ** (e - 1)) if e else 0) for e in exponents]
+    found = lowest(planted(values)[0], 40, solver)
+    assert found.lower <= first <= found.upper
+    assert found.upper - found.lower <= abs(found.upper) / 10**48
+
+
+def test_the_tests_own_inertia_count():
+    assert inertia(diagonal([-2, -2, 0, 5, -1])) == (3, 1)
