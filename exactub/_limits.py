@@ -20,6 +20,7 @@ BITS = math.ceil(DIGITS * math.log2(10)) + 1
 NESTING = 100
 EXPANSION_BITS = 2**31  # all coefficients of one polynomial together
 PRODUCT_WORK = 10**9  # word operations in one product of polynomials
+SMALL_MEMORY = 2**26  # bytes that are taken to fit without asking
 
 FLOAT_PROOF_WORK = 10**12  # multiply-adds in the float64 elimination of one block
 INTEGER_PROOF_WORK = 10**9  # the same in long integers
@@ -57,7 +58,7 @@ def check(count: float, limit: int, what: str, remedy: str) -> None:
 
 def check_memory(size: float, what: str, remedy: Callable[[int], str]) -> None:
     """Raise `LimitError` unless `size` bytes fit. `remedy` is told how many bytes would."""
-    if size > 2**26 and size > (available := memory()):
+    if size > SMALL_MEMORY and size > (available := memory()):
         raise LimitError(
             f"{what} needs about {rough(size // 10**6)} MB (limit {rough(available // 10**6)} MB, "
             f"half of this machine's memory); {remedy(available)}"

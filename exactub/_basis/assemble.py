@@ -20,9 +20,8 @@ from .._eigen.pencil import Pencil
 from .._poly.polynomial import Polynomial
 from .._progress import report
 from .axis import Axis
+from .size import check_pencil, entry_bytes
 from .table import Band, Table
-
-_ENTRY_BYTES = 250  # the peak for each entry of the pencil, through the solver too, beside its digits
 
 
 class _Part(NamedTuple):
@@ -64,6 +63,7 @@ def assemble(axes: Sequence[Axis], r: int, f: Polynomial) -> Pencil:
     """Return the pencil of `f` in the basis φ/h, where h is the mean of φ²."""
     n = len(axes)
     common, arriving = _integer_terms(axes, f)
+    check_pencil(axes, r, f)
     parts: list[_Part] = []
     none = np.zeros(0, dtype=np.int64)
     entries = _Entries(none, none, none, objects([]))
@@ -130,25 +130,14 @@ class _Level:
             self.shapes.append((e, m))
         self.parts, self.places = list(targets), np.array(places, dtype=np.int64)
         degree = max(map(sum, self.shapes), default=0)
-        own_bits = 2 * degree * len(self.axis.times) * (2 * r + self.axis.first + 2 * degree).bit_length()
-        self.bits = bits + own_bits + degree * self.axis.bits
-        rows = len(grading.degrees) if self.axis.coupled and j == self.n - 2 else r + 1
-        self.check_memory(rows * min(2 * degree + 1, 2 * r + degree) // self.axis.stride, grows=False)
+        self.bits = bits + self.axis.entry_bits(r, degree)
         self.table = Table(self.axis, r, int(below[-1]), degree)
         self.held = 0
 
-    def check_memory(self, entries: int, grows: bool = True) -> None:
-        """Refuse now if this many entries, or as many to a row at the last level, will not fit."""
-        size = math.comb(self.n + self.r, self.n)
-        final = entries * size // len(self.grading.degrees) // max(len(self.parts), 1) if grows else 0
-        needed = max(entries, final) * (_ENTRY_BYTES + self.bits // 2)
-        limits.check_memory(
-            needed,
-            f"the pencil of order {self.r}",
-            lambda fits: limits.order_that_fits(self.n, min(size * fits // needed, size - 1)).replace(
-                " is ", " is about "
-            ),
-        )
+    def check_memory(self, entries: int) -> None:
+        """The parts of a level can outgrow the whole pencil if f has very many terms, so each is checked too."""
+        needed = entries * entry_bytes(self.bits) // 2
+        limits.check_memory(needed, f"forming the pencil of order {self.r}", lambda _: "lower the order, or shorten f")
 
     def multiply(self, entries: _Entries) -> _Entries:
         changes = (self.below[entries.columns] - self.below[entries.rows]) * self.axis.coupled
@@ -168,7 +157,7 @@ class _Level:
         shapes = [self.shapes[source] for source in used]
         expansions = [self.axis.expand(e, m - abs(change)) for e, m in shapes]
         lengths = np.array([len(expansion) for expansion in expansions])
-        self.check_memory(int(lengths[sources].sum()), grows=False)
+        self.check_memory(int(lengths[sources].sum()))
         owners, offsets = ragged(lengths[sources])
         offsets += (np.cumsum(lengths) - lengths)[sources[owners]]
         powers = np.array([power for expansion in expansions for power in expansion])[offsets]

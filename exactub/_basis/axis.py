@@ -48,6 +48,15 @@ class Axis(ABC):
         """About how many bits each power of the coordinate adds to a coefficient."""
         return 0
 
+    @property
+    def even(self) -> bool:
+        """Whether the weight is an even function of the coordinate."""
+        return False
+
+    def entry_bits(self, r: int, degree: int) -> int:
+        """About how many bits this axis adds to an entry of the pencil, for a polynomial of this degree on it."""
+        return degree * (2 * len(self.times) * ((r + self.first + degree).bit_length()) + self.bits)
+
     @abstractmethod
     def expand(self, e: int, m: int) -> dict[int, int]:
         """Return x^e·σ^m as {power: coefficient}."""
@@ -86,6 +95,10 @@ class Gegenbauer(Axis):
     times = (Step(0, -1, lambda k, g: (k, k + g)),)
     up = (Step(2, -2, lambda k, g: (-k * (k - 1), (k + g) * (k + g + 1))),)
     down = (Step(-2, 0, lambda k, g: (1, -1)),)
+
+    @property
+    def even(self) -> bool:
+        return not self.centre
 
     @property
     def bits(self) -> int:

@@ -1,0 +1,85 @@
+"""How much memory a pencil will take, estimated from a sample of its rows before any of it is formed."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import _limits as limits
+from .._eigen.integers import Indices
+from .._poly.polynomial import Polynomial
+from .axis import Axis
+
+_ROWS, _SHAPES = 24, 32  # sample sizes
+
+
+def entry_bytes(bits: int) -> int:
+    """Return the peak memory for each entry of this length, through the solver too."""
+    return 200 + bits // 2
+
+
+def check_pencil(axes: Sequence[Axis], r: int, f: Polynomial) -> None:
+    """Raise `LimitError`, with the highest order that fits, unless the pencil of `f` fits in memory."""
+    n, terms = len(axes), f.terms
+    exponents = np.array(list(terms) or [(0,) * n])
+    tails = np.cumsum(exponents[:, ::-1], axis=1)[:, ::-1]
+    degrees = (tails if axes[0].coupled else exponents).max(axis=0).tolist()
+    digits = max((max(abs(c.numerator), c.denominator).bit_length() for c in terms.values()), default=0)
+
+    def entry(r: int) -> int:
+        return entry_bytes(digits + sum(axis.entry_bits(r, d) for axis, d in zip(axes, degrees, strict=True)))
+
+    def needed(r: int) -> int:
+        return int(math.comb(n + r, n) * _row_length(axes, r, exponents, tails)) * entry(r)
+
+    size = math.comb(n + r, n)
+    if size * min(size, math.prod(2 * d + 1 for d in degrees)) * entry(r) > limits.SMALL_MEMORY:
+        limits.check_memory(
+            needed(r),
+            f"the pencil of order {r}",
+            lambda fits: limits.order_that_fits(n, math.comb(n - 1 + bisect_right(range(r), fits, key=needed), n)),
+        )
+
+
+def _row_length(axes: Sequence[Axis], r: int, exponents: Indices, tails: Indices) -> float:
+    """Estimate the mean number of entries in a row, rather from above."""
+    n, degree, rng = len(axes), int(tails.max()), np.random.default_rng(0)
+    bars = np.sort([rng.choice(n + r, n, replace=False) for _ in range(_ROWS)])
+    rows = np.diff(bars, prepend=-1) - 1
+    # Terms in one group reach about the same columns: those of the group's highest degrees.
+    if axes[0].coupled:
+        labels, reach = exponents % axes[0].stride, tails
+    else:
+        labels, reach = np.sign(exponents) + exponents % 2 * [axis.even for axis in axes], exponents
+    groups = np.unique(labels.astype(np.int8).view(f"V{n}").ravel(), return_inverse=True)[1]
+    shapes = np.zeros((groups.max() + 1, n), dtype=np.int64)
+    np.maximum.at(shapes, groups, reach)
+    sample = shapes[rng.permutation(len(shapes))[:_SHAPES]]
+    reached = _reached(axes, r, rows, sample)
+    # On a box the groups overlap, on the diagonal most of all.
+    apart = len(shapes) * (reached if axes[0].coupled else max(reached - 1, reached / 2))
+    # Degrees on a box differ by at most deg f in all: the count of lattice points in that octahedron.
+    near = sum(2**i * math.comb(n, i) * math.comb(degree, i) for i in range(min(n, degree) + 1))
+    return min(apart, math.comb(n + r, n), math.inf if axes[0].coupled else near) + 1
+
+
+def _reached(axes: Sequence[Axis], r: int, rows: Indices, shapes: Indices) -> float:
+    """Return the mean number of columns that a shape reaches from a row, counted by their change in degree."""
+    span = min(r, int(shapes.max() if axes[0].coupled else shapes.sum(axis=1).max()))
+    change = np.arange(-span, span + 1)
+    counts = np.zeros((len(rows), len(shapes), len(change))) + (change == 0)
+    degrees = np.zeros((len(rows), 1, 1), dtype=np.int64)
+    for j, axis in reversed(list(enumerate(axes))):
+        k, reach = rows[:, j, None, None], shapes[None, :, j, None]
+        degrees += k
+        totals = np.concatenate([np.zeros((*counts.shape[:2], 1)), counts.cumsum(axis=2)], axis=2)
+        down, up = (k + 0 * reach, 2 * span) if axis.coupled else (np.minimum(k, reach), reach)
+        last, first = (np.clip(change + span + step, 0, len(change)) for step in (down + 1, 0 * down - up))
+        counts = np.take_along_axis(totals, last, 2) - np.take_along_axis(totals, first, 2)
+        counts *= degrees + change <= r
+        if axis.coupled:
+            counts *= (abs(change) <= reach) & ((change - reach) % axis.stride == 0)
+        elif axis.even:
+            counts *= (reach + 0.5) / (2 * reach + 0.5)  # only every other degree is reached
+    return float(counts.sum(axis=2).mean())
