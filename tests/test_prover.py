@@ -38,10 +38,12 @@ def is_below(pencil, bound, kernel=None):
     return prove.is_below(pencil, bound, 300, IntegerFactor(300), kernel)
 
 
-def scaled_count(pencil, level, deleted, choose=float_panel):
+def scaled_count(pencil, level, deleted, choose=float_panel, apart=()):
     """Run `count` at a level of the original pencil, and return what it proves of that pencil."""
     scaled = Scaled(pencil)
-    found = prove.count(scaled, float((level - scaled.centre) / scaled.scale), np.array(deleted, dtype=int), choose)
+    found = prove.count(
+        scaled, float((level - scaled.centre) / scaled.scale), np.array(deleted, dtype=int), choose, apart
+    )
     return found and prove.Count(found.most, scaled.centre + scaled.scale * found.level)
 
 
@@ -81,6 +83,18 @@ def test_count_allows_for_rounding(exponent, size):
     found = scaled_count(pencil, fmpq(1, 3) + fmpq(2) ** exponent, [])
     assert found is None or found.level <= fmpq(1, 3)
     assert scaled_count(pencil, fmpq(1, 4), []).level > fmpq(1, 4) - fmpq(1, 10**8)
+
+
+@given(st.integers(-60, -30))
+def test_count_with_rows_that_do_not_meet(exponent):
+    """An arrow matrix with 16 leaves has the eigenvalues 1/3 ± 4/7 and 1/3."""
+    arrow = [[fmpq(1, 3) if i == j else fmpq(1, 7) * (0 in (i, j)) for j in range(17)] for i in range(17)]
+    pencil, least = Pencil.from_matrices(fmpq_mat(arrow), diagonal([1] * 17)), fmpq(1, 3) - fmpq(4, 7)
+    found = scaled_count(pencil, least + fmpq(2) ** exponent, [], apart=range(1, 17))
+    assert found is None or found.level <= least
+    assert scaled_count(pencil, least - fmpq(1, 10**9), [], apart=range(1, 17)).level > least - fmpq(2, 10**9)
+    assert scaled_count(pencil, fmpq(0), [], apart=range(17)) is None
+    assert scaled_count(pencil, fmpq(0), [0], apart=range(17)).most == 1
 
 
 def lehmann(pencil, vectors, bound, known):

@@ -11,10 +11,10 @@ from .. import _limits as limits
 from .._numbers import exact, log2
 from . import prove
 from .direct import Direct
-from .eliminate import widths
 from .factor import IntegerFactor, float_panel
 from .guess import VISIBLE, Cluster, Spectrum
 from .integers import Objects, from_floats
+from .ordering import Plan, cheapest, envelope
 from .pencil import Pencil
 from .refine import Refinement
 from .scaling import Scaled
@@ -27,8 +27,8 @@ _MPMATH_RITZ = 12  # the largest Rayleigh–Ritz problem for which mpmath is the
 class _Refined:
     """The route through a visible gap, in the units of the scaled pencil."""
 
-    def __init__(self, scaled: Scaled, spectrum: Spectrum, cluster: Cluster) -> None:
-        self._scaled, self._cluster = scaled, cluster
+    def __init__(self, scaled: Scaled, spectrum: Spectrum, cluster: Cluster, plan: Plan) -> None:
+        self._scaled, self._cluster, self._plan = scaled, cluster, plan
         self._refinement = Refinement(scaled, spectrum, cluster)
         self._subspace: prove.Subspace | None = None
         self._vector: Objects | None = None
@@ -64,7 +64,7 @@ class _Refined:
         cluster = self._cluster
         deleted = linalg.qr(cluster.vectors.T, mode="r", pivoting=True)[1][: len(cluster.values)]
         for level in self._levels(linalg.svdvals(cluster.vectors[deleted])[-1] ** 2):
-            found = prove.count(self._scaled, level, deleted, float_panel)
+            found = prove.count(self._scaled, level, deleted, float_panel, self._plan.apart)
             if found and found.level > exact(float(cluster.values[-1]) + 2.0**-42):
                 return found
         return None
@@ -83,8 +83,8 @@ class Automatic(Solver):
         super().__init__(pencil)
         self._scaled = Scaled(pencil)
         self._spectrum = Spectrum(self._scaled.matrix, self._scaled.norm)
-        self._widths = widths(pencil.a.rows, pencil.a.columns, pencil.size).astype(float)
-        self._work = float(np.sum(self._widths**2)) / 2
+        self._envelope = envelope(pencil.pattern)
+        self._plan = cheapest(pencil.pattern, self._envelope)
         self._floor: fmpq | None = None
         self._zoom: Zoom | None = None
 
@@ -98,7 +98,7 @@ class Automatic(Solver):
 
     @property
     def provable(self) -> bool:
-        return self._work <= limits.FLOAT_PROOF_WORK and 6 * self._widths.max() ** 2 <= limits.memory()
+        return self._plan.work <= limits.FLOAT_PROOF_WORK and 6 * self._plan.width**2 <= limits.memory()
 
     def vector(self, tolerance: fmpq) -> Objects:
         if self._zoom is None:
@@ -140,17 +140,17 @@ class Automatic(Solver):
 
     def rough_floor(self) -> fmpq | None:
         level = self._spectrum.lowest[0] - VISIBLE * self._scaled.norm
-        found = prove.count(self._scaled, level, np.arange(0), float_panel)
+        found = prove.count(self._scaled, level, np.arange(0), float_panel, self._plan.apart)
         return found and self._scaled.centre + self.spread * found.level
 
     @cached_property
     def _refined(self) -> _Refined | None:
-        most = _MPMATH_RITZ if self._work < 10**7 else min(limits.CLUSTER, self.pencil.size // 4)
+        most = _MPMATH_RITZ if self._envelope.work < 10**7 else min(limits.CLUSTER, self.pencil.size // 4)
         cluster = self._spectrum.cluster(most)
-        return _Refined(self._scaled, self._spectrum, cluster) if cluster else None
+        return _Refined(self._scaled, self._spectrum, cluster, self._plan) if cluster else None
 
     def _start_zoom(self, tolerance: fmpq) -> Zoom:
         entry_bytes = 200 + max(log2(self.spread / tolerance), 0) // 2
-        if self._work > limits.INTEGER_PROOF_WORK or entry_bytes * self._widths.sum() > limits.memory():
+        if self._envelope.work > limits.INTEGER_PROOF_WORK or entry_bytes * self._envelope.entries > limits.memory():
             raise OutOfReach(self)
         return Zoom(self.pencil, self.estimate, self.spread * exact(1e-13 * self._scaled.norm + 1e-14))

@@ -27,7 +27,10 @@ def objects(values: Iterable[Any]) -> Objects:
 
 
 def bit_lengths(values: Objects) -> Indices:
-    return np.fromiter((x.bit_length() for x in values.flat), dtype=np.int64, count=values.size)
+    try:
+        return np.fromiter(map(int.bit_length, values.flat), dtype=np.int64, count=values.size)
+    except TypeError:  # some are fmpz
+        return np.fromiter((x.bit_length() for x in values.flat), dtype=np.int64, count=values.size)
 
 
 def from_floats(values: Floats, bits: int) -> Objects:

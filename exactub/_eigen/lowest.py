@@ -15,6 +15,7 @@ from . import prove
 from .factor import IntegerFactor
 from .integers import Indices, Objects
 from .kernel import kernel
+from .ordering import narrow_order
 from .pencil import Pencil
 from .solver import OutOfReach, Solver
 
@@ -59,7 +60,10 @@ def lowest(
 
     `lower` is left out if `enclose` is False, or if it is "auto" and the proof is past the limits.
     """
-    blocks = {(solver if block.size > 1 else _Single)(block): members for members, block in pencil.blocks()}
+    blocks = {}
+    for members, block in pencil.blocks():
+        order = narrow_order(block.pattern)
+        blocks[(solver if block.size > 1 else _Single)(block.select(order))] = members[order]
     costly = [block.pencil.size for block in blocks if not block.provable]
     if costly and enclose is True:
         raise LimitError(

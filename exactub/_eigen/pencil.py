@@ -8,9 +8,8 @@ from typing import Self
 import numpy as np
 from flint import fmpq, fmpq_mat
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
+from scipy.sparse.csgraph import connected_components
 
-from .eliminate import widths
 from .integers import Indices, Objects, Sparse, as_int, from_flint, objects
 
 _COMPARED_ENTRIES = 20_000
@@ -98,17 +97,4 @@ class Pencil:
                 if key in seen:
                     continue
                 seen.add(key)
-            narrow = block._narrow_order()
-            yield members[narrow], block.select(narrow)
-
-    def _narrow_order(self) -> Indices:
-        """Return an order of the rows in which elimination is cheap: the given one, unless another is far better."""
-        given = np.arange(self.size)
-        if self.size < 100 or len(self.a.data) > self.size**2 // 4:
-            return given
-        other = reverse_cuthill_mckee(self.pattern, symmetric_mode=True).astype(np.int64)
-        works = [
-            np.sum(widths(place[self.a.rows], place[self.a.columns], self.size) ** 2.0)
-            for place in (given, np.argsort(other))
-        ]
-        return other if works[1] < 0.7 * works[0] else given
+            yield members, block

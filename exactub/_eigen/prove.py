@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz
+from numpy.typing import NDArray
 from scipy.linalg.blas import dgemm
-from scipy.sparse import csr_array, eye_array, triu
+from scipy.sparse import csr_array, diags_array, eye_array, triu
 
 from .._numbers import exact, log2
 from .eliminate import Chooser, eliminate, widths
@@ -108,18 +109,42 @@ class Count:
     level: fmpq
 
 
-def count(scaled: Scaled, level: float, deleted: Indices, choose: Chooser) -> Count | None:
+def count(scaled: Scaled, level: float, deleted: Indices, choose: Chooser, apart: Indices) -> Count | None:
     """Try to prove that at most len(deleted) eigenvalues of `scaled.pencil` lie under nearly `level`.
 
     By Cauchy's interlacing theorem, it is enough that the matrix without those rows and columns has none there.
+    The rows `apart` are eliminated first, and should not meet each other.
     """
     rest = np.setdiff1d(np.arange(scaled.pencil.size), deleted)
     matrix = scaled.matrix[rest][:, rest] if len(deleted) else scaled.matrix
-    deficit = _deficit(triu(matrix - level * eye_array(len(rest)), format="csr"), choose)
+    upper, deficit = triu(matrix - level * eye_array(len(rest)), format="csr"), 0.0
+    if (first := np.isin(rest, apart)).any():
+        upper, deficit = _schur_complement(upper, first)
+    if np.isfinite(deficit) and upper.shape[0]:
+        deficit += _deficit(upper, choose)
     # Subtracting `level` rounds each diagonal entry once.
     error = deficit + scaled.error + 2 * _UNIT * (scaled.norm + abs(level))
     # The factor covers the rounding in all the sums of nonnegative floats that led to `error`.
     return Count(len(deleted), exact(level) - exact(1.01 * error)) if np.isfinite(error) else None
+
+
+def _schur_complement(upper: csr_array, first: NDArray[np.bool_]) -> tuple[csr_array, Any]:
+    """Return the upper triangle of the Schur complement of the rows `first`, and a bound on its error in the 2-norm.
+
+    The bound is infinite unless those rows form a positive diagonal block. Then, if the complement has no eigenvalue
+    under −d ≤ 0, neither has the matrix.
+    """
+    matrix = (upper + triu(upper, k=1).T).tocsr()
+    corner, side, rest = matrix[first][:, first], matrix[first][:, ~first], matrix[~first][:, ~first]
+    pivots = corner.diagonal()
+    if corner.count_nonzero() != len(pivots) or not (pivots > 2.0**-100).all():
+        return upper, np.inf
+    panel = (diags_array(1 / np.sqrt(pivots)) @ side).tocsc()
+    # An entry of the panel is rounded three times, so a product of two is rounded seven times; and then once more
+    # for each term of the sum that it is in.
+    depth = 8 + int(np.diff(panel.indptr).max(initial=0))
+    sizes = abs(rest).sum(axis=1) + abs(panel).T @ abs(panel).sum(axis=1)
+    return triu(rest - panel.T @ panel, format="csr"), 1.01 * depth * _UNIT * sizes.max(initial=0) + 2.0**-900
 
 
 def _deficit(upper: csr_array, choose: Chooser) -> Any:
