@@ -5,6 +5,7 @@
 '0.51005021337195143218'
 """
 
+from . import conditioning, problems
 from ._density import Density
 from ._domains.ball import Ball
 from ._domains.box import Box
@@ -14,6 +15,7 @@ from ._moments import Matrices, integrate, matrices, moment
 from ._poly.polynomial import Polynomial
 from ._result import Bound
 from ._solve import bound
+from ._studies.hierarchy import Hierarchy, hierarchy
 from ._version import __version__
 
 __all__ = [
@@ -22,6 +24,7 @@ __all__ = [
     "Box",
     "Density",
     "ExactubError",
+    "Hierarchy",
     "InputError",
     "LimitError",
     "Matrices",
@@ -30,7 +33,10 @@ __all__ = [
     "Simplex",
     "__version__",
     "bound",
+    "conditioning",
+    "hierarchy",
     "integrate",
     "matrices",
     "moment",
+    "problems",
 ]

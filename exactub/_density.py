@@ -13,8 +13,8 @@ from ._numbers import log2
 from ._poly.polynomial import Polynomial
 
 
-def basis_for(domain: Domain, r: int, method: str) -> Basis:
-    return domain._basis(r) if method == "auto" else MonomialBasis(domain.dimension, r, domain._means)
+def basis_for(domain: Domain, r: int, kind: str) -> Basis:
+    return domain._basis(r) if kind == "orthogonal" else MonomialBasis(domain.dimension, r, domain._means)
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,8 +24,8 @@ class Density:
     _domain: Domain
     _variables: tuple[str, ...]
     _r: int
-    _method: str
-    _members: tuple[int, ...]  # the members of the method's basis that g uses
+    _kind: str  # of basis: "orthogonal" or "monomial"
+    _members: tuple[int, ...]  # the members of the basis that g uses
     _coefficients: tuple[int, ...]
 
     @cached_property
@@ -40,7 +40,7 @@ class Density:
             limits.basis_size(n, self._r) * (400 + 8 * n + bits), "g in monomials", lambda _: "lower the order or dps"
         )
         coefficients = dict(zip(self._members, map(fmpq, self._coefficients), strict=True))
-        g = basis_for(self._domain, self._r, self._method).combine(coefficients)
+        g = basis_for(self._domain, self._r, self._kind).combine(coefficients)
         largest = max(g.coeffs(), key=abs)
         return Polynomial._from_flint(self._variables, g / (fmpq(2) ** log2(largest) * (1 if largest > 0 else -1)))
 

@@ -9,18 +9,14 @@ The third form is what `repr` gives for a domain, with or without the quotes aro
 
 import inspect
 import re
-from collections.abc import Callable
 from typing import Any, NoReturn
 
 from . import _limits as limits
-from ._domains.ball import Ball
-from ._domains.box import Box
+from ._domains.catalog import CLASSES
 from ._domains.contract import Domain, read_dimension
-from ._domains.simplex import Simplex
 from ._errors import InputError, quote
 from ._numbers import DECIMAL, read_number
 
-_CLASSES: dict[str, Callable[..., Domain]] = {"ball": Ball, "box": Box, "simplex": Simplex}
 _TOKEN = re.compile(rf"""[+-]?{DECIMAL}(?:\s*/\s*{DECIMAL})?|[^\W\d]\w*|'[^']*'|"[^"]*"|\S""")
 _CLOSING = {"(": ")", "[": "]"}
 
@@ -38,7 +34,7 @@ class _Parser:
     def domain(self) -> Any:
         if self.tokens[-1].isidentifier() and not self.tokens[-2]:
             return self.text
-        result = self.value(0) if self.tokens[-1].lower() in _CLASSES and self.tokens[-2] == "(" else self.sides()
+        result = self.value(0) if self.tokens[-1].lower() in CLASSES and self.tokens[-2] == "(" else self.sides()
         return self.fail("the end") if self.tokens[-1] else result
 
     def take(self, *wanted: str) -> str:
@@ -74,7 +70,7 @@ class _Parser:
             items = [value for _, value in self.items(_CLOSING[opening], depth)]
             repeated = self.tokens[-2].isdigit() and self.take("*")
             return items * read_dimension(self.value(depth)) if repeated else items
-        if token.lower() in _CLASSES and self.tokens[-2] == "(":
+        if token.lower() in CLASSES and self.tokens[-2] == "(":
             del self.tokens[-2:]
             return self.call(token, self.items(")", depth))
         if len(token) > 1 and token[0] in "'\"":
@@ -93,7 +89,7 @@ class _Parser:
         return items
 
     def call(self, name: str, items: list[tuple[str, Any]]) -> Domain:
-        make = _CLASSES[name.lower()]
+        make = CLASSES[name.lower()]
         plain, named = [value for key, value in items if not key], {key: value for key, value in items if key}
         signature = inspect.signature(make)
         try:

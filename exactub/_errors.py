@@ -1,5 +1,8 @@
 """The errors that exactub raises."""
 
+import importlib
+from typing import Any
+
 
 class ExactubError(Exception):
     """The base of every error that exactub raises on purpose."""
@@ -33,3 +36,15 @@ def quote(value: object, width: int = 60) -> str:
         return f"a very large {type(value).__name__}"
     text = " ".join(text.split())
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def optional(module: str, extra: str) -> Any:
+    """Import a module that comes with one of the package's extras."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise _NotInstalled(f"this needs {module.partition('.')[0]}; install exactub[{extra}] to get it") from None
+
+
+class _NotInstalled(ExactubError, ImportError):
+    pass

@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from . import _limits as limits
 from ._basis.contract import graded_exponents
 from ._basis.monomial import MonomialBasis
+from ._domains.catalog import read_domain
 from ._errors import InputError, LimitError, quote
 from ._numbers import bits_for, exact, mp_context, read_choice, read_dps, read_integer, to_fmpq, to_mpf, to_sympy
 from ._poly.polynomial import Exponents, Polynomial
 from ._poly.read import read_exponents
-from ._problem import Problem, read_domain, read_problem
+from ._problem import Problem, read_problem
 
 
 def moment(domain: Any, exponents: Any) -> Any:

@@ -46,6 +46,19 @@ def to_text(x: Fraction | int) -> str:
     return str(to_fmpq(x))
 
 
+def from_text(text: str) -> Fraction:
+    """Read what `to_text` wrote, or raise ValueError."""
+    match = re.fullmatch(r"(-?[0-9]+)(?:/([1-9][0-9]*))?", text)
+    if not match:
+        raise ValueError(f"{quote(text)} is not an integer or a ratio of two")
+    return to_fraction(fmpq(fmpz(match[1]), fmpz(match[2] or 1)))
+
+
+def log10(x: Fraction | fmpq) -> float:
+    """Return the logarithm of a positive rational of any size."""
+    return math.log10(int(x.numerator)) - math.log10(int(x.denominator))
+
+
 def exact(x: Any) -> fmpq:
     """Return the exact binary value of a finite float or mpf."""
     if isinstance(x, float):
@@ -123,6 +136,21 @@ def read_number(value: Any, what: str) -> Fraction:
     return number
 
 
+def read_real(value: Any, what: str, dps: int) -> tuple[Fraction, Fraction]:
+    """Read a number that may be irrational, to `dps` digits. Return it, and how far it may be off."""
+    if isinstance(value, type(mpmath.pi)):
+        binary = mpmath.mp.make_mpf(value.func(bits_for(dps + 5), "n"))
+    elif getattr(value, "is_number", False) and not (value.is_Rational or value.is_Float):
+        binary = value.evalf(dps + 5)
+        if not binary.is_Float or binary._prec < bits_for(dps):
+            raise InputError(f"{what} must be a real number that SymPy can evaluate, not {quote(value)}; simplify it")
+        check_bits(abs(sum(binary._mpf_[2:])), what)
+    else:
+        return read_number(value, what), Fraction(0)
+    number = to_fraction(exact(binary))
+    return number, abs(number) / 10**dps
+
+
 def check_bits(bits: int, what: str) -> None:
     if bits > limits.BITS:
         raise LimitError(
@@ -186,11 +214,11 @@ def one_float_warning() -> Iterator[list[str]]:
         warnings.warn(
             f"the float {rounded[0]} looks rounded, and is taken as exactly that decimal; "
             "for an exact ratio write Fraction(1, 6) or the text '1/6'",
-            stacklevel=_user_stacklevel(),
+            stacklevel=user_stacklevel(),
         )
 
 
-def _user_stacklevel() -> int:
+def user_stacklevel() -> int:
     level = 1
     frame: FrameType | None = sys._getframe(1)
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("exactub", "contextlib"):

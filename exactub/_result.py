@@ -1,8 +1,9 @@
 """The result of `bound`: frozen data in plain integers, and the ways to write it out safely."""
 
 import html
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -15,8 +16,7 @@ from ._poly.polynomial import Polynomial
 from ._poly.variables import listed
 from ._problem import Problem
 from ._rounding import decimal_text, round_float
-
-_SHOWN = 200  # characters of f and of the domain in a printed result
+from ._table import shortened
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,6 +44,7 @@ class Bound:
     _safe: Fraction
     eigenvalue_enclosure: tuple[Fraction, Fraction] | None
     density: Density
+    _working_bits: int = field(default=0, compare=False)
 
     @property
     def f(self) -> Polynomial:
@@ -61,6 +62,10 @@ class Bound:
     @property
     def maximize(self) -> bool:
         return self._problem.maximize
+
+    @property
+    def _size(self) -> int:
+        return math.comb(len(self.variables) + self.r, self.r)
 
     @property
     def value(self) -> Any:
@@ -101,8 +106,8 @@ class Bound:
             digits = f"all {self.dps} digits" if self.dps > 1 else "the one digit"
             proved = f"the inequality, and {digits} of the order-{self.r} bound"
         return claim, [
-            ("f", _shortened(str(self.f))),
-            ("domain", _shortened(repr(self.domain))),
+            ("f", shortened(str(self.f))),
+            ("domain", shortened(repr(self.domain))),
             ("variables", listed(self.variables)),
             ("order", f"r = {self.r} (Lasserre's {side}, rounded {way})"),
             ("proved", proved),
@@ -115,7 +120,7 @@ class Bound:
     def __repr__(self) -> str:
         claim = f"{'max f >=' if self.maximize else 'min f <='} {self.digits()}"
         caveat = ", digits not proved" * (self.eigenvalue_enclosure is None)
-        return f"<Bound {claim} on {_shortened(repr(self.domain))}, r={self.r}{caveat}>"
+        return f"<Bound {claim} on {shortened(repr(self.domain))}, r={self.r}{caveat}>"
 
     def _repr_html_(self) -> str:
         claim, rows = self._rows()
@@ -124,8 +129,3 @@ class Bound:
             f"<tr><th {cell}>{label}</th><td {cell}><code>{html.escape(text)}</code></td></tr>" for label, text in rows
         )
         return f'<table><tr><th colspan="2" {cell}><code>{html.escape(claim)}</code></th></tr>{"".join(lines)}</table>'
-
-
-def _shortened(text: str) -> str:
-    """Cut long text, between terms if it can, so that no number is shown in part as if it were whole."""
-    return text if len(text) <= _SHOWN else f"{text[:_SHOWN].rpartition(' ')[0]} ... ({len(text):,} characters)".strip()

@@ -1,5 +1,6 @@
 """The main call."""
 
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -74,29 +75,40 @@ def bound(
     >>> bound("x", [(-1, 1)], r=1).digits(12)
     '-0.577350269189'
     """
-    r, dps = read_integer(r, "the order r", 0), read_dps(dps)
-    read_choice(method, "method", ("auto", "mpmath"))
-    if not isinstance(enclose, bool) and not (isinstance(enclose, str) and enclose == "auto"):
-        raise InputError(f"enclose must be 'auto', True or False, not {quote(enclose)}")
+    r, settings = read_integer(r, "the order r", 0), Settings(read_dps(dps), method, enclose)
     with showing(progress):
-        return solve(read_problem(f, domain, variables, maximize), r, dps, method, enclose)
+        return settings.solve(read_problem(f, domain, variables, maximize), r)
 
 
-def solve(problem: Problem, r: int, dps: int, method: str = "auto", enclose: bool | Literal["auto"] = "auto") -> Bound:
-    _check_size(problem.domain.dimension, r, dps, method)
-    pencil = basis_for(problem.domain, r, method).pencil(problem.objective)
-    try:
-        found = lowest(pencil, dps, Automatic if method == "auto" else Direct, enclose)
-    except Unproved as stop:
-        raise PrecisionError(_what_was_proved(problem, stop)) from None
-    sign = -1 if problem.maximize else 1
-    safe, enclosure = sign * to_fraction(found.upper), None
-    if found.lower is not None:
-        other = sign * to_fraction(found.lower)
-        enclosure = min(safe, other), max(safe, other)
-    coefficients = tuple(map(int, found.vector))
-    density = Density(problem.domain, problem.f.variables, r, method, tuple(found.members.tolist()), coefficients)
-    return Bound(problem, r, dps, safe, enclosure, density)
+@dataclass(frozen=True)
+class Settings:
+    """How a bound is computed, whatever the problem and the order."""
+
+    dps: int
+    method: str = "auto"
+    enclose: bool | Literal["auto"] = "auto"
+
+    def __post_init__(self) -> None:
+        read_choice(self.method, "method", ("auto", "mpmath"))
+        if not isinstance(self.enclose, bool) and not (isinstance(self.enclose, str) and self.enclose == "auto"):
+            raise InputError(f"enclose must be 'auto', True or False, not {quote(self.enclose)}")
+
+    def solve(self, problem: Problem, r: int) -> Bound:
+        _check_size(problem.domain.dimension, r, self.dps, self.method)
+        kind, solver = ("orthogonal", Automatic) if self.method == "auto" else ("monomial", Direct)
+        pencil = basis_for(problem.domain, r, kind).pencil(problem.objective)
+        try:
+            found = lowest(pencil, self.dps, solver, self.enclose)
+        except Unproved as stop:
+            raise PrecisionError(_what_was_proved(problem, stop)) from None
+        sign = -1 if problem.maximize else 1
+        safe, enclosure = sign * to_fraction(found.upper), None
+        if found.lower is not None:
+            other = sign * to_fraction(found.lower)
+            enclosure = min(safe, other), max(safe, other)
+        members, coefficients = tuple(found.members.tolist()), tuple(map(int, found.vector))
+        density = Density(problem.domain, problem.f.variables, r, kind, members, coefficients)
+        return Bound(problem, r, self.dps, safe, enclosure, density, found.working_bits)
 
 
 def _check_size(n: int, r: int, dps: int, method: str) -> None:

@@ -10,8 +10,9 @@ import exactub
 
 ROOT = Path(exactub.__file__).parent
 LAYERS = """
-    _version _errors _limits _numbers _rounding _progress _eigen _poly _basis _domains _domain_text
-    _problem _moments _density _result _solve __init__ _cli __main__
+    _version _errors _limits _numbers _rounding _progress _files _table _plot _eigen _poly _basis _domains _domain_text
+    _problem _test_functions _moments _density _result _solve _stored _studies conditioning problems
+    __init__ _cli __main__
 """.split()  # noqa: SIM905
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from typing import Any, Literal
+from typing import Any
 
 from .._eigen.lowest import GUARD
 from .._result import Bound
@@ -12,33 +12,19 @@ from .._version import __version__
 from . import options
 
 EXAMPLE = 'exactub bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 30 --dps 200'
-_ENCLOSE: dict[str, bool | Literal["auto"]] = {"auto": "auto", "yes": True, "no": False}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_problem(parser)
     parser.add_argument("-r", "--order", required=True, metavar="R", help="the order; the density has degree 2R")
-    parser.add_argument("--dps", default="30", help="correct significant digits (default: 30)")
-    parser.add_argument("--maximize", action="store_true", help="give a lower bound on the maximum instead")
-    parser.add_argument("--method", choices=["auto", "mpmath"], default="auto", help="mpmath is the slow, direct route")
-    parser.add_argument(
-        "--enclose",
-        choices=list(_ENCLOSE),
-        default="auto",
-        help="prove the digits too: where affordable (default), always, or never",
-    )
+    options.add_dps(parser, 30)
+    options.add_solver(parser)
     parser.add_argument("--json", action="store_true", help="print JSON, with long numbers as strings")
 
 
 def run(args: argparse.Namespace) -> None:
-    result = bound(
-        **options.problem(args),
-        r=options.integer(args.order, "the order -r"),
-        dps=options.integer(args.dps, "--dps"),
-        maximize=args.maximize,
-        method=args.method,
-        enclose=_ENCLOSE[args.enclose],
-    )
+    r, dps = options.integer(args.order, "the order -r"), options.integer(args.dps, "--dps")
+    result = bound(**options.problem(args), r=r, dps=dps, **options.solver(args))
     print(json.dumps(_summary(result), indent=2) if args.json else result)
 
 

@@ -1,13 +1,18 @@
 """The options that describe a problem, which all commands share."""
 
 import argparse
+import os
 import re
+from collections.abc import Callable
 from typing import Any
 
 from .._domain_text import parse_domain
-from .._errors import InputError, quote
+from .._errors import InputError, optional, quote
+from .._files import explained, read_path
 from .._numbers import read_decimal
+from .._test_functions import get
 
+_ENCLOSE = {"auto": "auto", "yes": True, "no": False}
 DOMAINS = """domains:
   box, simplex, ball             [0,1]^n, {x >= 0, sum x <= 1}, the unit ball; n is read from f
   "[-2,2]x[0,1/3]", "[-1,1]^3"   a box by its sides
@@ -18,14 +23,64 @@ DOMAINS = """domains:
 
 
 def add_problem(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("f", help='the polynomial, such as "x^2 - 0.26*x*y + 1/3"')
-    parser.add_argument("--domain", required=True, help="a name, the sides of a box, or a set; see below")
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("f", nargs="?", help='the polynomial, such as "x^2 - 0.26*x*y + 1/3"')
+    source.add_argument("--problem", metavar="NAME", help="a test function with its domain: booth, rosenbrock-10, ...")
+    parser.add_argument("--domain", help="a name, the sides of a box, or a set; see below")
     parser.add_argument("--variables", metavar="NAMES", help='the variable of each coordinate, such as "a,b"')
 
 
 def problem(args: argparse.Namespace) -> dict[str, Any]:
     """Return the arguments f, domain and variables of the Python calls."""
-    return {"f": args.f, "domain": parse_domain(args.domain), "variables": args.variables}
+    f, domain = args.f, None
+    if args.problem is not None:
+        f, domain = get(args.problem).f, get(args.problem).domain
+    if args.domain is not None:
+        domain = parse_domain(args.domain)
+    if domain is None:
+        raise InputError("--domain is required; give box, simplex, ball, or sides such as [-1,1]^2")
+    return {"f": f, "domain": domain, "variables": args.variables}
+
+
+def add_dps(parser: argparse.ArgumentParser, default: int) -> None:
+    parser.add_argument("--dps", default=str(default), help=f"correct significant digits (default: {default})")
+
+
+def add_solver(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--maximize", action="store_true", help="give a lower bound on the maximum instead")
+    parser.add_argument("--method", choices=["auto", "mpmath"], default="auto", help="mpmath is the slow, direct route")
+    parser.add_argument(
+        "--enclose", choices=list(_ENCLOSE), default="auto", help="prove the digits too (default: where affordable)"
+    )
+
+
+def solver(args: argparse.Namespace) -> dict[str, Any]:
+    return {"maximize": args.maximize, "method": args.method, "enclose": _ENCLOSE[args.enclose]}
+
+
+def add_plot(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--plot", metavar="FILE", help="draw a figure, such as out.png, out.svg or out.pdf")
+
+
+def check_plot(args: argparse.Namespace) -> None:
+    """Find out before the work, not after it, that the figure cannot be saved."""
+    if args.plot is not None:
+        path = read_path(args.plot)
+        if (
+            path.suffix[1:].lower()
+            not in optional("matplotlib.figure", "plot").Figure().canvas.get_supported_filetypes()
+        ):
+            raise InputError(f"cannot tell the format of {path}; end its name with .png, .svg or .pdf")
+        if not os.path.isdir(path.parent):
+            raise InputError(f"there is no folder {path.parent} for the figure; create it")
+
+
+def save_plot(args: argparse.Namespace, draw: Callable[[Any], Any]) -> None:
+    if args.plot is not None:
+        figure, path = optional("matplotlib.figure", "plot").Figure(layout="constrained"), read_path(args.plot)
+        draw(figure.add_subplot())
+        with explained("write", path):
+            figure.savefig(path, dpi=150)
 
 
 def integer(text: str, option: str) -> int:

@@ -55,6 +55,10 @@ class Ball(Domain):
     def dimension(self) -> int:
         return len(self.center)
 
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {"n": self.dimension, "center": self.center, "radius": self.radius}
+
     def _contains(self, point: Point) -> bool:
         return sum((x - c) ** 2 for x, c in zip(point, self.center, strict=True)) <= self.radius**2
 

@@ -51,6 +51,10 @@ class Box(Domain):
     def dimension(self) -> int:
         return len(self.sides)
 
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {"sides": self.sides}
+
     def _contains(self, point: Point) -> bool:
         return all(lo <= x <= hi for x, (lo, hi) in zip(point, self.sides, strict=True))
 

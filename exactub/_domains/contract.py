@@ -29,6 +29,11 @@ class Domain(ABC):
         with one_float_warning():
             return self._contains(read_point(point, "the point", self.dimension))
 
+    @property
+    @abstractmethod
+    def _arguments(self) -> dict[str, Any]:
+        """Keyword arguments that make an equal domain: ints, Fractions, text, domains, and tuples of them."""
+
     @abstractmethod
     def _contains(self, point: Point) -> bool: ...
 

@@ -78,6 +78,10 @@ class Simplex(Domain):
     def _edge_matrix(self) -> fmpq_mat:
         return fmpq_mat([list(map(to_fmpq, row)) for row in self._edges])
 
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {"vertices": self.vertices}
+
     def _contains(self, point: Point) -> bool:
         moved = fmpq_mat([[to_fmpq(x - start)] for x, start in zip(point, self.vertices[0], strict=True)])
         weights = self._edge_matrix.solve(moved).entries()

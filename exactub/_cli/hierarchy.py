@@ -1,0 +1,24 @@
+"""Compute the bounds of many orders, and their rate of convergence."""
+
+import argparse
+
+from .._studies.hierarchy import hierarchy
+from .._test_functions import get
+from . import options, study
+
+EXAMPLE = "exactub hierarchy --problem booth --orders 1..40 --plot booth.png"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    study.configure(parser, dps=30)
+    options.add_solver(parser)
+    parser.add_argument("--minimum", metavar="X", help="the true minimum, for the errors; --problem knows its own")
+    parser.add_argument("--maximum", metavar="X", help="the true maximum, with --maximize")
+
+
+def run(args: argparse.Namespace) -> None:
+    minimum = args.minimum
+    if minimum is None and args.problem and not (args.maximize or args.domain or args.variables):
+        minimum = get(args.problem).minimum
+    with study.arguments(args) as common:
+        study.show(hierarchy(**common, **options.solver(args), minimum=minimum, maximum=args.maximum), args)

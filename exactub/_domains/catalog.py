@@ -1,0 +1,39 @@
+"""All the domains, and how one is read from what users pass."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, quote
+from .ball import Ball
+from .box import Box
+from .contract import Domain
+from .simplex import Simplex
+
+CLASSES: dict[str, Callable[..., Domain]] = {kind.__name__.lower(): kind for kind in (Ball, Box, Simplex)}
+_NAMED: dict[str, Callable[[int], Domain]] = {"box": lambda n: Box([(0, 1)] * n), "simplex": Simplex, "ball": Ball}
+
+
+def read_domain(domain: Any, n: int = 1) -> Domain:
+    """Return a domain. One that is given by name gets dimension `n`."""
+    if isinstance(domain, Domain):
+        return domain
+    if isinstance(domain, str):
+        return named(domain)(n)
+    if isinstance(domain, Mapping):
+        return Box(list(domain.values()))
+    if hasattr(domain, "lb") and hasattr(domain, "ub"):  # scipy.optimize.Bounds
+        return Box(list(zip(*np.broadcast_arrays(np.atleast_1d(domain.lb), domain.ub), strict=True)))
+    if isinstance(domain, type) or not hasattr(domain, "__iter__"):
+        raise InputError(
+            f"the domain must be {', '.join(map(repr, _NAMED))}, a list of pairs (lo, hi), or an object such as "
+            f"Ball(2), not {quote(domain)}"
+        )
+    return Box(domain)
+
+
+def named(name: str) -> Callable[[int], Domain]:
+    if name.strip().lower() not in _NAMED:
+        raise InputError(f"no domain is named {quote(name)}; the names are {', '.join(map(repr, _NAMED))}")
+    return _NAMED[name.strip().lower()]

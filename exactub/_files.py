@@ -1,0 +1,75 @@
+"""Reading text files however an editor saved them, and writing files so that nothing is lost half-way."""
+
+import codecs
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from . import _limits as limits
+from ._errors import InputError, quote
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_path(value: Any) -> Path:
+    if not isinstance(value, str | os.PathLike) or not (name := os.fsdecode(value)) or "\0" in name:
+        raise InputError(f"a file must be given by its path, not {quote(value)}")
+    return Path(os.path.expanduser(name))
+
+
+@contextmanager
+def explained(action: str, path: Path) -> Iterator[None]:
+    """Turn the system's errors into ours."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot {action} {path}: {error.strerror or error}; check the path") from None
+
+
+def decode(data: bytes, name: object) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32, and make all line ends "\\n"."""
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data[:2] and data[:2] != b"\0\0":
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} of {name} is not Unicode text; save the file as UTF-8") from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path) -> str:
+    most = limits.memory() // 16
+    with explained("read", path), path.open("rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        limits.check(size, most, f"{path} has {{}} bytes", "use a machine with more memory")
+        return decode(file.read(size or limits.SMALL_MEMORY), path)  # a pipe or a device has no size
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8. The file holds either all its old content or all the new, whenever the process stops."""
+    with explained("write", path):
+        if path.exists() and not path.is_file():
+            path.write_text(text, "utf-8")
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+        try:
+            with draft.open("x", encoding="utf-8", newline="") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Studies over many orders: how they are run, saved and summed up."""

@@ -1,0 +1,78 @@
+"""The file in which a study keeps its finished rows: a line of JSON that names the study, then one for each row."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError
+from .._files import explained, read_text, write_text
+
+_FORMAT, _VERSION = "exactub-checkpoint", 1
+
+
+def digest(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
+
+
+class Checkpoint:
+    """Opens or starts the checkpoint of the `study`, which is JSON data. A file of any other is left as it is."""
+
+    def __init__(self, path: Path, study: dict[str, Any]) -> None:
+        self._path = path
+        self._rows: dict[str, dict[str, Any]] = {}
+        with explained("read", path):
+            old = read_text(path) if path.exists() else ""
+        lines = [(number, line) for number, line in enumerate(old.split("\n"), 1) if line.strip()]
+        if lines:
+            self._check_header(_parse(lines[0][1]), study)
+        for number, line in lines[1:]:
+            entry = _parse(line)
+            if entry and entry.pop("check", None) == digest(entry):
+                self._rows[entry["key"]] = entry
+            elif entry or number <= old.count("\n"):  # only a last line without its end was cut off by a kill
+                raise InputError(f"line {number} of {path} is damaged; delete that line to have its row computed again")
+        header = json.dumps({"format": _FORMAT, "version": _VERSION, "study": study})
+        write_text(path, "".join([header, "\n", *map(_line, self._rows.values())]))
+
+    def _check_header(self, header: dict[str, Any], study: dict[str, Any]) -> None:
+        if header.get("format") != _FORMAT or not isinstance(header.get("study"), dict):
+            raise InputError(
+                f"{self._path} is not a checkpoint of exactub, whose first line is one JSON object; choose another path"
+            )
+        if header.get("version") != _VERSION:
+            raise InputError(
+                f"{self._path} has checkpoint format {header.get('version')!r}; upgrade exactub to read it"
+            )
+        for key, value in study.items():
+            if header["study"].get(key) != value:
+                raise self._another(key)
+
+    def _another(self, what: str) -> InputError:
+        return InputError(f"{self._path} is the checkpoint of a study with another {what}; choose another path")
+
+    def get(self, key: str, problem: str) -> Any:
+        """Return the saved row, or None. `problem` is the digest of the row's own problem."""
+        entry = self._rows.get(key)
+        if entry and entry["problem"] != problem:
+            raise self._another("problem")
+        return entry and entry["row"]
+
+    def add(self, key: str, problem: str, row: Any) -> None:
+        with explained("write", self._path), self._path.open("ab") as file:
+            file.write(_line({"key": key, "problem": problem, "row": row}).encode())
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _line(entry: dict[str, Any]) -> str:
+    return json.dumps(entry | {"check": digest(entry)}) + "\n"
+
+
+def _parse(line: str) -> dict[str, Any]:
+    try:
+        data = json.loads(line)
+    except (ValueError, RecursionError):
+        return {}
+    return data if isinstance(data, dict) else {}
