@@ -1,0 +1,52 @@
+"""How the ill-conditioning grows with the order and the dimension, and with where the box lies."""
+
+from _output import arguments, panels, save, table
+
+from exactub import conditioning
+
+F = "x1^3 - x1*x2 + x2/3"
+SETS = ["box", "simplex", "ball"]
+BOXES = {"[0,1]^2": [(0, 1)] * 2, "[-1,1]^2": [(-1, 1)] * 2, "[-10,10]^2": [(-10, 10)] * 2}
+
+
+def main():
+    args = arguments(__doc__, default_order=20)
+    orders, summary = range(1, args.order + 1), []
+    for title, domains in (("orders", dict(zip(SETS, SETS, strict=True))), ("position", BOXES)):
+        figure, axes = panels(1, 3, sharey=True)
+        for i, ((name, domain), ax) in enumerate(zip(domains.items(), axes, strict=True), 1):
+            report = conditioning.report(F, domain, orders, basis="both", jobs=args.jobs)
+            save(report, args.folder, f"{title}-{name if title == 'orders' else i}", show=False)
+            report.plot(ax).set_title(name)
+            sick, cured = report.rows[-2:]
+            summary.append(
+                {
+                    "domain": name,
+                    "digits_lost_per_order": report.digits_lost_per_order,
+                    "float64_fails_at": report.float64_fails_at,
+                }
+                | {key: sick[key] for key in ("log10_cond_b", "log10_cond_b_scaled", "working_dps_needed")}
+                | {"orthogonal_float64_digits": cured["float64_digits"]}
+            )
+        finish(figure, args.folder / f"conditioning-{title}.png")
+    save(table(f"f = {F}; the last four columns at r = {args.order}", summary), args.folder, "summary")
+
+    figure, axes = panels(1, 3, sharey=True)
+    r = min(args.order, 4)
+    for name, ax in zip(SETS, axes, strict=True):
+        report = conditioning.sweep(lambda n: "x1^3 - x1/3", name, range(1, 7), r, jobs=args.jobs)
+        save(report, args.folder, f"dimensions-{name}")
+        report.plot(ax).set_title(f"{name}, r = {r}")
+    finish(figure, args.folder / "conditioning-dimensions.png")
+
+
+def finish(figure, path):
+    for ax in figure.axes:
+        ax.get_legend().remove()
+        ax.label_outer()
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, fontsize="small")
+    figure.savefig(path, dpi=90)
+
+
+if __name__ == "__main__":
+    main()
