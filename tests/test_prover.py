@@ -141,7 +141,7 @@ def test_a_solver_that_guesses_wrong_gives_no_digits(wrong):
             return vectors[:, 1] if wrong == 1 else vectors[:, 0] * 10**6 + vectors[:, 2]
 
     with pytest.raises(PrecisionError):
-        lowest(pencil, 30, Misled)
+        lowest([pencil], 30, Misled)
 
 
 gaps = st.lists(st.sampled_from([0, 0, 1, 3, 9, 13, 17, 40, 200]), min_size=1, max_size=7)
@@ -151,7 +151,7 @@ gaps = st.lists(st.sampled_from([0, 0, 1, 3, 9, 13, 17, 40, 200]), min_size=1, m
 @given(st.sampled_from([0, 1, -1, fmpq(1, 7**90), fmpq(10**50, 7**9)]), gaps)
 def test_planted_spectra(solver, first, exponents):
     values = [first] + [first + (fmpq(1, 10 ** (e - 1)) if e else 0) for e in exponents]
-    found = lowest(planted(values)[0], 40, solver)
+    found = lowest(planted(values)[:1], 40, solver)
     assert found.lower <= first <= found.upper
     assert found.upper - found.lower <= abs(found.upper) / 10**48
 

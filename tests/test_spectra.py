@@ -135,3 +135,24 @@ def test_floats_alone_can_prove_the_digits_beside_a_large_constant(monkeypatch):
     b = bound("x^100 + 1e40", "box", 60)
     assert_promises(b)
     assert overlap(b.eigenvalue_enclosure, true)
+
+
+@both_methods
+@pytest.mark.parametrize(
+    ("f", "domain"),
+    [
+        ("(1/16 - x^2*y^2)/10^12 + x*y/10^60", "ball"),
+        ("(1/16 - x^2*y^2)/10^12 + x*y/10^100", "ball"),
+        *((f"10^{k}*(3/5 - y^2 + 21650635094610966169/46875000000000000000*x) + 1", SQUARE) for k in (61, 62, 100)),
+    ],
+)
+def test_blocks_of_very_different_scales_near_zero(f, domain, method):
+    b = bound(f, domain, 1, method=method)
+    assert_promises(b)
+    assert_encloses(exactub.matrices(f, domain, 1), b.eigenvalue_enclosure)
+
+
+def test_zero_in_a_block_too_large_for_its_kernel_is_given_up(monkeypatch):
+    monkeypatch.setattr(_limits, "KERNEL", 1)
+    with pytest.raises(exactub.PrecisionError, match=r"told from 0.*e-[0-9]{4}\. "):
+        bound("3*x^2 + 3*y^2 - 2 + 12/5*x*y", SQUARE, 1)

@@ -37,7 +37,7 @@ class _Refined:
     def vector(self, tolerance: fmpq) -> Objects | None:
         """Return the lowest Ritz vector, or None if refinement stalls."""
         # Lehmann's bound loses residual²/(β − θ), and β − θ is no less than about 2^−40.
-        bits = (48 - log2(tolerance)) // 2
+        bits = max((48 - log2(tolerance)) // 2, 1)
         if bits > self.bits:
             self.bits, self._subspace, self._vector = bits, None, None
             if self._refinement.reach(bits):
@@ -154,3 +154,8 @@ class Automatic(Solver):
         if self._envelope.work > limits.INTEGER_PROOF_WORK or entry_bytes * self._envelope.entries > limits.memory():
             raise OutOfReach(self)
         return Zoom(self.pencil, self.estimate, self.spread * exact(1e-13 * self._scaled.norm + 1e-14))
+
+
+def automatic(pencil: Pencil) -> Solver:
+    """Return the default solver for any pencil."""
+    return Automatic(pencil) if pencil.is_diagonal else Zoom(pencil)

@@ -1,13 +1,34 @@
-"""Exact kernels, for eigenvalues that are rational: no amount of precision proves an equality."""
+"""Exact kernels and ranks: no amount of precision tells a singular matrix from a nearly singular one."""
 
 import numpy as np
-from flint import fmpq, fmpq_mat, nmod_mat
+from flint import fmpq, fmpq_mat, fmpz_mat, nmod_mat
 
 from .. import _limits as limits
+from .factor import IntegerFactor
 from .integers import Objects, as_int, from_flint, to_flint
 from .pencil import Pencil
+from .prove import is_definite
 
 _PRIME = 2**31 - 1
+
+
+def is_singular(matrix: fmpz_mat) -> bool:
+    # The first test is cheap, and nearly always settles it: reducing modulo a prime cannot raise the rank.
+    return bool(nmod_mat(matrix, _PRIME).rank() < matrix.nrows() and matrix.rank() < matrix.nrows())
+
+
+def definiteness(pencil: Pencil) -> int:
+    """Test a B that may not be definite: 1 proves that it is, 0 that it is singular, and −1 says that it is neither."""
+    b, bits = pencil.b, 64
+    while not is_definite(b, pencil.weights, bits, IntegerFactor(bits)):
+        if bits == 64 and is_singular(to_flint(b.dense())):
+            return 0
+        raised = b.data << bits // 2
+        raised[b.diagonal_slots] += b.diagonal
+        if not is_definite(b.with_data(raised), pencil.weights, 2 * bits, IntegerFactor(2 * bits)):
+            return -1
+        bits *= 2
+    return 1
 
 
 def kernel(pencil: Pencil, shift: fmpq) -> Objects | None:
@@ -19,12 +40,9 @@ def kernel(pencil: Pencil, shift: fmpq) -> Objects | None:
     if size > limits.KERNEL:
         return None
     matrix = pencil.shifted(shift)[0]
-    # Nearly always this settles it, at a tiny part of the cost: reducing modulo a prime cannot raise the rank.
-    if nmod_mat(matrix.with_data(matrix.data % _PRIME).dense().tolist(), _PRIME).rank() == size:
+    if not is_singular(to_flint(matrix.dense())):
         return None
     reduced, rank = fmpq_mat(to_flint(matrix.dense())).rref()
-    if rank == size:
-        return None
     numerators, denominator = reduced.numer_denom()
     rows = as_int(from_flint(numerators))[:rank]
     pivots = (rows != 0).argmax(axis=1)

@@ -1,7 +1,8 @@
 """The one precision loop: it tightens a tolerance until the smallest eigenvalue is enclosed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -30,11 +31,12 @@ _FAILED_PROOFS = 3
 class Lowest:
     """lower ≤ λ_min ≤ the Rayleigh quotient of `vector` ≤ upper, all proved. `lower` may be missing.
 
-    `vector` holds the entries in the rows `members`; the others are zero.
+    `vector` holds the entries in the rows `members` of the pencil numbered `source`; the others are zero.
     """
 
     lower: fmpq | None
     upper: fmpq
+    source: int
     members: Indices
     vector: Objects
     working_bits: int
@@ -49,21 +51,26 @@ class Unproved(PrecisionError):
 
 
 class _Single(Solver):
+    @cached_property
+    def spread(self) -> fmpq:
+        return abs(self.estimate) or fmpq(1)
+
     def vector(self, tolerance: fmpq) -> Objects:
         return np.ones(1, dtype=object)
 
 
 def lowest(
-    pencil: Pencil, dps: int, solver: Callable[[Pencil], Solver], enclose: bool | Literal["auto"] = True
+    pencils: Iterable[Pencil], dps: int, solver: Callable[[Pencil], Solver], enclose: bool | Literal["auto"] = True
 ) -> Lowest:
-    """Enclose the smallest eigenvalue to a relative width under 10^−(dps+8), or exactly if it is 0.
+    """Enclose the smallest eigenvalue of all the pencils to a relative width under 10^−(dps+8), or exactly if it is 0.
 
     `lower` is left out if `enclose` is False, or if it is "auto" and the proof is past the limits.
     """
     blocks = {}
-    for members, block in pencil.blocks():
-        order = narrow_order(block.pattern)
-        blocks[(solver if block.size > 1 else _Single)(block.select(order))] = members[order]
+    for source, pencil in enumerate(pencils):
+        for members, block in pencil.blocks():
+            order = narrow_order(block.pattern)
+            blocks[(solver if block.size > 1 else _Single)(block.select(order))] = source, members[order]
     costly = [block.pencil.size for block in blocks if not block.provable]
     if costly and enclose is True:
         raise LimitError(
@@ -79,7 +86,7 @@ def lowest(
 
 
 class _Search:
-    def __init__(self, blocks: dict[Solver, Indices], dps: int, proving: bool) -> None:
+    def __init__(self, blocks: dict[Solver, tuple[int, Indices]], dps: int, proving: bool) -> None:
         self.blocks, self.dps, self.proving = blocks, dps, proving
         # Among blocks that floats cannot tell apart the first is taken, so that the choice is reproducible.
         least = min(block.estimate for block in blocks)
@@ -104,7 +111,7 @@ class _Search:
             lower = found.upper - tolerance
             others = (block for block in self.blocks if block is not self.best)
             if rival := next((b for b in others if not b.seems_above(lower + tolerance / 2, tolerance)), None):
-                self.best = rival
+                self.best, self.tolerance = rival, min(tolerance, self._wanted(rival.spread, 0))
             elif abs(found.upper) <= 2 * tolerance:
                 if zero := self._exactly(fmpq(0)):
                     return zero
@@ -127,12 +134,16 @@ class _Search:
     def _guess(self, block: Solver, vector: Objects | None = None) -> Lowest:
         vector = block.vector(self.tolerance) if vector is None else vector
         upper = prove.rayleigh_quotient(block.pencil, vector)
-        return Lowest(None, upper, self.blocks[block], vector, block.working_bits)
+        return Lowest(None, upper, *self.blocks[block], vector, block.working_bits)
 
     def _double_precision(self, found: Lowest) -> None:
         """Go on when no digit has shown yet. That ends unless the eigenvalue is a 0 that could not be proved."""
-        bits = log2(self.best.spread / self.tolerance)
-        if bits > (4 * limits.BITS if self.best.pencil.size <= limits.KERNEL else bits_for(self.dps) + 10_000):
+        bits, tolerance = max(log2(self.best.spread / self.tolerance), 80), self.tolerance
+        large = (block for block in self.blocks if block.pencil.size > limits.KERNEL)
+        if bits > 4 * limits.BITS or (
+            bits > bits_for(self.dps) + 10_000
+            and not all(block.seems_above(2 * tolerance, tolerance) for block in large)
+        ):
             lower = found.upper - self.tolerance
             proved = self.proving and all(block.is_above(lower, self.tolerance) for block in self.blocks)
             raise Unproved("the eigenvalue cannot be told from 0", lower if proved else None, found.upper)
