@@ -14,10 +14,14 @@ from typing import Any, NoReturn
 from . import _limits as limits
 from ._domains.catalog import CLASSES
 from ._domains.contract import Domain, read_dimension
+from ._domains.polytope import Polytope
 from ._errors import InputError, quote
 from ._numbers import DECIMAL, read_number
 
-_TOKEN = re.compile(rf"""[+-]?{DECIMAL}(?:\s*/\s*{DECIMAL})?|[^\W\d]\w*|'[^']*'|"[^"]*"|\S""")
+_MAKERS = CLASSES | {"polytope.from_inequalities": Polytope.from_inequalities}
+_TOKEN = re.compile(
+    rf"""[+-]?{DECIMAL}(?:\s*/\s*{DECIMAL})?|(?i:polytope\.from_inequalities)|[^\W\d]\w*|'[^']*'|"[^"]*"|\S"""
+)
 _CLOSING = {"(": ")", "[": "]"}
 
 
@@ -34,7 +38,7 @@ class _Parser:
     def domain(self) -> Any:
         if self.tokens[-1].isidentifier() and not self.tokens[-2]:
             return self.text
-        result = self.value(0) if self.tokens[-1].lower() in CLASSES and self.tokens[-2] == "(" else self.sides()
+        result = self.value(0) if self.tokens[-1].lower() in _MAKERS and self.tokens[-2] == "(" else self.sides()
         return self.fail("the end") if self.tokens[-1] else result
 
     def take(self, *wanted: str) -> str:
@@ -70,11 +74,13 @@ class _Parser:
             items = [value for _, value in self.items(_CLOSING[opening], depth)]
             repeated = self.tokens[-2].isdigit() and self.take("*")
             return items * read_dimension(self.value(depth)) if repeated else items
-        if token.lower() in CLASSES and self.tokens[-2] == "(":
+        if token.lower() in _MAKERS and self.tokens[-2] == "(":
             del self.tokens[-2:]
             return self.call(token, self.items(")", depth))
         if len(token) > 1 and token[0] in "'\"":
             return self.tokens.pop()[1:-1]
+        if token.isidentifier():  # the name of a measure, whose quotes the shell has taken
+            return self.tokens.pop()
         if not re.match(r"[+-]?\.?[0-9]", token):
             self.fail("a number")
         number = read_number(self.tokens.pop(), "each number in the domain")
@@ -89,7 +95,7 @@ class _Parser:
         return items
 
     def call(self, name: str, items: list[tuple[str, Any]]) -> Domain:
-        make = CLASSES[name.lower()]
+        make = _MAKERS[name.lower()]
         plain, named = [value for key, value in items if not key], {key: value for key, value in items if key}
         signature = inspect.signature(make)
         try:

@@ -4,14 +4,19 @@ import math
 import os
 import sys
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Protocol
 
 from ._errors import LimitError
 
 BASIS = 2_000_000  # polynomials in a basis
 DIRECT_BASIS = 1_000  # the same for method="mpmath"
+DENSE_BASIS = 1_800  # and for a domain that has no orthogonal basis in closed form
+PUSHFORWARD_ORDER = 400
+WEIGHTS = 20_000  # of the schmuedgen family
+FACES = 20_000  # of a polytope, and simplices in it
 DEGREE = 2_000
 TERMS = 1_000_000
 VARIABLES = 1_000
@@ -67,27 +72,34 @@ def check_memory(size: float, what: str, remedy: Callable[[int], str]) -> None:
         )
 
 
-def order_that_fits(n: int, size: float) -> str:
-    """Say which is the highest order whose basis in `n` variables has at most `size` members."""
-    r = bisect_right(range(BASIS), size, key=lambda r: math.comb(n + r, n)) - 1
+class _Monomials(Protocol):
+    @property
+    def caps(self) -> Sequence[int | None]: ...
+
+    def count(self, r: int) -> int: ...
+
+
+def order_that_fits(monomials: _Monomials, size: float) -> str:
+    """Say which is the highest order whose basis has at most `size` members."""
+    r = bisect_right(range(BASIS), size, key=monomials.count) - 1
     return f"the highest order that fits is {r}" if r >= 0 else "lower the degree or the size of f"
 
 
-def basis_size(n: int, r: int, limit: int = BASIS, advice: str = "") -> int:
-    """Return C(n+r, r), or raise `LimitError` if that is past `limit`."""
-    size = math.comb(n + min(r, 10**30), n)
+def basis_size(monomials: _Monomials, r: int, limit: int = BASIS, advice: str = "") -> int:
+    """Return the size of the basis of order r, or raise `LimitError` if that is past `limit`."""
+    size, n = monomials.count(min(r, 10**30)), len(monomials.caps)
     if size > limit:
         raise LimitError(
             f"order {rough(r)} in {n} variable{'s' * (n != 1)} needs a basis of {'over ' * (r > 10**30)}"
-            f"{rough(size)} polynomials (limit {rough(limit)}); {order_that_fits(n, limit)}{advice}"
+            f"{rough(size)} polynomials (limit {rough(limit)}); {order_that_fits(monomials, limit)}{advice}"
         )
     return size
 
 
-def check_dense(n: int, size: int, entry_bytes: int) -> None:
-    """Raise `LimitError` unless a dense pencil of `size` rows, for `n` variables, fits in memory."""
+def check_dense(monomials: _Monomials, size: int, entry_bytes: int) -> None:
+    """Raise `LimitError` unless a dense pencil of `size` rows fits in memory."""
     check_memory(
         entry_bytes * size**2,
         f"a dense pencil of {rough(size)} rows",
-        lambda fits: order_that_fits(n, math.isqrt(fits // entry_bytes)),
+        lambda fits: order_that_fits(monomials, math.isqrt(fits // entry_bytes)),
     )

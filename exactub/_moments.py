@@ -11,11 +11,12 @@ from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 
 from . import _limits as limits
-from ._basis.contract import graded_exponents
-from ._basis.monomial import MonomialBasis
+from ._basis.orthogonal import OrthogonalBasis
 from ._domains.catalog import read_domain
+from ._domains.contract import Cell, Domain, Mass
 from ._errors import InputError, LimitError, quote
-from ._numbers import bits_for, exact, mp_context, read_choice, read_dps, read_integer, to_fmpq, to_mpf, to_sympy
+from ._numbers import bits_for, read_choice, read_dps, read_integer, to_mpf, to_sympy
+from ._poly.algebra import to_flint
 from ._poly.polynomial import Exponents, Polynomial
 from ._poly.read import read_exponents
 from ._problem import Problem, read_problem
@@ -38,7 +39,7 @@ def moment(domain: Any, exponents: Any) -> Any:
             f"{quote(region)} needs {region.dimension} exponents, one for each variable, not {len(powers)}"
         )
     limits.check(sum(powers), 10 * limits.DEGREE, "the monomial has degree {}", "lower the exponents")
-    return _times_mass(region._means([powers])[0], *region._mass)
+    return _times_mass(region._means([powers])[0], region._mass)
 
 
 def integrate(f: Any, domain: Any, *, variables: Any = None) -> Any:
@@ -52,15 +53,17 @@ def integrate(f: Any, domain: Any, *, variables: Any = None) -> Any:
     4*pi/5
     """
     problem = read_problem(f, domain, variables)
-    terms = problem.f.terms
-    means = zip(terms.values(), problem.domain._means(list(terms)), strict=True)
-    return _times_mass(sum((to_fmpq(c) * mean for c, mean in means), fmpq(0)), *problem.domain._mass)
+    return _times_mass(problem.domain._mean_of(to_flint(problem.f)), problem.domain._mass)
 
 
-def _times_mass(mean: fmpq, mass: fmpq, pi_power: int) -> Any:
-    import sympy
+def _times_mass(mean: fmpq, mass: Mass) -> Any:
+    return to_sympy(mean * mass.rational) * mass.factor()
 
-    return to_sympy(mean * mass) * sympy.pi**pi_power
+
+def _orthogonal_basis(domain: Domain, r: int) -> OrthogonalBasis:
+    if not isinstance(domain, Cell):
+        raise InputError(f"{quote(domain)} has no orthogonal basis in closed form; use the monomial one")
+    return domain._basis(r)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,8 +86,8 @@ class Matrices:
 
     @property
     def factor(self) -> Any:
-        """The common factor, in SymPy: a power of π on a ball, and otherwise 1."""
-        return _times_mass(fmpq(1), fmpq(1), self._problem.domain._mass[1])
+        """The common factor, in SymPy: 1, or a power of π or a square root that all the moments share."""
+        return self._problem.domain._mass.factor()
 
     @cached_property
     def polynomials(self) -> list[Polynomial]:
@@ -92,14 +95,14 @@ class Matrices:
         names = self._problem.f.variables
         if not self._orthogonal:
             return [Polynomial._of(names, {powers: Fraction(1)}) for powers in self.basis]
-        basis = self._problem.domain._basis(sum(self.basis[-1]))
+        basis = _orthogonal_basis(self._problem.domain, sum(self.basis[-1]))
         return [
             Polynomial._from_flint(names, basis.combine({i: scale})) for i, scale in enumerate(basis.monic_scales())
         ]
 
     def to_numpy(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Return factor·A and factor·B, rounded to the nearest float64."""
-        factor = self._approx_factor(200)
+        factor = self._problem.domain._mass.approx_factor(200)
         try:
             a, b = ([int((y := x * factor).p) / int(y.q) if x else 0.0 for x in m.entries()] for m in (self.A, self.B))
         except OverflowError:
@@ -111,14 +114,11 @@ class Matrices:
         """Return factor·A and factor·B as mpmath matrices whose entries hold `dps` digits, whatever mp.dps is."""
         bits = bits_for(read_dps(dps)) + 3
         limits.check_memory(len(self.basis) ** 2 * (600 + bits // 4), "the pair of matrices", lambda _: "lower dps")
-        factor = self._approx_factor(bits + 64)
+        factor = self._problem.domain._mass.approx_factor(bits + 64)
         a, b = (
             mpmath.matrix([[to_mpf(x * factor, bits) for x in row] for row in m.tolist()]) for m in (self.A, self.B)
         )
         return a, b
-
-    def _approx_factor(self, bits: int) -> fmpq:
-        return exact(mp_context(bits).pi ** self._problem.domain._mass[1])
 
     def __repr__(self) -> str:
         kind = "orthogonal" if self._orthogonal else "monomial"
@@ -150,11 +150,11 @@ def matrices(
     orthogonal = read_choice(basis, "basis", ("monomial", "orthogonal")) == "orthogonal"
     r = read_integer(r, "the order r", 0)
     problem = read_problem(f, domain, variables)
-    region, n = problem.domain, problem.domain.dimension
-    size = limits.basis_size(n, r)
+    region, monomials = problem.domain, problem.domain._monomials
+    size = limits.basis_size(monomials, r)
     if orthogonal:
-        limits.check_dense(n, size, 100)
-        members = region._basis(r)
+        limits.check_dense(monomials, size, 100)
+        members = _orthogonal_basis(region, r)
         pencil, scales = members.pencil(problem.f), members.monic_scales()
         a, b = fmpq_mat(size, size), fmpq_mat(size, size)
         for dense, sparse in ((a, pencil.a), (b, pencil.b)):
@@ -162,6 +162,6 @@ def matrices(
             for i, j, value in zip(sparse.rows.tolist(), sparse.columns.tolist(), values, strict=True):
                 dense[i, j] = value
     else:
-        a, b = MonomialBasis(n, r, region._means).matrices(problem.f)
-    mass = region._mass[0]
-    return Matrices(a * mass, b * mass, graded_exponents(n, r), problem, orthogonal)
+        a, b = region._monomial_basis(r).matrices(problem.f)
+    mass = region._mass.rational
+    return Matrices(a * mass, b * mass, monomials.up_to(r), problem, orthogonal)

@@ -14,9 +14,11 @@ from fractions import Fraction
 from types import FrameType
 from typing import Any
 
+import flint
 import mpmath
 import numpy as np
 from flint import fmpq, fmpz
+from numpy.typing import NDArray
 
 from . import _limits as limits
 from ._errors import InputError, LimitError, quote
@@ -25,6 +27,7 @@ DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"\s*([+-]?)\s*({DECIMAL})\s*(?:/\s*({DECIMAL})\s*)?")
 _rounded_floats: ContextVar[list[str] | None] = ContextVar("rounded_floats", default=None)
 _thread = threading.local()
+_arb_lock = threading.RLock()
 
 
 def to_fmpq(x: Fraction | int) -> fmpq:
@@ -64,6 +67,30 @@ def exact(x: Any) -> fmpq:
     if isinstance(x, float):
         return fmpq(*x.as_integer_ratio())
     return fmpq(*map(int, mpmath.libmp.to_rational(x._mpf_)))
+
+
+def floats(values: Any) -> NDArray[np.float64]:
+    """Round rationals, or nested sequences of them, to an array of floats."""
+    try:
+        return np.array(values, dtype=object).astype(float)
+    except OverflowError:
+        raise LimitError("a number is too large for float64, in which this is done; rescale the problem") from None
+
+
+def read_floats(values: Any, what: str) -> NDArray[np.float64]:
+    try:
+        if not np.iscomplexobj(values):
+            return np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{what} must be an array of real numbers, not {quote(values)}")
+
+
+@contextmanager
+def arb_precision(bits: int) -> Iterator[None]:
+    """Set FLINT's precision. It belongs to the whole process, so this holds a lock, and puts it back."""
+    with _arb_lock, flint.ctx.workprec(bits):
+        yield
 
 
 def log2(x: fmpq) -> int:

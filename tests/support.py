@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 from hypothesis import strategies as st
 
 import exactub
-from exactub import Ball, Box, Simplex
+from exactub import Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Moments, Polytope, Simplex, Sphere
 
 MOTZKIN = "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1"
 
@@ -27,7 +27,21 @@ DOMAINS = [
     Ball(3),
     Ball(4),
     Ball(2, center=(1, "-1/2"), radius="3/2"),
+    Ball(2, radius_squared=2),
+    Ellipsoid([[2, "1/2"], ["1/2", 3]], center=(0, 1)),
+    Ellipsoid([[2, 1, 0], [1, 3, -1], [0, -1, 1]]),
+    Sphere(2),
+    Sphere(3, center=(1, 0, 0), radius=2),
+    Box([(-1, 1), (0, 3)], measure="chebyshev"),
+    Box([(0, 1), (-1, 2), (0, 1)], measure=[("-2/3", "-1/3"), (2, "1/7"), ("-3/4", "-3/4")]),
+    Box([(0, 1), (2, 2), (-1, 1)]),
+    BinaryCube(3),
+    Polytope([(-1, -1), (2, -1), (3, 1), (1, 2), (-2, 1)]),
+    Polytope([(0, 0, 0), (2, 0, 1), (0, 1, 3), (1, 2, -1), (2, 2, 2)]),
+    Polytope([(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, -1)]),
+    DisjointUnion([Box([(0, 2), (0, 1)]), Simplex([(0, 1), (1, 1), (0, 3)])]),
 ]
+CELLS = [domain for domain in DOMAINS if not isinstance(domain, Polytope | DisjointUnion)]
 
 
 def reference(name):
@@ -40,7 +54,26 @@ def cases(*groups):
 
 def domain_of(data):
     ((kind, argument),) = data.items()
-    return {"ball": Ball, "simplex": Simplex, "box": Box}[kind](argument)
+    return {
+        "ball": Ball,
+        "simplex": Simplex,
+        "box": Box,
+        "sphere": Sphere,
+        "polytope": Polytope,
+        "chebyshev": lambda halves: Box([(f"-{h}", h) for h in halves], measure="chebyshev"),
+        "ball_r2": lambda given: Ball(given[0], radius_squared=given[1]),
+        "simplices": lambda given: DisjointUnion(map(Simplex, given)),
+        "cusp": lambda n: Moments(n, cusp),
+    }[kind](argument)
+
+
+def cusp(powers):
+    """The moments of 0 ≤ x ≤ 1, 0 ≤ y ≤ x²."""
+    return Fraction(1, (powers[1] + 1) * (powers[0] + 2 * powers[1] + 3))
+
+
+def family_of(case):
+    return case["group"] if case["group"] in ("schmuedgen", "pushforward") else "sos"
 
 
 def assert_promises(b):
@@ -97,8 +130,8 @@ def product(*factors):
 
 
 def mean_under_density(b):
-    g = b.density.g.terms
-    ratio = exactub.integrate(product(b.f.terms, g, g), b.domain) / exactub.integrate(product(g, g), b.domain)
+    h = product(b.density.g.terms, b.density.g.terms, b.density.weight.terms)
+    ratio = exactub.integrate(product(b.f.terms, h), b.domain) / exactub.integrate(h, b.domain)
     return Fraction(ratio.p, ratio.q)
 
 

@@ -1,6 +1,8 @@
 """What holds on every domain."""
 
 import copy
+import itertools
+import math
 import pickle
 from fractions import Fraction
 
@@ -9,6 +11,7 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 from support import (
+    CELLS,
     DOMAINS,
     assert_encloses,
     assert_promises,
@@ -21,7 +24,7 @@ from support import (
 )
 
 import exactub
-from exactub import Ball, Box, Simplex, bound
+from exactub import Ball, Box, DisjointUnion, Ellipsoid, Moments, Polytope, Simplex, Sphere, bound
 
 on_every_domain = pytest.mark.parametrize("domain", DOMAINS, ids=repr)
 positive = st.fractions(Fraction(1, 6), 9, max_denominator=6)
@@ -79,17 +82,30 @@ def moved(domain, scale, shift):
     def image(point):
         return [scale * x + s for x, s in zip(point, shift, strict=True)]
 
-    if isinstance(domain, Ball):
-        return Ball(domain.dimension, image(domain.center), scale * domain.radius)
-    if isinstance(domain, Simplex):
-        return Simplex([image(vertex) for vertex in domain.vertices[::-1]])
-    return Box(zip(*map(image, zip(*domain.sides, strict=True)), strict=True))
+    n = domain.dimension
+    match domain:
+        case Ball():
+            return Ball(n, image(domain.center), radius_squared=scale**2 * domain.radius_squared)
+        case Sphere():
+            return Sphere(n, image(domain.center), scale * domain.radius)
+        case Ellipsoid():
+            return Ellipsoid([[q / scale**2 for q in row] for row in domain.Q], image(domain.center))
+        case Simplex() | Polytope():
+            return type(domain)([image(vertex) for vertex in domain.vertices[::-1]])
+        case DisjointUnion():
+            return DisjointUnion([moved(part, scale, shift) for part in domain.parts])
+        case Box():
+            return Box(zip(*map(image, zip(*domain.sides, strict=True)), strict=True), domain.measure)
+    corners = [image(corner) for corner in itertools.product((-1, 1), repeat=n)]
+    return Moments(n, lambda powers: sum(math.prod(map(pow, corner, powers)) for corner in corners))
 
 
 @on_every_domain
 @given(st.data(), positive)
 def test_moving_f_and_the_domain_together(domain, data, scale):
     f, r = draw_problem(data, domain)
+    if isinstance(domain, exactub.BinaryCube):
+        r = min(r, 1)  # beyond that, the monomials are dependent on its image
     shift = data.draw(st.tuples(*[fractions] * domain.dimension))
 
     def moved_f(*x):
@@ -100,7 +116,7 @@ def test_moving_f_and_the_domain_together(domain, data, scale):
     assert overlap(there.eigenvalue_enclosure, bound(f, domain, r).eigenvalue_enclosure)
 
 
-@on_every_domain
+@pytest.mark.parametrize("domain", CELLS, ids=repr)
 @given(st.data())
 def test_orthogonal_pencil_is_the_integrals_of_its_basis(domain, data):
     f, r = data.draw(polynomials(domain.dimension, degree=7)), data.draw(orders(domain.dimension)) + 1

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 from flint import fmpq_poly
-from support import MOTZKIN, assert_matches, assert_promises, cases, domain_of, rational, reference
+from support import MOTZKIN, assert_matches, assert_promises, cases, domain_of, family_of, rational, reference
 
 import exactub
 
@@ -22,15 +22,19 @@ def test_paper(table):
         assert_matches(b, row["value"], row["digits"])
 
 
-@pytest.mark.parametrize("case", cases("large", "hard"), ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", reference("cases.json"), ids=lambda case: case["name"])
 def test_case(case):
-    b = exactub.bound(case["f"], domain_of(case["domain"]), case["r"], dps=case["digits"])
+    b = exactub.bound(case["f"], domain_of(case["domain"]), case["r"], dps=case["digits"], family=family_of(case))
     assert_matches(b, case["value"], case["digits"])
 
 
-@pytest.mark.parametrize("case", [case for case in cases("hard") if case["r"] <= 7], ids=lambda case: case["name"])
-def test_hard_case_in_mpmath(case):
-    b = exactub.bound(case["f"], domain_of(case["domain"]), case["r"], method="mpmath")
+@pytest.mark.parametrize(
+    "case",
+    [case for case in cases("hard", "domain", "schmuedgen") if case["r"] <= 7] + cases("pushforward"),
+    ids=lambda case: case["name"],
+)
+def test_case_in_mpmath(case):
+    b = exactub.bound(case["f"], domain_of(case["domain"]), case["r"], method="mpmath", family=family_of(case))
     assert_matches(b, case["value"], 30)
 
 

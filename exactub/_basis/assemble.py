@@ -44,18 +44,20 @@ class Grading:
 
     degrees: Indices
     tails: Indices
-    starts: Indices  # the first member of each degree; member (k, tail) is starts[k + a] + tail
+    starts: Indices  # member (k, tail) is starts[k + a] + tail
     a: Indices
     k: Indices
 
 
-def gradings(n: int, r: int) -> Iterator[Grading]:
+def gradings(axes: Sequence[Axis], r: int) -> Iterator[Grading]:
     """Yield the levels from the last axis to the first. Members go by degree, and within it x1 first."""
     below = np.zeros(1, dtype=np.int64)
-    for _ in range(n):
-        counts = np.searchsorted(below, np.arange(r + 1), side="right")
+    for axis in reversed(axes):
+        lowest = np.searchsorted(below, np.arange(r + 1) - axis.top(r))
+        counts = np.searchsorted(below, np.arange(r + 1), side="right") - lowest
         degrees, tails = ragged(counts)
-        yield Grading(degrees, tails, np.cumsum(counts) - counts, below[tails], degrees - below[tails])
+        tails += lowest[degrees]
+        yield Grading(degrees, tails, np.cumsum(counts) - counts - lowest, below[tails], degrees - below[tails])
         below = degrees
 
 
@@ -68,7 +70,7 @@ def assemble(axes: Sequence[Axis], r: int, f: Polynomial) -> Pencil:
     none = np.zeros(0, dtype=np.int64)
     entries = _Entries(none, none, none, objects([]))
     denominators, norms, below = objects([1]), objects([1]), np.zeros(1, dtype=np.int64)
-    for j, grading in zip(reversed(range(n)), gradings(n, r), strict=True):
+    for j, grading in zip(reversed(range(n)), gradings(axes, r), strict=True):
         # A term joins at its last variable. Until there its matrix is a multiple of the identity.
         level = _Level(axes, j, r, below, grading, [*parts, *arriving[j]], denominators[-1].bit_length())
         level.check_memory(len(arriving[j]) * len(below))
@@ -76,7 +78,7 @@ def assemble(axes: Sequence[Axis], r: int, f: Polynomial) -> Pencil:
         joined = _Entries(new + len(parts), rows, rows, objects(arriving[j].values())[new] * denominators[rows])
         entries = level.multiply(_joined([entries, joined]))
         rows = level.table.rows(grading.a, grading.k)
-        denominators = denominators[grading.tails] * level.table.denominators[rows]
+        denominators = denominators[grading.tails] * level.table.denominators[rows] * axes[j].stretch.denominator
         norms = norms[grading.tails] * level.table.norms()[rows]
         parts, below = level.parts, grading.degrees
     denominators = denominators * common
@@ -93,7 +95,7 @@ def _integer_terms(axes: Sequence[Axis], f: Polynomial) -> tuple[int, list[dict[
         limits.check(
             bits * 3 // 10, limits.DIGITS, "on this box a term of f has about {} digits", "rescale the problem"
         )
-        terms[_Part(used, 0)] = c / math.prod(axes[j].denominator ** e for j, e in used)
+        terms[_Part(used, 0)] = c * math.prod(axes[j].scale(e) for j, e in used)
     common = 1
     for c in terms.values():
         common = math.lcm(common, c.denominator)
@@ -146,7 +148,12 @@ class _Level:
             chosen = np.flatnonzero(changes == change)
             if len(chosen):
                 pieces.append(self._multiply(_Entries(*(array[chosen] for array in entries)), change, band))
-        return _joined(pieces)
+        result = _joined(pieces)
+        if (stretch := self.axis.stretch) != 1:
+            # The members of odd degree hold √stretch, and so does the coordinate: from odd to even, the two meet.
+            meet = (self.grading.k[result.rows] % 2 > self.grading.k[result.columns] % 2).astype(int)
+            result.values[:] *= objects([stretch.denominator, stretch.numerator])[meet]
+        return result
 
     def _polynomials(self, entries: _Entries, change: int) -> tuple[Indices, Indices, Objects]:
         """Return the polynomial on this axis that each (part here, row, column) stands for.
@@ -183,11 +190,14 @@ class _Level:
 
         # A line is a pair with a degree k on this axis. It has one slot for each degree l that it can reach.
         a, b = self.below[rows], self.below[columns]
-        self.check_memory(self.held + int((r + 1 - a).sum()) // 2)
-        pairs, k = ragged(r + 1 - a)
-        first_line = np.cumsum(r + 1 - a) - (r + 1 - a)
+        lengths = np.minimum(r - a, self.axis.top(r)) + 1
+        self.check_memory(self.held + int(lengths.sum()) // 2)
+        (pairs, k), first_line = ragged(lengths), np.cumsum(lengths) - lengths
         reach = tops[pairs] + abs(change)
-        least, most = np.maximum(k - change - reach, 0), np.minimum(k - change + reach, r - b[pairs])
+        least, most = (
+            np.maximum(k - change - reach, 0),
+            np.minimum(k - change + reach, np.minimum(r - b, self.axis.top(r))[pairs]),
+        )
         counts = np.maximum(most - least + 1, 0)
         self.check_memory(self.held + int(counts.sum()) // stride)
         origin = np.cumsum(counts) - counts - least
@@ -197,7 +207,7 @@ class _Level:
         for power, table in enumerate(self.table.powers(band, int(tops.max()))):
             report("forming the pencil", self.n - 1 - self.j, self.n)
             terms = np.flatnonzero(powers == power)
-            owners, lines = ragged(r + 1 - a[pair_of[terms]])
+            owners, lines = ragged(lengths[pair_of[terms]])
             terms = terms[owners]
             lines += first_line[pair_of[terms]]
             base = k[lines] + table.offset

@@ -11,154 +11,210 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 from flint import fmpq, fmpq_mpoly
 
-from .._eigen.integers import Indices, Objects, objects
+from .._eigen.integers import Objects, objects
+from .._numbers import to_fmpq
 
 
 @dataclass(frozen=True)
 class Step:
-    """Takes the polynomial of degree k and parameter g to (low·q + high·q') / (2k + g).
+    """Takes the polynomial of degree k and parameter g to (low·q + high·q') / (2k + g), or over 1 if that is 0.
 
-    (low, high) = factors(k, g). q has degree k + `degree`, q' has the family's `stride` more, and both have
-    parameter g + `parameter`.
+    (low, high) = factors(axis, k, g), with k and g counted in the axis's `unit`. q has degree k + `degree`, q' has
+    the family's `stride` more, and both have parameter g + `parameter`.
     """
 
     parameter: int
     degree: int
-    factors: Callable[[Indices, Indices], tuple[Any, Any]]
+    factors: Callable[[Any, Any, Any], tuple[Any, Any]]
 
 
+def _lead(k: Any, g: Any) -> Any:
+    """Return k + g. For Chebyshev's constant, both it and the divisor 2k + g are 0, and their ratio is 1."""
+    return np.where(2 * k + g == 0, 1, k + g)
+
+
+@dataclass(frozen=True)
 class Axis(ABC):
-    """A family p[a, k] with parameter g = `first` + 2a. Where σ = 1 it is not `coupled`, and a is always 0."""
+    """A family p[a, k] with parameter g = `first` + 2a. Where σ = 1 it is not `coupled`, and a is always 0.
 
-    first: int
+    The coordinate of an axis that is not coupled is start + slope·v, for the family's variable v. Degrees stop at
+    `cap` where the measure has only cap + 1 points.
+    """
+
+    first: Fraction | int
     coupled: bool
+    start: Fraction = Fraction(0)
+    slope: Fraction = Fraction(1)
+    cap: int | None = None
+    stretch: Fraction = Fraction(1)  # the square of a coupled coordinate is stretch·t²
+
     stride: ClassVar[int]
-    times: ClassVar[tuple[Step, ...]]  # multiplies by the variable in which `expand` writes
+    times: ClassVar[tuple[Step, ...]]  # multiplies by v
     up: ClassVar[tuple[Step, ...]]  # writes p[a, k] in the p[a + 1, ·]
     down: ClassVar[tuple[Step, ...]]  # writes σ²·p[a, k] in the p[a − 1, ·]
-    denominator = 1  # the coordinate on this axis is x / denominator
 
-    @property
+    @abstractmethod
+    def exponents(self, a: int = 0) -> tuple[Fraction, Fraction]:
+        """Return (α, β) such that, with t moved to [−1, 1], the weight of the p[a, ·] is (1 − t)^α·(1 + t)^β."""
+
+    @cached_property
+    def unit(self) -> int:
+        """A common denominator of the parameters."""
+        return 1 if self.stride == 2 else math.lcm(*(x.denominator for x in self.exponents()))
+
+    @cached_property
+    def denominator(self) -> int:
+        return math.lcm(self.start.denominator, self.slope.denominator)
+
+    @cached_property
     def bits(self) -> int:
         """About how many bits each power of the coordinate adds to a coefficient."""
-        return 0
+        size = int((abs(self.start) + abs(self.slope)) * self.denominator)
+        return max(size, self.denominator, self.stretch.numerator, self.stretch.denominator).bit_length() - 1
 
     @property
     def even(self) -> bool:
         """Whether the weight is an even function of the coordinate."""
-        return False
+        return self.stride == 2 and not self.start
+
+    def top(self, r: int) -> int:
+        """Return the highest degree on this axis in a basis of order r."""
+        return r if self.cap is None else min(r, self.cap)
 
     def entry_bits(self, r: int, degree: int) -> int:
         """About how many bits this axis adds to an entry of the pencil, for a polynomial of this degree on it."""
-        return degree * (2 * len(self.times) * ((r + self.first + degree).bit_length()) + self.bits)
+        factor = int((self.top(r) + self.first + 1 + degree) * self.unit).bit_length()
+        return degree * (2 * len(self.times) * factor + self.bits)
 
-    @abstractmethod
+    def scale(self, e: int) -> Fraction:
+        """Return the factor of the e-th power of the coordinate that `expand` leaves out."""
+        return Fraction(self.stretch ** (e // 2), self.denominator**e)
+
     def expand(self, e: int, m: int) -> dict[int, int]:
-        """Return x^e·σ^m as {power: coefficient}."""
+        """Return the coordinate to the power e, times σ^m, as {power of v: coefficient}."""
+        start, slope = int(self.start * self.denominator), int(self.slope * self.denominator)
+        powers = range(0 if start else e, e + 1)
+        return {i: math.comb(e, i) * start ** (e - i) * slope**i for i in powers if slope or i == powers[0]}
 
     @abstractmethod
     def norms(self, a: int, count: int) -> Objects:
         """Return the means of σ^2a·p[a, k]² under the axis's weight, for k < count."""
 
     @abstractmethod
-    def coefficients(self, a: int, k: int) -> list[fmpq]:
-        """Return the coefficients of p[a, k], highest first, of the powers t^k, t^(k − stride), …"""
+    def homogeneous(self, a: int, k: int, x: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
+        """Return s^k·p[a, k](t/s) for the coordinate x, where s^stride = room is what the earlier axes left."""
 
     @abstractmethod
     def remaining(self, room: fmpq_mpoly, x: fmpq_mpoly) -> fmpq_mpoly:
-        """With `room` = s^stride for the scale s of this coordinate x, return the same for the next one."""
+        """Return the room that this coordinate leaves to the next one."""
 
-    def standard(self, x: fmpq_mpoly) -> fmpq_mpoly:
-        """Return the coordinate in standard position."""
-        return x
+    def _variable(self, x: fmpq_mpoly) -> fmpq_mpoly:
+        return (x - to_fmpq(self.start)) / to_fmpq(self.slope or 1)
+
+
+def _horner(coefficients: list[fmpq], step: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
+    total, power = 0 * room, room**0
+    for c in coefficients:
+        total, power = total * step + c * power, power * room
+    return total
 
 
 @dataclass(frozen=True)
 class Gegenbauer(Axis):
-    """The weight (1 − t²)^((g − 1)/2) on [−1, 1], with σ² = 1 − t² if coupled; and x = centre + half·t.
+    """The weight (1 − t²)^((g − 1)/2) on [−1, 1], for a whole g; v = t, and σ² = 1 − t² if coupled.
 
-    p[0, k](1) = 1, and p[a + 1, k](1) = p[a, k](1) / (g + 1): that scale keeps the factors of the steps small.
+    g = −1 with cap 1 is the two points ±1. p[0, k](1) = 1, and p[a + 1, k](1) = p[a, k](1) / (g + 1): that scale
+    keeps the factors of the steps small. Those of odd degree are also multiplied by √stretch, to be rational.
     """
 
-    first: int
-    coupled: bool
-    centre: int = 0
-    half: int = 1
-    denominator: int = 1
-
     stride = 2
-    times = (Step(0, -1, lambda k, g: (k, k + g)),)
-    up = (Step(2, -2, lambda k, g: (-k * (k - 1), (k + g) * (k + g + 1))),)
-    down = (Step(-2, 0, lambda k, g: (1, -1)),)
+    times = (Step(0, -1, lambda _, k, g: (k, _lead(k, g))),)
+    up = (Step(2, -2, lambda _, k, g: (-k * (k - 1), _lead(k, g) * (k + g + 1))),)
+    down = (Step(-2, 0, lambda _, k, g: (1, -1)),)
 
-    @property
-    def even(self) -> bool:
-        return not self.centre
-
-    @property
-    def bits(self) -> int:
-        return max(abs(self.centre) + self.half, self.denominator).bit_length() - 1
+    def exponents(self, a: int = 0) -> tuple[Fraction, Fraction]:
+        return (Fraction(self.first - 1, 2) + a,) * 2
 
     def expand(self, e: int, m: int) -> dict[int, int]:
         if self.coupled:
             return {e + 2 * i: (-1) ** i * math.comb(m // 2, i) for i in range(m // 2 + 1)}
-        return {
-            i: math.comb(e, i) * self.centre ** (e - i) * self.half**i for i in range(0 if self.centre else e, e + 1)
-        }
+        return super().expand(e, m)
 
     def norms(self, a: int, count: int) -> Objects:
-        g = self.first + 2 * a
-        ratios = (fmpq((k + 1) * (2 * k + g), (2 * k + 2 + g) * (k + g)) for k in range(count - 1))
-        return np.multiply.accumulate(objects([fmpq(1, math.prod(range(self.first + 1, g + 1))), *ratios]))
+        first, g = int(self.first), int(self.first) + 2 * a
+        ratios = (fmpq(k + 1, 2 * k + 2 + g) * (fmpq(2 * k + g, k + g) if k else 1) for k in range(count - 1))
+        norms: Objects = np.multiply.accumulate(objects([fmpq(1, math.prod(range(first + 1, g + 1))), *ratios]))
+        norms[1::2] *= to_fmpq(self.stretch)
+        return norms
 
-    def coefficients(self, a: int, k: int) -> list[fmpq]:
-        g = self.first + 2 * a
-        below = math.prod(range(g, g + k)) * math.prod(range(self.first + 1, g, 2))
-        result = [fmpq(math.prod(range(g, g + 2 * k, 2)), below)]
+    def homogeneous(self, a: int, k: int, x: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
+        first, g, t = int(self.first), int(self.first) + 2 * a, self._variable(x)
+        below = math.prod(range(g + 1, g + k)) * math.prod(range(first + 1, g, 2))
+        coefficients = [fmpq(math.prod(range(g + 2, g + 2 * k, 2)), below)]
         for i in range(k, 1, -2):
-            result.append(result[-1] * fmpq(-i * (i - 1), (k - i + 2) * (k + i - 2 + g)))
-        return result
+            coefficients.append(coefficients[-1] * fmpq(-i * (i - 1), (k - i + 2) * (k + i - 2 + g)))
+        return _horner(coefficients, t * t / to_fmpq(self.stretch), room) * t ** (k % 2)
 
     def remaining(self, room: fmpq_mpoly, x: fmpq_mpoly) -> fmpq_mpoly:
-        return room - x * x if self.coupled else room
-
-    def standard(self, x: fmpq_mpoly) -> fmpq_mpoly:
-        return (x * self.denominator - self.centre) / self.half
+        return room - x * x / to_fmpq(self.stretch) if self.coupled else room
 
 
-_RAISE = Step(1, -1, lambda k, g: (-k, k + g))
-_LOWER = Step(-1, 0, lambda k, g: (k + g - 1, -k - 1))
+_RAISE = Step(1, -1, lambda axis, k, g: (np.where(k > 0, -k - int(axis.beta * axis.unit), 0), _lead(k, g)))
+_LOWER = Step(-1, 0, lambda axis, k, g: (k + g - int((axis.beta + 1) * axis.unit), -k - axis.unit))
 
 
 @dataclass(frozen=True)
 class Jacobi(Axis):
-    """The weight (1 − t)^(g − 1) on [0, 1], with σ = 1 − t: p[a, k] is Jacobi's P_k^(g−1, 0)(2t − 1).
+    """The weight (1 − t)^α·t^β on [0, 1], with g = α + β + 1; v = 1 − t, and that is σ if coupled.
 
-    `expand` writes in powers of σ.
+    p[a, k] is Jacobi's P_k^(α, β)(2t − 1). The coordinate of a coupled axis is t.
     """
 
-    first: int
+    beta: Fraction | int = 0
 
-    coupled = True
     stride = 1
     times = (_RAISE, _LOWER)
     up = (_RAISE, _RAISE)
     down = (_LOWER, _LOWER)
 
+    def exponents(self, a: int = 0) -> tuple[Fraction, Fraction]:
+        return Fraction(self.first + 2 * a - 1 - self.beta), Fraction(self.beta)
+
     def expand(self, e: int, m: int) -> dict[int, int]:
-        return {m + i: (-1) ** i * math.comb(e, i) for i in range(e + 1)}
+        return {m + i: (-1) ** i * math.comb(e, i) for i in range(e + 1)} if self.coupled else super().expand(e, m)
 
     def norms(self, a: int, count: int) -> Objects:
-        return objects(fmpq(self.first, 2 * k + self.first + 2 * a) for k in range(count))
+        alpha, beta = map(to_fmpq, self.exponents(a))
+        g = alpha + beta + 1
+        first = math.prod(((alpha - i) / (g - i) for i in range(2 * a)), start=fmpq(1))
+        ratios = (
+            (k + 1 + alpha) * (k + 1 + beta) / ((k + 1) * (2 * k + 2 + g)) * ((2 * k + g) / (k + g) if k else 1)
+            for k in range(count - 1)
+        )
+        return np.multiply.accumulate(objects([first, *ratios]))
 
-    def coefficients(self, a: int, k: int) -> list[fmpq]:
-        top = k + self.first + 2 * a - 1
-        return [fmpq((-1) ** (k - i) * math.comb(k, i) * math.comb(top + i, i)) for i in range(k, -1, -1)]
+    def homogeneous(self, a: int, k: int, x: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
+        g, beta = to_fmpq(self.first + 2 * a), to_fmpq(self.beta)
+        coefficients = [math.prod(((k + g + i) / (i + 1) for i in range(k)), start=fmpq(1))]
+        for i in range(k, 0, -1):
+            coefficients.append(coefficients[-1] * -i * (beta + i) / ((k - i + 1) * (k + g + i - 1)))
+        return _horner(coefficients, x if self.coupled else 1 - self._variable(x), room)
 
     def remaining(self, room: fmpq_mpoly, x: fmpq_mpoly) -> fmpq_mpoly:
-        return room - x
+        return room - x if self.coupled else room
+
+
+def interval(lo: Fraction, hi: Fraction, alpha: Fraction, beta: Fraction) -> Axis:
+    """Return the axis of [lo, hi] with the weight (hi − x)^α·(x − lo)^β. α = β = −1 stands for the two ends alone."""
+    if lo == hi:
+        return Gegenbauer(1, False, lo, Fraction(0), cap=0)
+    if alpha == beta and (2 * alpha).denominator == 1:
+        return Gegenbauer(int(2 * alpha + 1), False, (lo + hi) / 2, (hi - lo) / 2, cap=1 if alpha == -1 else None)
+    return Jacobi(alpha + beta + 1, False, hi, lo - hi, beta=beta)

@@ -1,9 +1,10 @@
 """What the rest of the package asks of a basis."""
 
+import math
 from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Mapping
-from itertools import combinations_with_replacement
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
 
 from flint import fmpq, fmpq_mpoly
 
@@ -14,6 +15,8 @@ from .._poly.polynomial import Exponents, Polynomial
 class Basis(ABC):
     """Polynomials p_0, p_1, … on a domain. Integrals are means: the measure is scaled to total mass 1."""
 
+    kind: ClassVar[str]
+
     @abstractmethod
     def pencil(self, f: Polynomial) -> Pencil:
         """Return A = (mean of f·p_i·p_j) and B = (mean of p_i·p_j), exactly."""
@@ -23,10 +26,32 @@ class Basis(ABC):
         """Return Σ coefficients[i]·p_i in the domain's own coordinates."""
 
 
-def graded_exponents(n: int, r: int) -> list[Exponents]:
-    """Return the exponents of degree at most r: by degree, and within a degree x1 first."""
-    return [
-        tuple(counts[i] for i in range(n)) if n > 1 else (degree,)
-        for degree in range(r + 1)
-        for counts in map(Counter, combinations_with_replacement(range(n), degree if n > 1 else 0))
-    ]
+@dataclass(frozen=True)
+class Monomials:
+    """The monomials that are independent on a domain: each exponent is free (None), or at most its cap of 0 or 1."""
+
+    caps: Sequence[int | None]
+
+    def count(self, r: int) -> int:
+        """Return how many have degree at most r."""
+        free, short = self.caps.count(None), self.caps.count(1)
+        return sum(math.comb(short, i) * math.comb(free + r - i, free) for i in range(min(short, r) + 1))
+
+    def useful(self, r: int) -> int:
+        """Return the lowest order that has the same monomials as r."""
+        return r if None in self.caps else min(r, self.caps.count(1))
+
+    def up_to(self, r: int) -> list[Exponents]:
+        """Return the exponents of degree at most r: by degree, and within a degree x1 first."""
+        n, caps = len(self.caps), [r if cap is None else cap for cap in self.caps]
+        layer, found = [((0,) * n, 0)], []
+        while layer:
+            found += [powers for powers, _ in layer]
+            # Raising only the last variable used, or a later one, reaches each monomial once and in order.
+            layer = [
+                ((*powers[:i], powers[i] + 1, *powers[i + 1 :]), i)
+                for powers, last in (layer if sum(layer[0][0]) < r else ())
+                for i in range(last, n)
+                if powers[i] < caps[i]
+            ]
+        return found

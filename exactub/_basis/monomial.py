@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from operator import add
 
@@ -13,48 +14,68 @@ from .._numbers import to_fmpq
 from .._poly.algebra import context
 from .._poly.polynomial import Exponents, Polynomial
 from .._progress import report
-from .contract import Basis, graded_exponents
+from .contract import Basis, Monomials
+
+Means = Callable[[Sequence[Exponents]], list[fmpq]]
+
+
+def means_of_products(means: Means, factors: Sequence[Polynomial], exponents: Sequence[Exponents]) -> list[list[fmpq]]:
+    """Return, for each factor, the means of it times each monomial."""
+    terms = [{powers: to_fmpq(c) for powers, c in factor.terms.items()} for factor in factors]
+    wanted: dict[Exponents, None] = {}
+    shifts = {powers for factor in terms for powers in factor}
+    for done, shift in enumerate(shifts):
+        report("listing moments", done, len(shifts))
+        wanted.update((tuple(map(add, shift, powers)), None) for powers in exponents)
+        limits.check_memory(len(wanted) * (400 + 8 * len(shift)), "the table of moments", lambda _: "lower the order")
+    table = dict(zip(wanted, means(list(wanted)), strict=True))
+    return [
+        [
+            sum((c * table[tuple(map(add, shift, powers))] for shift, c in factor.items()), fmpq(0))
+            for powers in exponents
+        ]
+        for factor in terms
+    ]
 
 
 @dataclass(frozen=True)
 class MonomialBasis(Basis):
-    n: int
+    monomials: Monomials
     r: int
-    means: Callable[[Sequence[Exponents]], list[fmpq]]
+    means: Means
+
+    kind = "monomial"
 
     @cached_property
     def exponents(self) -> list[Exponents]:
-        return graded_exponents(self.n, self.r)
+        return self.monomials.up_to(self.r)
 
     def matrices(self, f: Polynomial) -> tuple[fmpq_mat, fmpq_mat]:
         """Return A and B. An entry depends only on the sum of two exponents, so each sum is integrated once."""
-        n, r, size = self.n, self.r, limits.basis_size(self.n, self.r)
-        terms = {powers: to_fmpq(c) for powers, c in f.terms.items()}
+        n, r = len(f.variables), self.monomials.useful(self.r)
+        size = limits.basis_size(self.monomials, r)
+        limits.check_dense(self.monomials, size, 150)
         # The last moment is about the longest. Both matrices and their working copies hold numbers like it.
-        bits = self.means([(min(2 * r + f.degree, 2 * limits.DEGREE),) + (0,) * (n - 1)])[0].height_bits()
-        entry = 150 + (bits + max((c.height_bits() for c in terms.values()), default=0))
-        limits.check_dense(n, size, entry)
-
-        sums = graded_exponents(n, 2 * r)
-        wanted = dict.fromkeys(sums)
-        for done, powers in enumerate(terms):
-            report("listing moments", done, len(terms))
-            wanted.update((tuple(map(add, powers, other)), None) for other in sums)
-            limits.check_memory(
-                len(wanted) * (entry + 100 + 8 * n), "the table of moments", lambda _: "lower the order"
-            )
-        means = dict(zip(wanted, self.means(list(wanted)), strict=True))
-        a = [sum((c * means[tuple(map(add, powers, other))] for powers, c in terms.items()), fmpq(0)) for other in sums]
-        b = [means[powers] for powers in sums]
+        bits = self.means([tuple(2 * k for k in self.exponents[-1])])[0].height_bits()
+        limits.check_dense(
+            self.monomials, size, 150 + bits + max((to_fmpq(c).height_bits() for c in f.terms.values()), default=0)
+        )
 
         # Read as digits in base 2r + 1, exponents add like their codes.
-        codes = [sum(k * (2 * r + 1) ** i for i, k in enumerate(powers) if k) for powers in sums]
-        place = {code: i for i, code in enumerate(codes)}
-        places = [place[row + column] for row in codes[:size] for column in codes[:size]]
+        codes = [sum(k * (2 * r + 1) ** i for i, k in enumerate(powers) if k) for powers in self.exponents]
+        place: dict[int, int] = {}
+        places = [
+            place.setdefault(row + column, i * size + j)
+            for i, row in enumerate(codes)
+            for j, column in enumerate(codes)
+        ]
+        sums = [tuple(map(add, self.exponents[i // size], self.exponents[i % size])) for i in place.values()]
+        found = means_of_products(self.means, [f, Polynomial._of(f.variables, {(0,) * n: Fraction(1)})], sums)
+        a, b = (dict(zip(place.values(), values, strict=True)) for values in found)
         return fmpq_mat(size, size, [a[i] for i in places]), fmpq_mat(size, size, [b[i] for i in places])
 
     def pencil(self, f: Polynomial) -> Pencil:
         return Pencil.from_matrices(*self.matrices(f))
 
     def combine(self, coefficients: Mapping[int, fmpq]) -> fmpq_mpoly:
-        return context(self.n).from_dict({self.exponents[i]: c for i, c in coefficients.items()})
+        return context(len(self.monomials.caps)).from_dict({self.exponents[i]: c for i, c in coefficients.items()})

@@ -1,10 +1,11 @@
 """The orthogonal basis of a domain that is a product of axes, perhaps after an affine map."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from .._eigen.integers import Objects, objects
@@ -20,20 +21,28 @@ from .contract import Basis
 
 @dataclass(frozen=True)
 class Affine:
-    """The invertible map y ↦ origin + rows·y."""
+    """The map y ↦ origin + rows·y, which is one to one."""
 
     origin: tuple[Fraction, ...]
     rows: tuple[tuple[Fraction, ...], ...]
 
-    def inverse(self, x: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
+    @cached_property
+    def left_inverse(self) -> list[list[fmpq]]:
+        matrix = fmpq_mat([list(map(to_fmpq, row)) for row in self.rows])
+        return list((matrix.transpose() * matrix).solve(matrix.transpose()).tolist())
+
+    def __call__(self, y: Iterable[fmpq_mpoly]) -> list[fmpq_mpoly]:
+        y = objects(y)
+        return [y.dot(objects(map(to_fmpq, row))) + to_fmpq(x) for x, row in zip(self.origin, self.rows, strict=True)]
+
+    def inverse(self, x: Iterable[fmpq_mpoly]) -> list[fmpq_mpoly]:
         moved = objects(x) - objects(map(to_fmpq, self.origin))
-        inverse = fmpq_mat([list(map(to_fmpq, row)) for row in self.rows]).inv()
-        return [moved.dot(objects(row)) for row in inverse.tolist()]
+        return [moved.dot(objects(row)) for row in self.left_inverse]
 
 
 @dataclass(frozen=True)
 class OrthogonalBasis(Basis):
-    """The products φ of the axes' polynomials, each divided by the mean of φ².
+    """The products φ of the axes' polynomials, each divided by the mean h of φ².
 
     `placement` maps the standard position, in which the axes are given, onto the domain.
     """
@@ -42,58 +51,85 @@ class OrthogonalBasis(Basis):
     r: int
     placement: Affine | None = None
 
+    kind = "orthogonal"
+
     def pencil(self, f: Polynomial) -> Pencil:
         if self.placement:
             f = substitute(f, self.placement.origin, self.placement.rows)
         return assemble(self.axes, self.r, f)
 
     @cached_property
-    def _levels(self) -> list[Grading]:
+    def levels(self) -> list[Grading]:
         """The levels, from the first axis to the last."""
-        return list(gradings(len(self.axes), self.r))[::-1]
+        return list(gradings(self.axes, self.r))[::-1]
+
+    def _products(self, monic: bool) -> Objects:
+        products, x = objects([fmpq(1)]), context(1).gen(0)
+        for axis, level in zip(self.axes[::-1], self.levels[::-1], strict=True):
+            own = {
+                (a, k): norm / axis.homogeneous(a, k, x, x**0).leading_coefficient() if monic else norm
+                for a in range(int(level.a.max()) * axis.coupled + 1)
+                for k, norm in enumerate(axis.norms(a, axis.top(self.r - a) + 1))
+            }
+            keys = zip((level.a * axis.coupled).tolist(), level.k.tolist(), strict=True)
+            products = products[level.tails] * objects(own[key] for key in keys)
+        return products
+
+    def norms(self) -> Objects:
+        """Return h for each member; the mean of the member's square is 1/h."""
+        return self._products(monic=False)
 
     def monic_scales(self) -> Objects:
         """Return the factors that turn the members into products of monic polynomials."""
-        scales = objects([fmpq(1)])
-        x = context(1).gen(0)
-        for axis, level in zip(self.axes[::-1], self._levels[::-1], strict=True):
-            slope = axis.standard(x).leading_coefficient()
-            own = {
-                (a, k): norm / (axis.coefficients(a, k)[0] * slope**k)
-                for a in range(int(level.a.max()) * axis.coupled + 1)
-                for k, norm in enumerate(axis.norms(a, self.r + 1 - a))
-            }
-            keys = zip((level.a * axis.coupled).tolist(), level.k.tolist(), strict=True)
-            scales = scales[level.tails] * objects(own[key] for key in keys)
-        return scales
+        return self._products(monic=True)
 
     def combine(self, coefficients: Mapping[int, fmpq]) -> fmpq_mpoly:
-        ring = context(len(self.axes))
-        coordinates = list(ring.gens())
-        if self.placement:
-            coordinates = self.placement.inverse(coordinates)
+        ring = context(len(self.placement.rows if self.placement else self.axes))
+        coordinates = self.placement.inverse(ring.gens()) if self.placement else ring.gens()
         room = ring.constant(1)
         # After an axis, `sums` holds the factor, in the variables so far, of each member of the next level.
         sums: Mapping[int, fmpq_mpoly] = coefficients
-        for j, (axis, level, x) in enumerate(zip(self.axes, self._levels, coordinates, strict=True)):
-            groups: dict[tuple[int, int], list[int]] = {}
-            for i in sums:
-                groups.setdefault((int(level.a[i]) * axis.coupled, int(level.k[i])), []).append(i)
-            norms = {a: axis.norms(a, self.r + 1 - a) for a in {a for a, _ in groups}}
-            t = axis.standard(x)
+        for j, (axis, level, x) in enumerate(zip(self.axes, self.levels, coordinates, strict=True)):
+            groups = _by_family(axis, level, sums)
+            norms = {a: axis.norms(a, axis.top(self.r - a) + 1) for a in {a for a, _ in groups}}
             merged: dict[int, fmpq_mpoly] = {}
             for (a, k), members in groups.items():
                 report("expanding the density", j, len(self.axes))
-                factor = _homogeneous(axis, a, k, t, room) / norms[a][k]
+                factor = axis.homogeneous(a, k, x, room) / norms[a][k]
                 for i, tail in zip(members, level.tails[members].tolist(), strict=True):
                     merged[tail] = merged.get(tail, 0) + factor * sums[i]
-            sums, room = merged, axis.remaining(room, t)
+            sums, room = merged, axis.remaining(room, x)
         return sums[0]
 
+    def expand(self, g: fmpq_mpoly) -> dict[int, fmpq]:
+        """Undo `combine`: return the coefficients of a polynomial of degree at most r, as a function on the domain."""
+        # With the last coordinate first in FLINT's order, dividing by a member peels off that coordinate.
+        ring = context(len(self.axes))
+        y, rooms = ring.gens()[::-1], [ring.constant(1)]
+        for axis, x in zip(self.axes, y, strict=True):
+            rooms.append(axis.remaining(rooms[-1], x))
+        parts = {0: g.compose(*(self.placement(y) if self.placement else y), ctx=ring)}
+        for j in reversed(range(len(self.axes))):
+            axis, level, rest = self.axes[j], self.levels[j], parts
+            if axis.cap is not None:  # the next polynomial of the family is zero on the domain
+                t = axis.homogeneous(0, 1, y[j], rooms[j])
+                zero = t * t / to_fmpq(axis.stretch) - rooms[j] if axis.cap else t
+                rest = {tail: part % zero for tail, part in rest.items()}
+            groups = _by_family(axis, level, np.flatnonzero(np.isin(level.tails, list(rest))).tolist())
+            parts = {}
+            for (a, k), members in sorted(groups.items(), reverse=True):
+                report("expanding the density", len(self.axes) - 1 - j, len(self.axes))
+                member = axis.homogeneous(a, k, y[j], rooms[j])
+                for i, tail in zip(members, level.tails[members].tolist(), strict=True):
+                    parts[i], rest[tail] = divmod(rest[tail], member)
+            parts = {i: part for i, part in parts.items() if not part.is_zero()}
+        norms = self.norms()
+        return {i: part.leading_coefficient() * norms[i] for i, part in parts.items()}
 
-def _homogeneous(axis: Axis, a: int, k: int, t: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
-    """Return s^k·p[a, k](t/s), where s^stride = room."""
-    total, power, step = 0 * t, room**0, t**axis.stride
-    for c in axis.coefficients(a, k):
-        total, power = total * step + c * power, power * room
-    return total * t ** (k % axis.stride)
+
+def _by_family(axis: Axis, level: Grading, members: Iterable[int]) -> dict[tuple[int, int], list[int]]:
+    """Group members of a level by their (a, k) on its axis."""
+    groups: dict[tuple[int, int], list[int]] = {}
+    for i in members:
+        groups.setdefault((int(level.a[i]) * axis.coupled, int(level.k[i])), []).append(i)
+    return groups

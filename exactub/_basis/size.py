@@ -10,6 +10,7 @@ from .. import _limits as limits
 from .._eigen.integers import Indices
 from .._poly.polynomial import Polynomial
 from .axis import Axis
+from .contract import Monomials
 
 _ROWS, _SHAPES = 24, 32  # sample sizes
 
@@ -21,7 +22,7 @@ def entry_bytes(bits: int) -> int:
 
 def check_pencil(axes: Sequence[Axis], r: int, f: Polynomial) -> None:
     """Raise `LimitError`, with the highest order that fits, unless the pencil of `f` fits in memory."""
-    n, terms = len(axes), f.terms
+    n, terms, monomials = len(axes), f.terms, Monomials([axis.cap for axis in axes])
     exponents = np.array(list(terms) or [(0,) * n])
     tails = np.cumsum(exponents[:, ::-1], axis=1)[:, ::-1]
     degrees = (tails if axes[0].coupled else exponents).max(axis=0).tolist()
@@ -31,14 +32,16 @@ def check_pencil(axes: Sequence[Axis], r: int, f: Polynomial) -> None:
         return entry_bytes(digits + sum(axis.entry_bits(r, d) for axis, d in zip(axes, degrees, strict=True)))
 
     def needed(r: int) -> int:
-        return int(math.comb(n + r, n) * _row_length(axes, r, exponents, tails)) * entry(r)
+        return int(monomials.count(r) * min(_row_length(axes, r, exponents, tails), monomials.count(r))) * entry(r)
 
-    size = math.comb(n + r, n)
+    size = monomials.count(r)
     if size * min(size, math.prod(2 * d + 1 for d in degrees)) * entry(r) > limits.SMALL_MEMORY:
         limits.check_memory(
             needed(r),
             f"the pencil of order {r}",
-            lambda fits: limits.order_that_fits(n, math.comb(n - 1 + bisect_right(range(r), fits, key=needed), n)),
+            lambda fits: limits.order_that_fits(
+                monomials, monomials.count(bisect_right(range(r), fits, key=needed) - 1)
+            ),
         )
 
 
@@ -46,7 +49,7 @@ def _row_length(axes: Sequence[Axis], r: int, exponents: Indices, tails: Indices
     """Estimate the mean number of entries in a row, rather from above."""
     n, degree, rng = len(axes), int(tails.max()), np.random.default_rng(0)
     bars = np.sort([rng.choice(n + r, n, replace=False) for _ in range(_ROWS)])
-    rows = np.diff(bars, prepend=-1) - 1
+    rows = np.minimum(np.diff(bars, prepend=-1) - 1, [axis.top(r) for axis in axes])
     # Terms in one group reach about the same columns: those of the group's highest degrees.
     if axes[0].coupled:
         labels, reach = exponents % axes[0].stride, tails
@@ -61,7 +64,7 @@ def _row_length(axes: Sequence[Axis], r: int, exponents: Indices, tails: Indices
     apart = len(shapes) * (reached if axes[0].coupled else max(reached - 1, reached / 2))
     # Degrees on a box differ by at most deg f in all: the count of lattice points in that octahedron.
     near = sum(2**i * math.comb(n, i) * math.comb(degree, i) for i in range(min(n, degree) + 1))
-    return min(apart, math.comb(n + r, n), math.inf if axes[0].coupled else near) + 1
+    return min(apart, math.inf if axes[0].coupled else near) + 1
 
 
 def _reached(axes: Sequence[Axis], r: int, rows: Indices, shapes: Indices) -> float:
@@ -74,8 +77,8 @@ def _reached(axes: Sequence[Axis], r: int, rows: Indices, shapes: Indices) -> fl
         k, reach = rows[:, j, None, None], shapes[None, :, j, None]
         degrees += k
         totals = np.concatenate([np.zeros((*counts.shape[:2], 1)), counts.cumsum(axis=2)], axis=2)
-        down, up = (k + 0 * reach, 2 * span) if axis.coupled else (np.minimum(k, reach), reach)
-        last, first = (np.clip(change + span + step, 0, len(change)) for step in (down + 1, 0 * down - up))
+        down, up = np.minimum(k, reach + span * axis.coupled), np.minimum(axis.top(r) - k, reach + span * axis.coupled)
+        last, first = (np.clip(change + span + step, 0, len(change)) for step in (down + 1, -up))
         counts = np.take_along_axis(totals, last, 2) - np.take_along_axis(totals, first, 2)
         counts *= degrees + change <= r
         if axis.coupled:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,23 +24,26 @@ class Table:
     """One row for each a ≤ `tail_degree` and k ≤ r − a, for polynomials of degree at most `degree` on an axis."""
 
     def __init__(self, axis: Axis, r: int, tail_degree: int, degree: int) -> None:
-        self._axis, self._r = axis, r
-        counts = r + 1 - np.arange(tail_degree + 1 if axis.coupled else 1)
-        self._a, self._k = ragged(counts)
-        self._starts = np.cumsum(counts) - counts
-        self._g = axis.first + 2 * self._a
+        self._axis, self._r = axis, axis.top(r)
+        self._counts = np.minimum(r - np.arange(tail_degree + 1 if axis.coupled else 1), self._r) + 1
+        self._a, self._k = ragged(self._counts)
+        self._starts = np.cumsum(self._counts) - self._counts
+        # Degrees and parameters are counted in the axis's unit, in long integers if products of two might not fit.
+        self._unit: Any = axis.unit if (axis.first + 2) * axis.unit < 500 else np.array(axis.unit, dtype=object)
+        self._g = int(axis.first * axis.unit) + 2 * self._a * self._unit
         # A step divides by 2k + g, and moves that number by ±stride. As in a divided difference, each such
         # divisor is left at most once in a coefficient's denominator. `_step` checks that it is so.
         steps = degree * len(axis.times)
         self.denominators = np.ones(len(self._k), dtype=object)
         for i in range(1 - steps, steps):
-            self.denominators *= np.maximum(np.abs(2 * self._k + self._g + axis.stride * i), 1).astype(object)
+            divisors = (2 * self._k + axis.stride * i) * self._unit + self._g
+            self.denominators *= np.maximum(np.abs(divisors), 1).astype(object)
 
     def rows(self, a: Indices, k: Indices) -> Indices:
         return self._starts[a] + k if self._axis.coupled else k
 
     def norms(self) -> Objects:
-        return np.concatenate([self._axis.norms(a, self._r + 1 - a) for a in range(len(self._starts))])
+        return np.concatenate([self._axis.norms(a, count) for a, count in enumerate(self._counts.tolist())])
 
     def changes(self, lowest: int, highest: int) -> Iterator[tuple[int, Band]]:
         """Yield (Δ, p[a, k] written in the p[a + Δ, ·]), with a factor σ^(−2Δ) if Δ < 0."""
@@ -70,10 +74,10 @@ class Table:
 
     def _step(self, band: Band, step: Step) -> Band:
         rows, width = band.values.shape
-        k = self._k[:, None] + band.offset + self._axis.stride * np.arange(width)
-        g = self._g[:, None] + band.parameter
-        low, high = step.factors(k, g)
-        divisors = np.maximum(2 * k + g, 1).astype(object)
+        k = (self._k[:, None] + band.offset + self._axis.stride * np.arange(width)) * self._unit
+        g = self._g[:, None] + band.parameter * self._unit
+        low, high = step.factors(self._axis, k, g)
+        divisors = np.where(2 * k + g == 0, 1, 2 * k + g).astype(object)
         parts = band.values // divisors
         if (parts * divisors != band.values).any():
             raise PrecisionError("an exact division in the basis left a remainder; please report this as a bug")

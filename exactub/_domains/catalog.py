@@ -6,13 +6,21 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, quote
-from .ball import Ball
-from .box import Box
+from .box import BinaryCube, Box
 from .contract import Domain
+from .polytope import DisjointUnion, Polytope
+from .round import Ball, Ellipsoid, Sphere
 from .simplex import Simplex
 
-CLASSES: dict[str, Callable[..., Domain]] = {kind.__name__.lower(): kind for kind in (Ball, Box, Simplex)}
-_NAMED: dict[str, Callable[[int], Domain]] = {"box": lambda n: Box([(0, 1)] * n), "simplex": Simplex, "ball": Ball}
+CLASSES: dict[str, Callable[..., Domain]] = {
+    kind.__name__.lower(): kind for kind in (Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Polytope, Simplex, Sphere)
+}
+_NAMED: dict[str, Callable[[int], Domain]] = {
+    "box": lambda n: Box([(0, 1)] * n),
+    "simplex": Simplex,
+    "ball": Ball,
+    "sphere": Sphere,
+}
 
 
 def read_domain(domain: Any, n: int = 1) -> Domain:

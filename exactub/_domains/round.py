@@ -1,24 +1,258 @@
-"""The Euclidean ball."""
+"""The ellipsoid, the ball and the sphere."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from .._basis.axis import Gegenbauer
+from .._basis.contract import Monomials
 from .._basis.orthogonal import Affine, OrthogonalBasis
+from .._basis.pushforward import Separable
 from .._errors import InputError, quote
-from .._numbers import one_float_warning, read_number, to_fmpq
-from .._poly.polynomial import Exponents
-from .contract import Domain, Point, check_moment, literal, read_dimension, read_point
+from .._numbers import one_float_warning, read_number, to_fmpq, to_fraction, to_sympy
+from .._poly.algebra import context
+from .._poly.polynomial import Exponents, Polynomial
+from .._shape import Point, Shape
+from .contract import Cell, Mass, Terms, check_moment, literal, lower_neighbours, read_dimension, read_point, read_rows
+
+_Matrix = tuple[Point, ...]
+
+
+def _root(square: Fraction) -> Fraction:
+    """Return the square root if it is rational, and otherwise a rational just above it."""
+    top, under = square.numerator * square.denominator << 64, square.denominator << 32
+    return Fraction(math.isqrt(top - 1) + 1, under)
+
+
+def _diagonal(x: Fraction, n: int) -> _Matrix:
+    zeros = (Fraction(0),) * n
+    return tuple((*zeros[:i], x, *zeros[i + 1 :]) for i in range(n))
+
+
+def _factorise(matrix: _Matrix, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]] | None:
+    """Return L and d with matrix = L·diag(d)·L', taking pivots in this order; or None if one is not positive."""
+    rest, columns, pivots = [list(row) for row in matrix], [], []
+    for j in order:
+        if (pivot := rest[j][j]) <= 0:
+            return None
+        column = [row[j] / pivot for row in rest]
+        rest = [
+            [x - c * y for x, y in zip(row, rest[j], strict=True)] if c else row
+            for row, c in zip(rest, column, strict=True)
+        ]
+        columns.append(column)
+        pivots.append(pivot)
+    return tuple(zip(*columns, strict=True)), pivots
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Ball(Domain):
+class _Round(Cell):
+    """The set (x − center)'Q(x − center) ≤ 1; or its surface, which acts like a ball of 2 dimensions `_fewer`."""
+
+    center: Point
+    _fewer = 0
+
+    @property
+    @abstractmethod
+    def _quadric(self) -> _Matrix: ...
+
+    @abstractmethod
+    def _principal(self, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]]:
+        """Return L and d with Q⁻¹ = L·diag(d)·L', where row order[0] of L is zero after its first entry."""
+
+    @abstractmethod
+    def _series(self, exponents: Sequence[Exponents]) -> list[fmpq_poly]:
+        """Return the moments of the Gaussian with this centre and covariance z·Q⁻¹, as polynomials in z."""
+
+    def _set_center(self, center: Any, n: int) -> None:
+        object.__setattr__(self, "center", read_point([0] * n if center is None else center, "the center", n))
+
+    @property
+    def dimension(self) -> int:
+        return len(self.center)
+
+    @cached_property
+    def _shape(self) -> Shape:
+        rows, pivots = self._principal(range(self.dimension))
+        reaches = (_root(sum((x * x * d for x, d in zip(row, pivots, strict=True) if x), Fraction(0))) for row in rows)
+        extent = tuple((c - reach, c + reach) for c, reach in zip(self.center, reaches, strict=True))
+        return Shape(extent, self.center, quadric=self._quadric, hollow=bool(self._fewer))
+
+    def _volume(self, square: Fraction) -> Mass:
+        """Return √square times the volume of the unit ball."""
+        n, root = self.dimension, _root(square)
+        unit = fmpq(2 ** ((n + 1) // 2), math.prod(range(n, 0, -2)))
+        return Mass(unit * to_fmpq(root), n // 2) if root**2 == square else Mass(unit, n // 2, to_fmpq(square))
+
+    @property
+    def _rule(self) -> Separable:
+        # About the centre, a mean of degree 2k is the Gaussian's divided by (n + 2)(n + 4)…(n + 2k).
+        n = self.dimension - self._fewer
+        return Separable(self._series, cache(lambda k: fmpq(1, math.prod(range(n + 2, n + 2 * k + 1, 2)))))
+
+    def _means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
+        return list(map(self._rule.mean, self._series(exponents)))
+
+    def _basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
+        return self._facing(0, r, factors)
+
+    def _facing(self, i: int, r: int, factors: Sequence[int]) -> OrthogonalBasis:
+        n = self.dimension
+        rows, pivots = self._principal([i, *(j for j in range(n) if j != i)])
+        firsts = [n - j - self._fewer + 2 * len(factors) for j in range(n)]
+        axes = (Gegenbauer(g, True, cap=1 if g < 0 else None, stretch=d) for g, d in zip(firsts, pivots, strict=True))
+        moved = any(self.center) or rows != _diagonal(Fraction(1), n)
+        return OrthogonalBasis(tuple(axes), self._monomials.useful(r), Affine(self.center, rows) if moved else None)
+
+    @property
+    def _factors(self) -> Sequence[Terms]:
+        if self._fewer:
+            return ()
+        y = [x - to_fmpq(c) for x, c in zip(context(self.dimension).gens(), self.center, strict=True)]
+        square = sum(to_fmpq(q) * y[i] * y[j] for i, row in enumerate(self._quadric) for j, q in enumerate(row) if q)
+        return [Polynomial._from_flint((), 1 - square).terms]
+
+    def _center_text(self) -> str:
+        return f", center={literal(self.center)}" * any(self.center)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Ellipsoid(_Round):
+    """The set (x − center)'Q(x − center) ≤ 1, with Lebesgue measure.
+
+    Parameters
+    ----------
+    Q : n × n numbers
+        Rational, symmetric and positive definite.
+    center : sequence of n numbers, optional
+        The origin by default.
+    """
+
+    Q: _Matrix
+
+    def __init__(self, Q: Any, center: Any = None) -> None:
+        with one_float_warning():
+            object.__setattr__(self, "Q", read_rows(Q, "Q", "row of Q"))
+            self._set_center(center, len(self.Q))
+        if tuple(zip(*self.Q, strict=True)) != self.Q:
+            raise InputError(
+                "Q must be square and symmetric; put half of each mixed term on either side of the diagonal"
+            )
+        if not _factorise(self.Q, range(self.dimension)):
+            raise InputError("Q is not positive definite, so the set is unbounded; give the matrix of an ellipsoid")
+
+    def __repr__(self) -> str:
+        return f"Ellipsoid({literal(self.Q)}{self._center_text()})"
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {"Q": self.Q, "center": self.center}
+
+    @property
+    def _quadric(self) -> _Matrix:
+        return self.Q
+
+    @cached_property
+    def _inverse(self) -> _Matrix:
+        rows = fmpq_mat([list(map(to_fmpq, row)) for row in self.Q]).inv().tolist()
+        return tuple(tuple(map(to_fraction, row)) for row in rows)
+
+    def _principal(self, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]]:
+        return _factorise(self._inverse, order) or ((), [])
+
+    @property
+    def _mass(self) -> Mass:
+        return self._volume(math.prod(self._principal(range(self.dimension))[1], start=Fraction(1)))
+
+    def _series(self, exponents: Sequence[Exponents]) -> list[fmpq_poly]:
+        check_moment(max(map(sum, exponents), default=0), [x for row in (self.center, *self._inverse) for x in row])
+        lower, centre = lower_neighbours(exponents), list(map(to_fmpq, self.center))
+        covariance = [[fmpq_poly([0, to_fmpq(x)]) for x in row] for row in self._inverse]
+        series = {(0,) * self.dimension: fmpq_poly(1)}
+        for powers in filter(any, lower):  # Stein's identity
+            i, rest = lower[powers][0]
+            series[powers] = sum(
+                (covariance[i][j] * rest[j] * series[x] for j, x in lower[rest]), centre[i] * series[rest]
+            )
+        return [series[powers] for powers in exponents]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class _Even(_Round):
+    """Q is a multiple of the identity."""
+
+    radius_squared: Fraction
+
+    def _set(self, n: int, center: Any, given: Any, name: str, power: int) -> None:
+        with one_float_warning():
+            self._set_center(center, read_dimension(n))
+            if (size := read_number(given, name)) <= 0:
+                raise InputError(f"{name} must be positive, not {quote(given)}")
+        object.__setattr__(self, "radius_squared", size**power)
+
+    @property
+    def radius(self) -> Any:
+        """A Fraction; or if the radius is irrational, a SymPy number."""
+        root = _root(self.radius_squared)
+        return root if root**2 == self.radius_squared else to_sympy(self.radius_squared) ** to_sympy(Fraction(1, 2))
+
+    @property
+    def _size(self) -> dict[str, Fraction]:
+        root = _root(self.radius_squared)
+        return {"radius": root} if root**2 == self.radius_squared else {"radius_squared": self.radius_squared}
+
+    def __repr__(self) -> str:
+        size = "".join(f", {name}={literal(x)}" for name, x in self._size.items() if x != 1)
+        return f"{type(self).__name__}({self.dimension}{self._center_text()}{size})"
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {"n": self.dimension, "center": self.center, **self._size}
+
+    @property
+    def _quadric(self) -> _Matrix:
+        return _diagonal(1 / self.radius_squared, self.dimension)
+
+    def _principal(self, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]]:
+        scale = self._size.get("radius", Fraction(1))
+        rows = _diagonal(scale, self.dimension)
+        return tuple(rows[order.index(i)] for i in range(len(rows))), [self.radius_squared / scale**2] * len(rows)
+
+    def _series(self, exponents: Sequence[Exponents]) -> list[fmpq_poly]:
+        @cache
+        def along(i: int, e: int) -> fmpq_poly:
+            check_moment(e, [self.center[i], self.radius_squared])
+            c, terms = to_fmpq(self.center[i]), [fmpq(1)]
+            for k in range(0, e - 1, 2):
+                terms.append(terms[-1] * to_fmpq(self.radius_squared) * (e - k) * (e - k - 1) / (k + 2))
+            return fmpq_poly([term * c ** (e - 2 * k) for k, term in enumerate(terms)])
+
+        return [math.prod((along(i, e) for i, e in enumerate(powers) if e), start=fmpq_poly(1)) for powers in exponents]
+
+    @property
+    def _mass(self) -> Mass:
+        n = self.dimension
+        check_moment(n, [self.radius_squared])
+        mass = self._volume(self.radius_squared ** (n - bool(self._fewer)))
+        return mass._replace(rational=mass.rational * (n if self._fewer else 1))
+
+    @property
+    def _separable(self) -> Separable:
+        return self._rule
+
+    @property
+    def _symmetric(self) -> bool:
+        return len(set(self.center)) == 1
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Ball(_Even):
     """The closed ball in n variables, with Lebesgue measure.
 
     Parameters
@@ -27,8 +261,8 @@ class Ball(Domain):
         The dimension.
     center : sequence of n numbers, optional
         The origin by default.
-    radius : number, optional
-        Rational and positive; 1 by default.
+    radius, radius_squared : number, optional
+        Give one of them, rational and positive. The radius is 1 by default.
 
     Examples
     --------
@@ -36,70 +270,24 @@ class Ball(Domain):
     True
     """
 
-    center: Point
-    radius: Fraction
+    def __init__(self, n: int, center: Any = None, radius: Any = None, *, radius_squared: Any = None) -> None:
+        if radius_squared is None:
+            self._set(n, center, 1 if radius is None else radius, "the radius (or else give radius_squared)", 2)
+        elif radius is None:
+            self._set(n, center, radius_squared, "radius_squared", 1)
+        else:
+            raise InputError("give radius or radius_squared, not both")
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Sphere(_Even):
+    """The surface of the ball in n variables, with the surface measure. The radius must be rational."""
+
+    _fewer = 2
 
     def __init__(self, n: int, center: Any = None, radius: Any = 1) -> None:
-        n = read_dimension(n)
-        with one_float_warning():
-            object.__setattr__(self, "center", read_point([0] * n if center is None else center, "the center", n))
-            object.__setattr__(self, "radius", read_number(radius, "the radius"))
-        if self.radius <= 0:
-            raise InputError(f"the radius must be positive, not {quote(radius)}")
-
-    def __repr__(self) -> str:
-        center = f", center={literal(self.center)}" * any(self.center)
-        return f"Ball({self.dimension}{center}{f', radius={literal(self.radius)}' * (self.radius != 1)})"
+        self._set(n, center, radius, "the radius", 2)
 
     @property
-    def dimension(self) -> int:
-        return len(self.center)
-
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        return {"n": self.dimension, "center": self.center, "radius": self.radius}
-
-    def _contains(self, point: Point) -> bool:
-        return sum((x - c) ** 2 for x, c in zip(point, self.center, strict=True)) <= self.radius**2
-
-    @property
-    def _mass(self) -> tuple[fmpq, int]:
-        n = self.dimension
-        check_moment(n, [self.radius])
-        return to_fmpq(self.radius) ** n * fmpq(2 ** ((n + 1) // 2), math.prod(range(n, 0, -2))), n // 2
-
-    def _means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        # On the unit ball the mean of y^2k is Π (2k_i − 1)!! / ((n + 2)(n + 4)…(n + 2|k|)). The numerator splits
-        # over the axes, and the power of z below keeps count of |k| for the denominator.
-        n, radius = self.dimension, to_fmpq(self.radius)
-
-        @cache
-        def along(i: int, e: int) -> fmpq_poly:
-            check_moment(e, [self.center[i], self.radius])
-            c = to_fmpq(self.center[i])
-            terms = [fmpq(1)]
-            for k in range(0, e - 1, 2):
-                terms.append(terms[-1] * radius**2 * (e - k) * (e - k - 1) / (k + 2))
-            return fmpq_poly([term * c ** (e - 2 * k) for k, term in enumerate(terms)])
-
-        @cache
-        def below(k: int) -> int:
-            return math.prod(range(n + 2, n + 2 * k + 1, 2))
-
-        series = (
-            math.prod((along(i, e) for i, e in enumerate(powers) if e), start=fmpq_poly(1)) for powers in exponents
-        )
-        return [sum((c / below(k) for k, c in enumerate(one.coeffs()) if c), fmpq(0)) for one in series]
-
-    def _basis(self, r: int) -> OrthogonalBasis:
-        n, placement = self.dimension, None
-        if any(self.center) or self.radius != 1:
-            zero = Fraction(0)
-            placement = Affine(
-                self.center, tuple((zero,) * i + (self.radius,) + (zero,) * (n - 1 - i) for i in range(n))
-            )
-        return OrthogonalBasis(tuple(Gegenbauer(n - j, True) for j in range(n)), r, placement)
-
-    @property
-    def _symmetric(self) -> bool:
-        return len(set(self.center)) == 1
+    def _monomials(self) -> Monomials:
+        return Monomials([*[None] * (self.dimension - 1), 1])

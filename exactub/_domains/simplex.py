@@ -5,18 +5,21 @@ import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, Self
 
-from flint import fmpq, fmpq_mat, fmpz
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz
 
-from .. import _limits as limits
 from .._basis.axis import Jacobi
 from .._basis.orthogonal import Affine, OrthogonalBasis
+from .._basis.pushforward import Separable
 from .._errors import InputError
-from .._numbers import one_float_warning, read_list, to_fmpq
+from .._numbers import to_fmpq, to_fraction
 from .._poly.polynomial import Exponents
-from .contract import Domain, Point, check_moment, literal, read_dimension, read_point
+from .._progress import report
+from .._shape import Point, Row, Shape, value
+from .contract import Cell, Mass, Terms, check_moment, linear, literal, lower_neighbours, read_dimension, read_rows
+from .hull import describe
 
 
 @cache
@@ -25,8 +28,47 @@ def _standard(n: int) -> tuple[Point, ...]:
     return zero, *((*zero[:i], Fraction(1), *zero[i + 1 :]) for i in range(n))
 
 
+def convex_shape(vertices: Sequence[Point], faces: Sequence[Row], flats: Sequence[Row]) -> Shape:
+    columns = list(zip(*vertices, strict=True))
+    return Shape(
+        tuple((min(x), max(x)) for x in columns), tuple(Fraction(sum(x), len(x)) for x in columns), faces, flats
+    )
+
+
+def mixed_means(parts: Sequence[tuple["Simplex", fmpq]], exponents: Sequence[Exponents]) -> list[fmpq]:
+    """Return the means of monomials over simplices of one dimension d, given with their shares of the mass.
+
+    On one, the mean of x^α is d!·α!/(d + |α|)! times the coefficient of u^α in Π 1/(1 − v·u) over the vertices v.
+    """
+    d, factorial = len(parts[0][0].vertices) - 1, cache(fmpz.fac_ui)
+    sums = [fmpq(1)] * len(exponents)
+    if len(parts) > 1 or not parts[0][0]._is_standard:
+        lower, sums = lower_neighbours(exponents), [fmpq(0)] * len(exponents)
+        place = {powers: i for i, powers in enumerate(lower)}
+        steps = [[(axis, place[smaller]) for axis, smaller in below] for below in lower.values()]
+        for done, (part, share) in enumerate(parts):
+            report("integrating", done, len(parts))
+            check_moment(max(map(sum, exponents), default=0), [x for vertex in part.vertices for x in vertex])
+            common = math.lcm(*(x.denominator for vertex in part.vertices for x in vertex))
+            series = [1] + [0] * len(steps)
+            for vertex in part.vertices:
+                v = [int(x * common) for x in vertex]
+                for i, below in enumerate(steps):
+                    for axis, smaller in below:
+                        series[i] += v[axis] * series[smaller]
+            scale = cache(lambda k, share=share, common=common: share / fmpz(common) ** k)
+            sums = [
+                total + scale(sum(powers)) * series[place[powers]]
+                for total, powers in zip(sums, exponents, strict=True)
+            ]
+    return [
+        total * math.prod((factorial(k) for k in powers if k > 1), start=factorial(d)) / factorial(d + sum(powers))
+        for total, powers in zip(sums, exponents, strict=True)
+    ]
+
+
 @dataclass(frozen=True, init=False, repr=False)
-class Simplex(Domain):
+class Simplex(Cell):
     """The convex hull of n + 1 points in n variables, with Lebesgue measure.
 
     Parameters
@@ -46,86 +88,87 @@ class Simplex(Domain):
         if isinstance(vertices, numbers.Number | fmpz):
             object.__setattr__(self, "vertices", _standard(read_dimension(vertices)))
             return
-        points = read_list(vertices, "a simplex takes its dimension, or a list of its vertices")
-        if len(points) < 2:
-            raise InputError(f"a simplex needs two or more vertices, not {len(points)}")
-        n = read_dimension(len(points) - 1)
-        with one_float_warning():
-            read = (read_point(point, f"vertex {i} of this simplex of {n + 1}", n) for i, point in enumerate(points, 1))
-            object.__setattr__(self, "vertices", tuple(read))
-        if not self._mass[0]:
-            raise InputError("the simplex is flat, as its vertices lie in one hyperplane; move one of them")
+        object.__setattr__(self, "vertices", read_rows(vertices, "the vertices of a simplex", "vertex"))
+        if len(self.vertices) != self.dimension + 1:
+            raise InputError(
+                f"a simplex in {self.dimension} variables must have {self.dimension + 1} vertices, not "
+                f"{len(self.vertices)}; for another number, use Polytope"
+            )
+        if not self._mass.rational:
+            raise InputError("the simplex is flat, as its vertices lie in one hyperplane; move one, or use Polytope")
+
+    @classmethod
+    def _of(cls, vertices: Sequence[Point]) -> Self:
+        """Return the simplex of two or more affinely independent points. It may be flat, as a cell of a polytope."""
+        simplex = object.__new__(cls)
+        object.__setattr__(simplex, "vertices", tuple(vertices))
+        return simplex
 
     def __repr__(self) -> str:
-        if self._is_standard:
-            return f"Simplex({self.dimension})"
-        return f"Simplex([{', '.join(map(literal, self.vertices))}])"
+        return f"Simplex({self.dimension if self._is_standard else literal(self.vertices)})"
 
     @property
     def dimension(self) -> int:
-        return len(self.vertices) - 1
-
-    @property
-    def _is_standard(self) -> bool:
-        return self.vertices == _standard(self.dimension)
-
-    @property
-    def _edges(self) -> tuple[Point, ...]:
-        """The matrix whose columns lead from the first vertex to the others."""
-        return tuple(tuple(x - row[0] for x in row[1:]) for row in zip(*self.vertices, strict=True))
-
-    @property
-    def _edge_matrix(self) -> fmpq_mat:
-        return fmpq_mat([list(map(to_fmpq, row)) for row in self._edges])
+        return len(self.vertices[0])
 
     @property
     def _arguments(self) -> dict[str, Any]:
         return {"vertices": self.vertices}
 
-    def _contains(self, point: Point) -> bool:
-        moved = fmpq_mat([[to_fmpq(x - start)] for x, start in zip(point, self.vertices[0], strict=True)])
-        weights = self._edge_matrix.solve(moved).entries()
-        return bool(min(weights) >= 0 and sum(weights) <= 1)
+    @cached_property
+    def _is_standard(self) -> bool:
+        return self.vertices == _standard(self.dimension)
+
+    @cached_property
+    def _placement(self) -> Affine:
+        """The map from the standard simplex."""
+        edges = tuple(tuple(x - row[0] for x in row[1:]) for row in zip(*self.vertices, strict=True))
+        return Affine(self.vertices[0], edges)
+
+    @cached_property
+    def _shape(self) -> Shape:
+        """Face i is the barycentric coordinate of vertex i."""
+        slopes = [list(map(to_fraction, row)) for row in self._placement.left_inverse]
+        faces = [(-value((0, *row), self.vertices[0]), *row) for row in slopes]
+        first = [(j == 0) - sum(column) for j, column in enumerate(zip(*faces, strict=True))]
+        flats = describe(self.vertices)[1] if len(faces) < self.dimension else ()
+        return convex_shape(self.vertices, [first, *faces], flats)
 
     @property
-    def _mass(self) -> tuple[fmpq, int]:
-        return (fmpq(1) if self._is_standard else abs(self._edge_matrix.det())) / math.factorial(self.dimension), 0
+    def _mass(self) -> Mass:
+        size = 1 if self._is_standard else fmpq_mat([list(map(to_fmpq, row)) for row in self._placement.rows]).det()
+        return Mass(abs(size) / fmpq(math.factorial(self.dimension)))
 
     def _means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        # The mean of x^α is n!·α!/(n + |α|)! times the coefficient of u^α in Π 1/(1 − v·u) over the vertices v.
-        n, factorial = self.dimension, cache(fmpz.fac_ui)
-        series = None if self._is_standard else self._series(exponents)
-        return [
-            fmpq(math.prod((factorial(k) for k in powers if k > 1), start=factorial(n)), factorial(n + sum(powers)))
-            * (series[powers] if series else 1)
-            for powers in exponents
-        ]
+        return mixed_means([(self, fmpq(1))], exponents)
 
-    def _series(self, exponents: Sequence[Exponents]) -> dict[Exponents, fmpq]:
-        check_moment(max(map(sum, exponents), default=0), [x for vertex in self.vertices for x in vertex])
-        lower: dict[Exponents, list[tuple[int, Exponents]]] = {}
-        pending = list(exponents)
-        limits.check(
-            max((math.prod(k + 1 for k in powers) for powers in exponents), default=0),
-            limits.TERMS,
-            "a moment on this simplex needs {} others",
-            "lower the degree, or map the problem to the standard simplex",
+    @property
+    def _separable(self) -> Separable | None:
+        def series(exponents: Sequence[Exponents]) -> list[fmpq_poly]:
+            return [fmpq_poly(math.prod(map(math.factorial, powers))).left_shift(sum(powers)) for powers in exponents]
+
+        return Separable(series, lambda k: fmpq(1, math.perm(self.dimension + k, k))) if self._is_standard else None
+
+    def _basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
+        d = len(self.vertices) - 1
+        axes = (
+            Jacobi(d + 1 - j + sum(i == 0 or i >= j for i in factors), True, beta=int(j in factors))
+            for j in range(1, d + 1)
         )
-        while pending:
-            if (powers := pending.pop()) not in lower:
-                lower[powers] = [(i, (*powers[:i], k - 1, *powers[i + 1 :])) for i, k in enumerate(powers) if k]
-                pending += (smaller for _, smaller in lower[powers])
-        series = {powers: fmpq(not any(powers)) for powers in sorted(lower, key=sum)}
-        for vertex in self.vertices:
-            v = list(map(to_fmpq, vertex))
-            for powers in series:
-                series[powers] += sum(v[i] * series[smaller] for i, smaller in lower[powers])
-        return series
+        return OrthogonalBasis(tuple(axes), r, None if self._is_standard else self._placement)
 
-    def _basis(self, r: int) -> OrthogonalBasis:
-        n = self.dimension
-        placement = None if self._is_standard else Affine(self.vertices[0], self._edges)
-        return OrthogonalBasis(tuple(Jacobi(n - j) for j in range(n)), r, placement)
+    def _facing(self, i: int, r: int, factors: Sequence[int]) -> OrthogonalBasis | None:
+        heights = [vertex[i] for vertex in self.vertices]
+        alone = [j for j in reversed(range(len(heights))) if len({*heights[:j], *heights[j + 1 :]}) == 1]
+        if not alone:
+            return None
+        order = [j for j in range(len(heights)) if j != alone[0]]
+        order.insert(1, alone[0])
+        return Simplex._of([self.vertices[j] for j in order])._basis(r, [order.index(j) for j in factors])
+
+    @property
+    def _factors(self) -> Sequence[Terms]:
+        return [linear(row) for row in self._shape.faces]
 
     @property
     def _symmetric(self) -> bool:

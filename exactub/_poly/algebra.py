@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cache
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
@@ -26,6 +27,25 @@ def check_size(n: int, degree: int, terms: int, bits: int, what: str = "f, multi
     limits.check(terms, most, what + " has up to {} terms", "lower the degree or the number of variables")
 
 
+def to_flint(f: Polynomial) -> fmpq_mpoly:
+    return context(len(f.variables)).from_dict({powers: to_fmpq(c) for powers, c in f.terms.items()})
+
+
+def separate(f: Polynomial) -> list[tuple[list[int], Polynomial]]:
+    """Split f into a sum of parts that share no variable. Return each with the indices of its variables."""
+    group = list(range(len(f.variables)))
+    used = {powers: [j for j, k in enumerate(powers) if k] or [0] for powers in f.terms}
+    for axes in used.values():
+        if len(joined := {group[j] for j in axes}) > 1:
+            group = [min(joined) if label in joined else label for label in group]
+    members = {label: [j for j, own in enumerate(group) if own == label] for label in set(group)}
+    parts: dict[int, dict[tuple[int, ...], Fraction]] = {}
+    for powers, c in f.terms.items():
+        label = group[used[powers][0]]
+        parts.setdefault(label, {})[tuple(powers[j] for j in members[label])] = c
+    return [(members[i], Polynomial._of((f.variables[j] for j in members[i]), parts[i])) for i in sorted(parts)]
+
+
 class Expanded:
     """A polynomial that is being multiplied out.
 
@@ -41,6 +61,14 @@ class Expanded:
     def constant(ring: fmpq_mpoly_ctx, value: Fraction | int) -> "Expanded":
         number = to_fmpq(value)
         return Expanded(ring.constant(number), 0, abs(number.p), number.q)
+
+    @staticmethod
+    def of(f: Polynomial) -> "Expanded":
+        values = f.terms.values()
+        common = math.lcm(*(c.denominator for c in values))
+        return Expanded(
+            to_flint(f), f.degree, fmpz(sum(abs(c.numerator) * (common // c.denominator) for c in values)), fmpz(common)
+        )
 
     @staticmethod
     def variables(ring: fmpq_mpoly_ctx) -> list["Expanded"]:
@@ -116,21 +144,28 @@ class Expanded:
         limits.check(work, limits.PRODUCT_WORK, "multiplying f out takes {} operations", "lower the degree")
 
 
+def compose(f: Polynomial, images: Sequence[Expanded]) -> Polynomial:
+    """Return f with a polynomial in place of each variable."""
+    ring, power = images[0].poly.context(), cache(lambda j, k: images[j].power(Fraction(k), ""))
+    terms = (
+        math.prod((power(j, k) for j, k in enumerate(powers) if k), start=Expanded.constant(ring, c))
+        for powers, c in (f.terms or {(): Fraction(0)}).items()
+    )
+    return Polynomial._from_flint((f"y{j + 1}" for j in range(ring.nvars())), Expanded.total(terms).poly)
+
+
 def substitute(f: Polynomial, origin: Sequence[Fraction], rows: Sequence[Sequence[Fraction]]) -> Polynomial:
     """Return f(origin + rows·y) as a polynomial in y."""
     ring = context(len(rows[0]))
     y = Expanded.variables(ring)
-    images = [
-        Expanded.total(
-            [Expanded.constant(ring, start), *(Expanded.constant(ring, c) * y[j] for j, c in enumerate(row) if c)]
-        )
-        for start, row in zip(origin, rows, strict=True)
-    ]
-    terms = (
-        math.prod(
-            (x.power(Fraction(k), "") for x, k in zip(images, powers, strict=True) if k),
-            start=Expanded.constant(ring, c),
-        )
-        for powers, c in (f.terms or {(0,) * len(rows): Fraction(0)}).items()
+    sums = ([Expanded.constant(ring, c) * y[j] for j, c in enumerate(row) if c] for row in rows)
+    return compose(
+        f, [Expanded.total([Expanded.constant(ring, x), *terms]) for x, terms in zip(origin, sums, strict=True)]
     )
-    return Polynomial._from_flint((f"y{j + 1}" for j in range(len(y))), Expanded.total(terms).poly)
+
+
+def rescale(f: Polynomial, origin: Sequence[Fraction], scales: Sequence[Fraction]) -> Polynomial:
+    """Return f with origin[j] + scales[j]·y_j in place of variable j."""
+    ring = context(len(origin))
+    triples = zip(origin, scales, Expanded.variables(ring), strict=True)
+    return compose(f, [Expanded.constant(ring, x) + Expanded.constant(ring, scale) * y for x, scale, y in triples])
