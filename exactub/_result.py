@@ -1,7 +1,6 @@
 """The result of `bound`: frozen data in plain integers, and the ways to write it out safely."""
 
 import html
-import math
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -31,6 +30,8 @@ class Bound:
         The order.
     dps : int
         The number of significant digits delivered.
+    family : str
+        The family of densities.
     eigenvalue_enclosure : (Fraction, Fraction) or None
         (lo, hi) with lo ≤ f^(r) ≤ hi, which proves the digits. It encloses f^(r), not the minimum or maximum of
         f. It is None where that proof was skipped; `value` is a proved bound all the same.
@@ -41,6 +42,7 @@ class Bound:
     _problem: Problem
     r: int
     dps: int
+    family: str
     _safe: Fraction
     eigenvalue_enclosure: tuple[Fraction, Fraction] | None
     density: Density
@@ -65,7 +67,7 @@ class Bound:
 
     @property
     def _size(self) -> int:
-        return math.comb(len(self.variables) + self.r, self.r)
+        return self.r + 1 if self.family == "pushforward" else self.domain._monomials.count(self.r)
 
     @property
     def value(self) -> Any:
@@ -98,6 +100,7 @@ class Bound:
         """The claim, and the labelled lines under it."""
         claim = f"max f >= {self.digits()}" if self.maximize else f"min f <= {self.digits()}"
         side, way = ("lower bound on max f", "down") if self.maximize else ("upper bound on min f", "up")
+        whose = "Lasserre's" if self.family == "sos" else f"the {self.family} family's"
         if self.eigenvalue_enclosure is None:
             proved = f"the inequality; NOT that these are the digits of the order-{self.r} bound"
         elif self.eigenvalue_enclosure[0] == self.eigenvalue_enclosure[1] == 0:
@@ -109,7 +112,7 @@ class Bound:
             ("f", shortened(str(self.f))),
             ("domain", shortened(repr(self.domain))),
             ("variables", listed(self.variables)),
-            ("order", f"r = {self.r} (Lasserre's {side}, rounded {way})"),
+            ("order", f"r = {self.r} ({whose} {side}, rounded {way})"),
             ("proved", proved),
         ]
 

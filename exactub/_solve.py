@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 from flint import fmpq
 
-from . import _limits as limits
-from ._density import Density, basis_for
-from ._eigen.automatic import Automatic
+from ._density import Density
+from ._eigen.automatic import automatic
 from ._eigen.direct import Direct
 from ._eigen.lowest import Unproved, lowest
 from ._errors import InputError, PrecisionError, quote
-from ._numbers import bits_for, read_choice, read_dps, read_integer, to_fraction
+from ._families import FAMILIES, spaces
+from ._numbers import read_choice, read_dps, read_integer, to_fraction
 from ._problem import Problem, read_problem
 from ._progress import showing
 from ._result import Bound
@@ -27,6 +27,7 @@ def bound(
     *,
     variables: Any = None,
     maximize: bool = False,
+    family: Literal["sos", "schmuedgen", "pushforward"] = "sos",
     method: Literal["auto", "mpmath"] = "auto",
     enclose: bool | Literal["auto"] = "auto",
     progress: bool | None = None,
@@ -40,9 +41,9 @@ def bound(
     f : str, SymPy expression or Poly, dict, number or callable
         A polynomial with rational coefficients. Text is parsed, never executed. A float means the decimal that
         Python prints for it.
-    domain : str, Box, Simplex, Ball, list of pairs, dict of pairs or scipy.optimize.Bounds
-        "box" is [0, 1]^n, "simplex" is {x ≥ 0, Σx ≤ 1} and "ball" is the unit ball, in as many dimensions as f
-        has variables.
+    domain : str, a domain such as Ball(2), list of pairs, dict of pairs or scipy.optimize.Bounds
+        "box" is [0, 1]^n, "simplex" is {x ≥ 0, Σx ≤ 1}, "ball" is the unit ball and "sphere" its surface, in as many
+        dimensions as f has variables.
     r : int
         The order, 0 or more. The density has degree 2r.
     dps : int
@@ -51,11 +52,13 @@ def bound(
         The variable of each coordinate. Needed only where the names in f leave that in doubt.
     maximize : bool
         Give a lower bound on the maximum instead, rounded down.
+    family : "sos", "schmuedgen" or "pushforward"
+        The densities: squares; squares times products of the domain's constraints; or squares of polynomials in f.
     method : "auto" or "mpmath"
         "auto" works in an orthogonal basis. "mpmath" solves the monomial pencil directly, and is far slower.
     enclose : "auto", True or False
         Whether to prove that the eigenvalue is the smallest, and so the digits. "auto" does so unless it is past
-        the limits, True raises there, and False skips it. The result is a proved bound in every case.
+        the limits, True raises there, and False skips it. Any result is a proved bound all the same.
     progress : bool, optional
         Show a progress bar. By default one shows for long work on a terminal or in a notebook.
 
@@ -75,7 +78,7 @@ def bound(
     >>> bound("x", [(-1, 1)], r=1).digits(12)
     '-0.577350269189'
     """
-    r, settings = read_integer(r, "the order r", 0), Settings(read_dps(dps), method, enclose)
+    r, settings = read_integer(r, "the order r", 0), Settings(read_dps(dps), method, enclose, family)
     with showing(progress):
         return settings.solve(read_problem(f, domain, variables, maximize), r)
 
@@ -87,18 +90,19 @@ class Settings:
     dps: int
     method: str = "auto"
     enclose: bool | Literal["auto"] = "auto"
+    family: str = "sos"
 
     def __post_init__(self) -> None:
+        read_choice(self.family, "family", FAMILIES)
         read_choice(self.method, "method", ("auto", "mpmath"))
         if not isinstance(self.enclose, bool) and not (isinstance(self.enclose, str) and self.enclose == "auto"):
             raise InputError(f"enclose must be 'auto', True or False, not {quote(self.enclose)}")
 
     def solve(self, problem: Problem, r: int) -> Bound:
-        _check_size(problem.domain.dimension, r, self.dps, self.method)
-        kind, solver = ("orthogonal", Automatic) if self.method == "auto" else ("monomial", Direct)
-        pencil = basis_for(problem.domain, r, kind).pencil(problem.objective)
+        candidates = spaces(problem, r, self.family, self.method, self.dps)
+        pencils = (space.basis().pencil(problem.objective) for space in candidates)
         try:
-            found = lowest(pencil, self.dps, solver, self.enclose)
+            found = lowest(pencils, self.dps, automatic if self.method == "auto" else Direct, self.enclose)
         except Unproved as stop:
             raise PrecisionError(_what_was_proved(problem, stop)) from None
         sign = -1 if problem.maximize else 1
@@ -107,21 +111,8 @@ class Settings:
             other = sign * to_fraction(found.lower)
             enclosure = min(safe, other), max(safe, other)
         members, coefficients = tuple(found.members.tolist()), tuple(map(int, found.vector))
-        density = Density(problem.domain, problem.f.variables, r, kind, members, coefficients)
-        return Bound(problem, r, self.dps, safe, enclosure, density, found.working_bits)
-
-
-def _check_size(n: int, r: int, dps: int, method: str) -> None:
-    if method == "mpmath":
-        size = limits.basis_size(n, r, limits.DIRECT_BASIS, ", or use method='auto'")
-        limits.check_dense(n, size, 1500 + bits_for(dps) + 10 * r)
-        return
-    member = 2000 + 2 * bits_for(dps)
-    limits.check_memory(
-        member * limits.basis_size(n, r),
-        f"order {r} at {dps:,} digits",
-        lambda fits: f"lower dps, or {limits.order_that_fits(n, fits // member)}",
-    )
+        density = Density(candidates[found.source], members, coefficients)
+        return Bound(problem, r, self.dps, self.family, safe, enclosure, density, found.working_bits)
 
 
 def _what_was_proved(problem: Problem, stop: Unproved) -> str:

@@ -6,11 +6,14 @@ What is written here must stay readable for good: that includes the order and th
 from fractions import Fraction
 from typing import Any
 
+from . import _limits as limits
 from ._density import Density
 from ._domains.contract import Domain
+from ._domains.moments import Moments
 from ._numbers import from_text, to_text
 from ._problem import Problem
 from ._result import Bound
+from ._space import Space
 
 
 def _strings(value: Any) -> Any:
@@ -21,12 +24,17 @@ def _strings(value: Any) -> Any:
     return to_text(value) if isinstance(value, Fraction) else value
 
 
-def problem_data(problem: Problem) -> dict[str, Any]:
+def problem_data(problem: Problem, degree: int = 2) -> dict[str, Any]:
+    """A user's function of moments cannot be stored, so its values up to `degree` stand for it."""
+    domain = _strings(problem.domain)
+    if isinstance(problem.domain, Moments):
+        limits.basis_size(problem.domain._monomials, degree)
+        domain["moments"] = [str(problem.domain._moment(powers)) for powers in problem.domain._monomials.up_to(degree)]
     return {
         "sense": "max" if problem.maximize else "min",
         "variables": list(problem.f.variables),
         "f": _strings(tuple(problem.f.terms.items())),
-        "domain": _strings(problem.domain),
+        "domain": domain,
     }
 
 
@@ -36,10 +44,13 @@ def bound_data(b: Bound) -> dict[str, Any]:
     return {
         "r": b.r,
         "dps": b.dps,
+        "family": b.family,
         "bound": to_text(b.as_fraction()),
         "eigenvalue_enclosure": _strings(b.eigenvalue_enclosure),
         "density": {
-            "basis": density._kind,
+            "basis": density._space.kind,
+            "degree": density._space.degree,
+            "factors": list(density._space.factors),
             "members": list(density._members),
             "coefficients": list(map(to_text, density._coefficients)),
         },
@@ -49,6 +60,10 @@ def bound_data(b: Bound) -> dict[str, Any]:
 def read_bound(problem: Problem, data: dict[str, Any]) -> Bound:
     r, ends, g = data["r"], data["eigenvalue_enclosure"], data["density"]
     coefficients = tuple(int(from_text(c)) for c in g["coefficients"])
-    density = Density(problem.domain, problem.f.variables, r, g["basis"], tuple(g["members"]), coefficients)
+    density = Density(
+        Space(problem.domain, problem.f, g["basis"], g["degree"], tuple(g["factors"])),
+        tuple(g["members"]),
+        coefficients,
+    )
     enclosure = ends and (from_text(ends[0]), from_text(ends[1]))
-    return Bound(problem, r, data["dps"], from_text(data["bound"]), enclosure, density)
+    return Bound(problem, r, data["dps"], data["family"], from_text(data["bound"]), enclosure, density)

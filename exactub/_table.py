@@ -93,7 +93,7 @@ class Table:
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow([*self._columns, *self._environment])
         for row in self.rows:
-            writer.writerow(map(_inert, [*(row[key] for key in self._columns), *self._environment.values()]))
+            writer.writerow(map(inert, [*(row[key] for key in self._columns), *self._environment.values()]))
         return _deliver(text.getvalue(), path)
 
     def to_json(self, path: Any = None) -> str:
@@ -152,7 +152,7 @@ def _cell(value: Any, layout: str) -> str:
     return "-" if value is None else format(value, layout) if isinstance(value, float) else str(_plain(value))
 
 
-def _inert(value: Any) -> Any:
+def inert(value: Any) -> Any:
     """Keep a spreadsheet from taking text for a formula."""
     return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else _plain(value)
 

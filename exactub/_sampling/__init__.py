@@ -1,0 +1,1 @@
+"""Densities in float64: values, marginals and random points. Nothing here is proved."""
