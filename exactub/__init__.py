@@ -5,38 +5,50 @@
 '0.51005021337195143218'
 """
 
-from . import conditioning, problems
+from . import conditioning, problems, theory
 from ._density import Density
-from ._domains.ball import Ball
-from ._domains.box import Box
+from ._domains.box import BinaryCube, Box
+from ._domains.moments import Moments
+from ._domains.polytope import DisjointUnion, Polytope
+from ._domains.round import Ball, Ellipsoid, Sphere
 from ._domains.simplex import Simplex
 from ._errors import ExactubError, InputError, LimitError, PrecisionError
 from ._moments import Matrices, integrate, matrices, moment
 from ._poly.polynomial import Polynomial
 from ._result import Bound
+from ._search.minimize import Minimum, minimize
 from ._solve import bound
 from ._studies.hierarchy import Hierarchy, hierarchy
 from ._version import __version__
 
 __all__ = [
     "Ball",
+    "BinaryCube",
     "Bound",
     "Box",
     "Density",
+    "DisjointUnion",
+    "Ellipsoid",
     "ExactubError",
     "Hierarchy",
     "InputError",
     "LimitError",
     "Matrices",
+    "Minimum",
+    "Moments",
     "Polynomial",
+    "Polytope",
     "PrecisionError",
     "Simplex",
+    "Sphere",
     "__version__",
     "bound",
     "conditioning",
     "hierarchy",
     "integrate",
     "matrices",
+    "minimize",
     "moment",
     "problems",
+    "theory",
 ]

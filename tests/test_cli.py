@@ -71,7 +71,7 @@ def test_bad_input_is_one_line_and_code_2(run, line, message):
     assert message in err
 
 
-@pytest.mark.parametrize(("args", "text"), [(["--version"], exactub.__version__), (["bound", "-h"], "Simplex(")])
+@pytest.mark.parametrize(("args", "text"), [(["--version"], exactub.__version__), (["bound", "-h"], "Polytope(")])
 def test_version_and_help(capsys, args, text):
     with pytest.raises(SystemExit, match="0"):
         main(args)

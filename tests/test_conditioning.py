@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from support import DOMAINS, MOTZKIN, exact
+from support import CELLS, DOMAINS, MOTZKIN, exact
 
 import exactub
 from exactub import InputError, PrecisionError, _limits
@@ -89,7 +89,7 @@ def test_the_cure_beside_the_disease():
 
 @pytest.mark.parametrize("domain", DOMAINS, ids=repr)
 def test_every_domain(domain):
-    for one in report("x1^3 - x1/2 + 1/7", domain, [2], basis="both").rows:
+    for one in report("x1^3 - x1/2 + 1/7", domain, [2], basis="both" if domain in CELLS else "monomial").rows:
         assert [key for key, value in one.items() if value is None] == ["note"]
         assert one["float64_digits"] > 9
 

@@ -10,9 +10,9 @@ import exactub
 
 ROOT = Path(exactub.__file__).parent
 LAYERS = """
-    _version _errors _limits _numbers _rounding _progress _files _table _plot _eigen _poly _basis _domains _domain_text
-    _problem _test_functions _moments _density _result _solve _stored _studies conditioning problems
-    __init__ _cli __main__
+    _version _errors _limits _numbers _rounding _progress _files _table _plot _eigen _poly _basis _shape _sampling
+    _domains _domain_text _problem _test_functions _moments _space _families _density_plot _density _result _solve
+    _stored _search _theory _studies conditioning problems theory __init__ _cli __main__
 """.split()  # noqa: SIM905
 
 

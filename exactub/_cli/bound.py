@@ -16,16 +16,19 @@ EXAMPLE = 'exactub bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 30
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_problem(parser)
-    parser.add_argument("-r", "--order", required=True, metavar="R", help="the order; the density has degree 2R")
+    options.add_order(parser)
     options.add_dps(parser, 30)
     options.add_solver(parser)
     parser.add_argument("--json", action="store_true", help="print JSON, with long numbers as strings")
+    options.add_plot(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    r, dps = options.integer(args.order, "the order -r"), options.integer(args.dps, "--dps")
-    result = bound(**options.problem(args), r=r, dps=dps, **options.solver(args))
+    options.check_plot(args)
+    r, dps = options.order(args), options.integer(args.dps, "--dps")
+    result = bound(**options.solver(args) | options.problem(args), r=r, dps=dps)
     print(json.dumps(_summary(result), indent=2) if args.json else result)
+    options.save_plot(args, result.density.plot)
 
 
 def _summary(b: Bound) -> dict[str, Any]:
@@ -39,6 +42,7 @@ def _summary(b: Bound) -> dict[str, Any]:
         "variables": b.variables,
         "domain": repr(b.domain),
         "r": b.r,
+        "family": b.family,
         "dps": b.dps,
         "maximize": b.maximize,
         "exactub": __version__,

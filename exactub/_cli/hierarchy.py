@@ -4,6 +4,7 @@ import argparse
 
 from .._studies.hierarchy import hierarchy
 from .._test_functions import get
+from .._theory import guarantee
 from . import options, study
 
 EXAMPLE = "exactub hierarchy --problem booth --orders 1..40 --plot booth.png"
@@ -14,6 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_solver(parser)
     parser.add_argument("--minimum", metavar="X", help="the true minimum, for the errors; --problem knows its own")
     parser.add_argument("--maximum", metavar="X", help="the true maximum, with --maximize")
+    parser.add_argument("--guarantee", action="store_true", help="draw the theorem's guarantee beside the errors")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -21,4 +23,6 @@ def run(args: argparse.Namespace) -> None:
     if minimum is None and args.problem and not (args.maximize or args.domain or args.variables):
         minimum = get(args.problem).minimum
     with study.arguments(args) as common:
-        study.show(hierarchy(**common, **options.solver(args), minimum=minimum, maximum=args.maximum), args)
+        promised = guarantee(common["f"], common["domain"], variables=common["variables"]) if args.guarantee else None
+        result = hierarchy(**options.solver(args) | common, minimum=minimum, maximum=args.maximum)
+    study.show(result, args, guarantee=promised)

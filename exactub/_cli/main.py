@@ -11,9 +11,15 @@ from typing import NoReturn
 
 from .._errors import ExactubError, InputError, LimitError
 from .._version import __version__
-from . import bound, conditioning, hierarchy, options
+from . import bound, conditioning, hierarchy, minimize, options, sample
 
-_COMMANDS = {"bound": bound, "hierarchy": hierarchy, "conditioning": conditioning}
+_COMMANDS = {
+    "bound": bound,
+    "hierarchy": hierarchy,
+    "conditioning": conditioning,
+    "sample": sample,
+    "minimize": minimize,
+}
 # argparse takes all that starts with a minus for an option. This mark, which no argument can hold, hides it.
 _NOT_AN_OPTION = "\0"
 

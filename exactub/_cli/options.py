@@ -8,17 +8,20 @@ from typing import Any
 
 from .._domain_text import parse_domain
 from .._errors import InputError, optional, quote
+from .._families import FAMILIES
 from .._files import explained, read_path
 from .._numbers import read_decimal
 from .._test_functions import get
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
 DOMAINS = """domains:
-  box, simplex, ball             [0,1]^n, {x >= 0, sum x <= 1}, the unit ball; n is read from f
+  box, simplex, ball, sphere     [0,1]^n, {x >= 0, sum x <= 1}, the unit ball, its surface; n is read from f
   "[-2,2]x[0,1/3]", "[-1,1]^3"   a box by its sides
   "temp=[300,400], p=[1,2]"      a box by its variables
   "Ball(2, center=(1,0), radius=1/2)"
-  "Simplex([(0,0), (2,0), (1,1)])"
+  "Polytope([(0,0), (2,0), (1,1), (0,1)])"
+  "Box([(-1,1)]*2, measure='chebyshev')"
+  and likewise Simplex, Ellipsoid, Sphere, BinaryCube, DisjointUnion and Polytope.from_inequalities
 """
 
 
@@ -42,12 +45,21 @@ def problem(args: argparse.Namespace) -> dict[str, Any]:
     return {"f": f, "domain": domain, "variables": args.variables}
 
 
+def add_order(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    parser.add_argument("-r", "--order", required=required, metavar="R", help="the order; the density has degree 2R")
+
+
+def order(args: argparse.Namespace) -> int:
+    return integer(args.order, "the order -r")
+
+
 def add_dps(parser: argparse.ArgumentParser, default: int) -> None:
     parser.add_argument("--dps", default=str(default), help=f"correct significant digits (default: {default})")
 
 
 def add_solver(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--maximize", action="store_true", help="give a lower bound on the maximum instead")
+    parser.add_argument("--family", choices=FAMILIES, default="sos", help="the densities (default: sos)")
     parser.add_argument("--method", choices=["auto", "mpmath"], default="auto", help="mpmath is the slow, direct route")
     parser.add_argument(
         "--enclose", choices=list(_ENCLOSE), default="auto", help="prove the digits too (default: where affordable)"
@@ -55,7 +67,7 @@ def add_solver(parser: argparse.ArgumentParser) -> None:
 
 
 def solver(args: argparse.Namespace) -> dict[str, Any]:
-    return {"maximize": args.maximize, "method": args.method, "enclose": _ENCLOSE[args.enclose]}
+    return {"maximize": args.maximize, "family": args.family, "method": args.method, "enclose": _ENCLOSE[args.enclose]}
 
 
 def add_plot(parser: argparse.ArgumentParser) -> None:
@@ -84,6 +96,6 @@ def save_plot(args: argparse.Namespace, draw: Callable[[Any], Any]) -> None:
 
 
 def integer(text: str, option: str) -> int:
-    if not re.fullmatch(r"\s*[0-9]+\s*", text):
+    if not re.fullmatch(r"\s*[0-9]+(e[0-9]+)?\s*", text):
         raise InputError(f"{option} must be a whole number, 0 or more, not {quote(text)}")
     return int(read_decimal(text.strip()))

@@ -41,6 +41,6 @@ def arguments(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
         yield common | {"executor": client.get_executor()}
 
 
-def show(result: Any, args: argparse.Namespace) -> None:
+def show(result: Any, args: argparse.Namespace, **drawing: Any) -> None:
     sys.stdout.write(getattr(result, f"to_{args.layout}")() if args.layout else f"{result}\n")
-    options.save_plot(args, result.plot)
+    options.save_plot(args, lambda ax: result.plot(ax, **drawing))

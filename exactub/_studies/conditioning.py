@@ -9,7 +9,6 @@ from mpmath import mp
 from mpmath.libmp import dps_to_prec
 
 from .. import _limits as limits
-from .._basis.monomial import MonomialBasis
 from .._domains.catalog import read_domain
 from .._eigen.direct import approx_lowest
 from .._errors import ExactubError, InputError, PrecisionError, quote
@@ -18,7 +17,7 @@ from .._problem import Problem, read_problem
 from .._stored import problem_data
 from .measure import Row
 from .report import GROUPS, Report, environment
-from .runner import Runner, about, read_counts
+from .runner import Job, Runner, about, read_counts
 
 _Basis = Literal["monomial", "orthogonal", "both"]
 
@@ -121,7 +120,7 @@ def _run(
         f"{step} = {k}, {one}": (k, one) for k in cases for one in (("monomial", "orthogonal") if both else [basis])
     }
     work = {
-        key: (cases[k][0], partial(_measure, r=cases[k][1], dps=dps, basis=one, groups=groups))
+        key: Job(*cases[k], partial(_measure, r=cases[k][1], dps=dps, basis=one, groups=groups))
         for key, (k, one) in labels.items()
     }
     results = runner.run({"kind": f"conditioning by {step}", **study, "dps": dps, "choice of columns": groups}, work)
@@ -161,9 +160,9 @@ def solve_at(f: Any, domain: Any, r: int, working_dps: int, *, variables: Any = 
     """
     r, working_dps = read_integer(r, "the order r", 0), read_dps(working_dps, "working_dps")
     problem = read_problem(f, domain, variables)
-    n, bits = problem.domain.dimension, dps_to_prec(working_dps)
-    limits.check_dense(n, limits.basis_size(n, r, limits.DIRECT_BASIS), 1500 + bits)
-    pencil = MonomialBasis(n, r, problem.domain._means).pencil(problem.f)
+    monomials, bits = problem.domain._monomials, dps_to_prec(working_dps)
+    limits.check_dense(monomials, limits.basis_size(monomials, r, limits.DIRECT_BASIS), 1500 + bits)
+    pencil = problem.domain._monomial_basis(r).pencil(problem.f)
     try:
         return mp.make_mpf(approx_lowest(pencil, bits)[0]._mpf_)
     except (ValueError, ZeroDivisionError, RuntimeError):

@@ -13,15 +13,17 @@ import numpy as np
 
 from .. import _plot
 from .._errors import ExactubError, InputError
-from .._numbers import log10, read_dps, read_real, user_stacklevel
+from .._numbers import floats, log10, read_dps, read_real, user_stacklevel
 from .._problem import Problem, read_problem
 from .._result import Bound
 from .._rounding import decimal_text
+from .._search.minimize import Minimum
 from .._solve import Settings
 from .._stored import bound_data, problem_data, read_bound
 from .._table import Column, Table
+from .._theory import Guarantee
 from . import rate
-from .runner import Runner, about, read_counts
+from .runner import Job, Runner, about, read_counts
 
 _COLUMNS = {"r": Column(), "size": Column(), "bound": Column("proved"), "digits_proved": Column()}
 _ERRORS = {"error": Column(), "exponent_estimate": Column("estimate"), "constant_estimate": Column("estimate")}
@@ -45,8 +47,11 @@ class Hierarchy(Table):
     exponent: float | None = None
     constant: float | None = None
 
-    def plot(self, ax: Any = None, *, label: str | None = None) -> Any:
-        """Draw the errors on logarithmic axes, or the bounds if there are no errors. Return the axes."""
+    def plot(self, ax: Any = None, *, label: str | None = None, guarantee: Guarantee | None = None) -> Any:
+        """Draw the errors on logarithmic axes, or the bounds if there are no errors. Return the axes.
+
+        A `guarantee` from `exactub.theory` is drawn beside the errors, from the order at which it holds.
+        """
         ax = _plot.axes(ax)
         key = "error" if any((row.get("error") or 0) > 0 and row["r"] for row in self.rows) else "bound"
         shown = [row for row in self.rows if row[key] is not None and (key == "bound" or (row["r"] and row[key] > 0))]
@@ -61,7 +66,12 @@ class Hierarchy(Table):
             tail = r[r >= r[-1] / 4]
             fit = f"estimate {self.constant:.3g} / r^{self.exponent:.2f}"
             ax.plot(tail, self.constant * tail**-self.exponent, "--", color=line.get_color(), linewidth=1, label=fit)
-        if label or self.exponent is not None:
+        if guarantee:
+            if key != "error":
+                raise InputError("the guarantee is drawn beside the errors; give hierarchy the true minimum")
+            ends = [guarantee.from_order, max(int(r[-1]), 2 * guarantee.from_order)]
+            ax.plot(floats(ends), floats(list(map(guarantee, ends))), "k-.", label="the theorem's guarantee")
+        if label or guarantee or self.exponent is not None:
             ax.legend()
         return ax
 
@@ -76,6 +86,7 @@ def hierarchy(
     maximum: Any = None,
     variables: Any = None,
     maximize: bool = False,
+    family: Literal["sos", "schmuedgen", "pushforward"] = "sos",
     method: Literal["auto", "mpmath"] = "auto",
     enclose: bool | Literal["auto"] = "auto",
     jobs: int | None = None,
@@ -90,7 +101,7 @@ def hierarchy(
     orders : iterable of int, or text such as "1..20"
     minimum, maximum : number or SymPy expression, optional
         The true minimum, or with maximize=True the true maximum. It may be irrational. It is taken as exact, and
-        gives the errors and the estimates of their rate.
+        gives the errors and the estimates of their rate. A result of `minimize` with a bracket serves too.
     jobs : int, optional
         The number of local processes.
     executor : concurrent.futures.Executor, optional
@@ -104,14 +115,21 @@ def hierarchy(
     >>> h.bounds[60].digits(6), round(h.exponent, 1)
     ('-0.999235', 2.0)
     """
-    problem, settings = read_problem(f, domain, variables, maximize), Settings(read_dps(dps), method, enclose)
+    problem, settings = read_problem(f, domain, variables, maximize), Settings(read_dps(dps), method, enclose, family)
     orders = read_counts(orders, "the orders")
     if (minimum if problem.maximize else maximum) is not None:
         raise InputError("give minimum when minimising, and maximum with maximize=True")
     given = maximum if problem.maximize else minimum
-    optimum = None if given is None else read_real(given, "the true optimum", 2 * settings.dps + 30)
+    optimum = None if given is None else _read_optimum(given, problem, settings.dps)
     study = {"kind": "hierarchy", "problem": problem_data(problem), **vars(settings)}
-    work = {f"r = {r}": (problem, partial(_compute, r=r, settings=settings)) for r in orders}
+    work = {
+        f"r = {r}": Job(
+            problem,
+            r * (max(problem.f.degree, 1) if family == "pushforward" else 1),
+            partial(_compute, r=r, settings=settings),
+        )
+        for r in orders
+    }
     results = Runner(jobs, executor, checkpoint, progress).run(study, work)
 
     columns = _COLUMNS | (_ERRORS if optimum else {}) | {"note": Column()}
@@ -129,8 +147,19 @@ def hierarchy(
     if optimum:
         fit = _add_errors(rows, bounds, optimum, findings)
     exponent, constant = fit or (None, None)
-    heading = about(problem) | {"dps": settings.dps, "sense": "max" if problem.maximize else "min"}
+    heading = about(problem) | {"family": family, "dps": settings.dps, "sense": "max" if problem.maximize else "min"}
     return Hierarchy(rows, columns, heading, findings, bounds=bounds, exponent=exponent, constant=constant)
+
+
+def _read_optimum(given: Any, problem: Problem, dps: int) -> tuple[Fraction, Fraction]:
+    """Return the true optimum, and how far that may be off."""
+    if not isinstance(given, Minimum):
+        return read_real(given, "the true optimum", 2 * dps + 30)
+    if given.lower is None or given.bound._problem != problem:
+        raise InputError(
+            "a result of minimize gives the minimum only if it is of this problem, and has a bracket (tol=)"
+        )
+    return given.value, given.value - given.lower
 
 
 def _compute(problem: Problem, r: int, settings: Settings) -> Any:

@@ -7,20 +7,22 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, nmod_mat
+from flint import fmpq, fmpq_mat
 from mpmath.libmp import dps_to_prec
 from scipy import linalg
 from scipy.sparse.csgraph import connected_components
 
 from .. import _limits as limits
 from .._basis.monomial import MonomialBasis
-from .._eigen.automatic import Automatic
+from .._eigen.automatic import automatic
 from .._eigen.integers import Floats, Indices, Objects, from_flint, objects
+from .._eigen.kernel import is_singular
 from .._eigen.lowest import GUARD, lowest
 from .._eigen.pencil import Pencil
 from .._eigen.scaling import Scaled
+from .._eigen.zoom import Zoom
 from .._errors import LimitError, PrecisionError
-from .._moments import Matrices, matrices
+from .._moments import Matrices, _orthogonal_basis, matrices
 from .._numbers import exact, log2, log10, to_fmpq, to_fraction, to_mpf
 from .._problem import Problem
 from .._rounding import decimal_text
@@ -100,14 +102,14 @@ class Row:
         if not self.value:
             return {}
         domain = self.problem.domain
-        factor = self._matrices._approx_factor(200)
+        factor = domain._mass.approx_factor(200)
 
         def rounded(values: Any, scale: fmpq) -> list[fmpq]:
             return [exact(to_mpf(x * scale, 53)) if x else x for x in values]
 
         if self.basis == "monomial":
-            means = lambda exponents: rounded(domain._means(exponents), factor * domain._mass[0])  # noqa: E731
-            a, b = map(from_flint, MonomialBasis(domain.dimension, self.r, means).matrices(self.problem.f))
+            means = lambda exponents: rounded(domain._means(exponents), factor * domain._mass.rational)  # noqa: E731
+            a, b = map(from_flint, MonomialBasis(domain._monomials, self.r, means).matrices(self.problem.f))
         else:
             a, b = (objects(rounded(x.flat, factor)).reshape(x.shape) for x in self._dense)
         spare = max(log2(max(abs(x) for x in a.diagonal() / b.diagonal()) + abs(self.value)) - log2(self.value), 0)
@@ -191,7 +193,7 @@ class Row:
             terms = density.g.terms
             return objects(to_fmpq(terms.get(powers, 0)) for powers in self._matrices.basis)
         # Member i here is a multiple of the solver's member i, and the two diagonals of B give its size.
-        basis = self.problem.domain._basis(self.r)
+        basis = _orthogonal_basis(self.problem.domain, self.r)
         scales, own = basis.monic_scales(), matrices(self.problem.f, self.problem.domain, self.r, basis=self.basis).B
         v = objects([fmpq(0)] * len(scales))
         for i, c in zip(density._members, density._coefficients, strict=True):
@@ -203,18 +205,21 @@ class Row:
         pencil = self.problem.domain._basis(self.r).pencil(self.problem.f)
         if pencil.size == 1:
             return {}
-        scaled = Scaled(pencil)
-        values = linalg.eigvalsh(scaled.matrix.toarray(), driver="evd")
-        gap = scaled.scale * exact(float(values[1] - values[0]))
-        if values[1] - values[0] < 1e-8 * scaled.norm:
+        gap, spread = None, Zoom(pencil).spread * 2**20
+        if pencil.is_diagonal:
+            scaled = Scaled(pencil)
+            first, second = linalg.eigvalsh(scaled.matrix.toarray(), driver="evd")[:2]
+            spread = scaled.scale
+            gap = spread * exact(float(second - first)) if second - first > 1e-8 * scaled.norm else None
+        if gap is None:
             # Floats cannot see it. Lifting the known eigenvector far up leaves the second eigenvalue as the lowest.
             v = np.zeros(pencil.size, dtype=object)
             v[list(self.bound.density._members)] = objects(self.bound.density._coefficients)
             image = pencil.weights * (pencil.b @ v)
             a, b = pencil.matrices()
-            a = a + image * image[:, None] * fmpq(2) ** (log2(scaled.scale / image.dot(v)) + 2)
+            a = a + image * image[:, None] * fmpq(2) ** (log2(spread / image.dot(v)) + 2)
             lifted = Pencil.from_matrices(fmpq_mat(a.tolist()), fmpq_mat(b.tolist()))
-            gap = lowest(lifted, self.bound.dps, Automatic, enclose=False).upper - self.value
+            gap = lowest([lifted], self.bound.dps, automatic, enclose=False).upper - self.value
             if gap * 10 ** (self.bound.dps + 2) < abs(self.value):
                 gap = fmpq(0)
         return {"gap": decimal_text(to_fraction(gap * fmpq(100_005, 100_000)), 4, up=False)}
@@ -245,8 +250,7 @@ def _total(logs: Floats) -> float:
 
 def _inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
     """Invert at a precision well past the condition number. Return None if the matrix is exactly singular."""
-    integers = fmpq_mat(matrix.tolist()).numer_denom()[0]
-    if nmod_mat(integers, 2**31 - 1).rank() < len(matrix) and integers.rank() < len(matrix):
+    if is_singular(fmpq_mat(matrix.tolist()).numer_denom()[0]):
         return None
     size = max(log2(x) for x in matrix.flat if x)
     while not (found := midpoints.approx_inverse(matrix, bits)) or found[1].max() + size + 64 > bits:

@@ -1,14 +1,7 @@
-"""Dense linear algebra at a fixed working precision, in the midpoints of FLINT's balls. Nothing here is proved.
-
-FLINT's precision belongs to the whole process, so it is set under a lock and put back.
-"""
+"""Dense linear algebra at a fixed working precision, in the midpoints of FLINT's balls. Nothing here is proved."""
 
 import math
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 
-import flint
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
@@ -16,15 +9,9 @@ from .._eigen.automatic import Automatic
 from .._eigen.integers import Floats, Objects, Sparse, objects
 from .._eigen.lowest import lowest
 from .._eigen.pencil import Pencil
+from .._numbers import arb_precision
 
-_LOCK = threading.RLock()
 _SMALL = 12  # rows that are factorised entry by entry
-
-
-@contextmanager
-def _precision(bits: int) -> Iterator[None]:
-    with _LOCK, flint.ctx.workprec(bits):
-        yield
 
 
 def _matrix(entries: Objects) -> arb_mat:
@@ -67,7 +54,7 @@ def approx_lowest(a: Objects, b: Objects, bits: int, dps: int) -> fmpq | None:
 
     Return None where Cholesky's factorisation of B breaks down.
     """
-    with _precision(bits):
+    with arb_precision(bits):
         try:
             factor = _matrix(_cholesky(_entries(_matrix(b))))
             half = factor.solve(_matrix(a), algorithm="approx").mid()
@@ -77,12 +64,12 @@ def approx_lowest(a: Objects, b: Objects, bits: int, dps: int) -> fmpq | None:
     integers, unit = _fixed_point(reduced, bits + 8)
     ones = objects([1] * len(a))
     pencil = Pencil(Sparse.from_dense(integers + integers.T), Sparse.from_diagonal(ones), ones * fmpq(1))
-    return lowest(pencil, dps, Automatic, enclose=False).upper * fmpq(2) ** (unit - 1)
+    return lowest([pencil], dps, Automatic, enclose=False).upper * fmpq(2) ** (unit - 1)
 
 
 def approx_inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
     """Return the signs and the base-2 logarithms of the entries of the inverse, or None if it seems singular."""
-    with _precision(bits):
+    with arb_precision(bits):
         try:
             inverse = _entries(_matrix(matrix).solve(_matrix(np.eye(len(matrix), dtype=int)), algorithm="approx"))
         except ZeroDivisionError:

@@ -7,7 +7,7 @@ from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import _limits as limits
 from .._errors import ExactubError, InputError, LimitError, PrecisionError, quote
@@ -18,9 +18,20 @@ from .._progress import report, showing
 from .._stored import problem_data
 from .checkpoint import Checkpoint, digest
 
-# A job is a problem, and a picklable function of it that returns JSON data.
-Job = tuple[Problem, Callable[[Problem], Any]]
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+class Job(NamedTuple):
+    problem: Problem
+    degree: int  # of g
+    compute: Callable[[Problem], Any]  # picklable, and returns JSON data
+
+    def fingerprint(self) -> str:
+        """Tell the problem from any other, by all the moments that the job uses if they are the user's own."""
+        try:
+            return digest(problem_data(self.problem, 2 * self.degree + self.problem.f.degree))
+        except LimitError:
+            return ""
 
 
 def read_counts(value: Any, what: str, least: int = 0) -> list[int]:
@@ -61,14 +72,14 @@ class Runner:
             raise InputError("give either jobs or executor, which must be a concurrent.futures.Executor")
         with showing(self.progress):
             file = None if self.checkpoint is None else Checkpoint(read_path(self.checkpoint), study)
-            digests = {problem: digest(problem_data(problem)) for problem in {job[0] for job in work.values()}}
-            results = {key: row for key, job in work.items() if file and (row := file.get(key, digests[job[0]]))}
+            digests = {key: job.fingerprint() for key, job in work.items() if file}
+            results = {key: row for key in work if file and (row := file.get(key, digests[key]))}
             report("rows", len(results), len(work))
             with closing(self._finished({key: work[key] for key in work if key not in results}, jobs)) as finished:
                 for key, row in finished:
                     results[key] = row
                     if file and not isinstance(row, ExactubError):
-                        file.add(key, digests[work[key][0]], row)
+                        file.add(key, digests[key], row)
                     report("rows", len(results), len(work))
         failed = [key for key in work if isinstance(results[key], ExactubError)]
         if len(failed) == len(work):
@@ -103,10 +114,9 @@ class Runner:
 
 
 def _attempt(job: Job) -> Any:
-    problem, compute = job
     try:
         with showing(False):
-            return compute(problem)
+            return job.compute(job.problem)
     except (LimitError, PrecisionError) as error:
         return error
     except MemoryError:

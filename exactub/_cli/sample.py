@@ -1,0 +1,28 @@
+"""Draw random points of the optimal density, as CSV."""
+
+import argparse
+import csv
+import sys
+
+from .._solve import bound
+from .._table import inert
+from . import options
+
+EXAMPLE = "exactub sample --problem motzkin -r 12 --size 1000 --seed 1 > points.csv"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_problem(parser)
+    options.add_order(parser)
+    options.add_solver(parser)
+    parser.add_argument("--size", default="1000", metavar="N", help="how many points (default: 1000)")
+    parser.add_argument("--seed", default="0", help="the same seed gives the same points (default: 0)")
+
+
+def run(args: argparse.Namespace) -> None:
+    size, seed = options.integer(args.size, "--size"), options.integer(args.seed, "--seed")
+    b = bound(**options.solver(args) | options.problem(args), r=options.order(args), dps=15)
+    points = b.density.sample(size, seed)
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(map(inert, b.variables))
+    writer.writerows(row.tolist() for row in points)
