@@ -131,7 +131,7 @@ def test_names_carry_their_sides():
         ("x +\n y *", "box", "line 2, column 4"),
         ("x == 1", "box", "column 3"),
         ("", "box", "empty"),
-        ("__import__('os').getcwd()", "box", "is a function"),
+        ("__import__('os').getcwd()", "box", "'__import__' at column 1"),
         ("x1 + x3", "ball", "not x2"),
         ("x + z", "box", "not y"),
         ("x3", SIDES, "dimension 2"),

@@ -107,7 +107,7 @@ class Expanded:
         self._check(degree, pairs, max(norm, denominator).bit_length(), pairs, other)
         return Expanded(self.poly * other.poly, degree, norm, denominator)
 
-    def power(self, exponent: Fraction | None, where: str) -> "Expanded":
+    def power(self, exponent: Fraction | None, where: object) -> "Expanded":
         """Raise to a power. `exponent` is None if it holds a variable; `where` places it, for a message."""
         number = self.number
         if exponent is None or exponent.denominator != 1 or (exponent < 0 and number is None):
@@ -123,7 +123,7 @@ class Expanded:
         self._check(k * self.degree, terms, bits, terms * len(self.poly))
         return Expanded(self.poly**k, k * self.degree, self.norm**k, self.denominator**k)
 
-    def reciprocal(self, where: str) -> "Expanded":
+    def reciprocal(self, where: object) -> "Expanded":
         number = self.number
         if number is None:
             raise InputError(f"f divides by a variable {where}, and must be a polynomial; divide by numbers only")

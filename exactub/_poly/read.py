@@ -23,7 +23,7 @@ def read_polynomial(f: Any, space: Space) -> Polynomial:
     if isinstance(f, Polynomial):
         result, ordered = f, True
     elif isinstance(f, str):
-        result, ordered = parse(f), False
+        result, ordered = parse(f, space.names or ())
     elif sympy and isinstance(f, sympy.Basic) and not isinstance(f, sympy.Lambda):
         result = from_sympy(f)
         ordered = isinstance(f, sympy.Poly) and len(f.gens) == len(result.variables)

@@ -8,8 +8,8 @@ from typing import Any
 from .._errors import InputError, quote
 from .._numbers import read_list
 from .from_sympy import symbol_name
-from .parse import is_name
 from .polynomial import Polynomial
+from .tokens import canonical, is_name
 
 _XYZ = ("x", "y", "z")
 _REMEDY = "list them in order with variables="
@@ -38,18 +38,18 @@ def read_names(value: Any, what: str) -> tuple[str, ...]:
         value = value.replace(",", " ").split()
     elif getattr(value, "is_Symbol", False):
         value = [value]
-    names: dict[str, None] = {}
+    names: dict[str, str] = {}
     for item in read_list(value, f"{what} must be names in order, such as ['x', 'y']"):
         if getattr(item, "is_Symbol", False) or getattr(item, "is_Indexed", False):
             item = symbol_name(item)
         elif not isinstance(item, str) or not is_name(item):
             raise InputError(f"{what} must be names such as 'x1' or 'temp', not {quote(item)}")
-        if item in names:
+        if canonical(item) in names:
             raise InputError(f"{what} hold {item!r} twice; name each once")
-        names[item] = None
+        names[canonical(item)] = item
     if not names:
         raise InputError(f"{what} must hold at least one name")
-    return tuple(names)
+    return tuple(names.values())
 
 
 def listed(names: Sequence[str]) -> str:
