@@ -12,13 +12,16 @@ from ._domains.moments import Moments
 from ._domains.polytope import DisjointUnion, Polytope
 from ._domains.round import Ball, Ellipsoid, Sphere
 from ._domains.simplex import Simplex
-from ._errors import ExactubError, InputError, LimitError, PrecisionError
+from ._errors import ExactubError, InputError, LimitError, PrecisionError, VerificationError
+from ._loading import load
 from ._moments import Matrices, integrate, matrices, moment
 from ._poly.polynomial import Polynomial
+from ._problem_files import ProblemFile, read_problem
 from ._result import Bound
 from ._search.minimize import Minimum, minimize
 from ._solve import bound
 from ._studies.hierarchy import Hierarchy, hierarchy
+from ._verify import Verification, verify
 from ._version import __version__
 
 __all__ = [
@@ -39,16 +42,22 @@ __all__ = [
     "Polynomial",
     "Polytope",
     "PrecisionError",
+    "ProblemFile",
     "Simplex",
     "Sphere",
+    "Verification",
+    "VerificationError",
     "__version__",
     "bound",
     "conditioning",
     "hierarchy",
     "integrate",
+    "load",
     "matrices",
     "minimize",
     "moment",
     "problems",
+    "read_problem",
     "theory",
+    "verify",
 ]

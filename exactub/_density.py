@@ -19,7 +19,7 @@ from ._numbers import floats, log2, read_floats, to_fmpq, to_fraction, to_sympy
 from ._poly.algebra import Expanded, to_flint
 from ._poly.polynomial import Polynomial
 from ._poly.variables import listed
-from ._problem import read_problem
+from ._problem import pose
 from ._sampling.expansion import Expansion
 from ._sampling.pieces import Piece, chances, sample, slice_marginal
 from ._space import Space
@@ -68,7 +68,8 @@ class Density:
 
     @cached_property
     def _square(self) -> Expanded:
-        return Expanded.of(self.g) * Expanded.of(self.g) * Expanded.of(self.weight)
+        g = Expanded.of(self.g)
+        return g * g * Expanded.of(self.weight)
 
     def to_sympy(self) -> Any:
         """Return h exactly, as a number times w·g²."""
@@ -79,14 +80,17 @@ class Density:
     def expectation(self, f: Any) -> Fraction:
         """Return the exact mean under h of a polynomial in the problem's variables."""
         space = self._space
-        f = read_problem(f, space.domain, space.f.variables).f
-        if space.kind == "pushforward" and f != space.f:
-            return to_fraction(
-                self._space.domain._mean_of((Expanded.of(f) * self._square).poly)
-                / self._space.domain._mean_of(self._square.poly)
-            )
-        pencil = space.basis().pencil(f).select(np.array(self._members))
-        return to_fraction(rayleigh_quotient(pencil, objects(self._coefficients)))
+        f = pose(f, space.domain, space.f.variables).f
+        if space.kind == "monomial" or (space.kind == "pushforward" and f != space.f):
+            top, total = map(space.domain._mean_of, ((Expanded.of(f) * self._square).poly, self._square.poly))
+        else:
+            pencil, members = space.basis().pencil(f), np.array(self._members)
+            if members.max() >= pencil.size:
+                raise InputError("the density uses more powers of f than are independent; save the bound again")
+            top, total = rayleigh_quotient(pencil.select(members), objects(self._coefficients)), 1
+        if total <= 0:
+            raise InputError("these moments belong to no measure, as a square has no positive integral; check them")
+        return to_fraction(top / total)
 
     def mean(self) -> Floats:
         """Return the mean point, in an array of shape (n,)."""

@@ -28,6 +28,12 @@ class PrecisionError(ExactubError):
     __module__ = "exactub"
 
 
+class VerificationError(ExactubError):
+    """A certificate does not prove what it claims."""
+
+    __module__ = "exactub"
+
+
 def quote(value: object, width: int = 60) -> str:
     """Return a short one-line form of a user's value, for a message."""
     try:

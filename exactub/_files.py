@@ -1,10 +1,13 @@
 """Reading text files however an editor saved them, and writing files so that nothing is lost half-way."""
 
 import codecs
+import json
 import os
 import uuid
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +56,26 @@ def read_text(path: Path) -> str:
         size = os.fstat(file.fileno()).st_size
         limits.check(size, most, f"{path} has {{}} bytes", "use a machine with more memory")
         return decode(file.read(size or limits.SMALL_MEMORY), path)  # a pipe or a device has no size
+
+
+def parse_json(text: str, name: object) -> Any:
+    """Parse JSON, with its decimals exact."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(pairs)) < len(pairs):
+            raise ValueError(f"the key {quote(Counter(key for key, _ in pairs).most_common(1)[0][0])} is there twice")
+        return found
+
+    try:
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=unique)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise InputError(f"{name} is cut off, or is not JSON ({error}); correct it, or get a fresh copy") from None
+
+
+def check_writable(path: Path) -> None:
+    """Find out before the work, not after it, that a result cannot be saved."""
+    if not os.path.isdir(path.parent) or os.path.isdir(path):
+        raise InputError(f"cannot write {path}: its folder is missing, or it is a folder itself; check the path")
 
 
 def write_text(path: Path, text: str) -> None:

@@ -19,7 +19,7 @@ from ._numbers import bits_for, read_choice, read_dps, read_integer, to_mpf, to_
 from ._poly.algebra import to_flint
 from ._poly.polynomial import Exponents, Polynomial
 from ._poly.read import read_exponents
-from ._problem import Problem, read_problem
+from ._problem import Problem, pose
 
 
 def moment(domain: Any, exponents: Any) -> Any:
@@ -52,7 +52,7 @@ def integrate(f: Any, domain: Any, *, variables: Any = None) -> Any:
     >>> integrate("x^2 + y^2 + z^2", "ball")
     4*pi/5
     """
-    problem = read_problem(f, domain, variables)
+    problem = pose(f, domain, variables)
     return _times_mass(problem.domain._mean_of(to_flint(problem.f)), problem.domain._mass)
 
 
@@ -149,7 +149,7 @@ def matrices(
     """
     orthogonal = read_choice(basis, "basis", ("monomial", "orthogonal")) == "orthogonal"
     r = read_integer(r, "the order r", 0)
-    problem = read_problem(f, domain, variables)
+    problem = pose(f, domain, variables)
     region, monomials = problem.domain, problem.domain._monomials
     size = limits.basis_size(monomials, r)
     if orthogonal:

@@ -29,7 +29,7 @@ class Problem:
         return -self.f if self.maximize else self.f
 
 
-def read_problem(f: Any, domain: Any, variables: Any = None, maximize: Any = False) -> Problem:
+def pose(f: Any, domain: Any, variables: Any = None, maximize: Any = False) -> Problem:
     if not isinstance(maximize, bool | np.bool_):
         raise InputError(f"maximize must be True or False, not {quote(maximize)}")
     names = None if variables is None else read_names(variables, "the variables")

@@ -10,11 +10,13 @@ from ._density import Density
 from ._domains.contract import Domain
 from ._eigen.lowest import GUARD
 from ._errors import InputError, quote
+from ._files import read_path, write_text
 from ._numbers import bits_for, read_integer, to_mpf
 from ._poly.polynomial import Polynomial
 from ._poly.variables import listed
 from ._problem import Problem
 from ._rounding import decimal_text, round_float
+from ._stored import certificate
 from ._table import shortened
 
 
@@ -45,7 +47,7 @@ class Bound:
     family: str
     _safe: Fraction
     eigenvalue_enclosure: tuple[Fraction, Fraction] | None
-    density: Density
+    density: Density = field(compare=False)
     _working_bits: int = field(default=0, compare=False)
 
     @property
@@ -87,6 +89,10 @@ class Bound:
         if count > self.dps:
             raise InputError(f"this bound has {self.dps} digits; for {quote(count)}, compute it with that dps")
         return decimal_text(self._safe, count, up=not self.maximize)
+
+    def save(self, path: Any) -> None:
+        """Write a certificate, which `exactub.load` reads back and `exactub.verify` checks. The write is atomic."""
+        write_text(read_path(path), certificate(self))
 
     def __format__(self, spec: str) -> str:
         """Give the printed result for an empty spec, and `digits(n)` for ".ng"."""

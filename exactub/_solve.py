@@ -13,7 +13,7 @@ from ._eigen.lowest import Unproved, lowest
 from ._errors import InputError, PrecisionError, quote
 from ._families import FAMILIES, spaces
 from ._numbers import read_choice, read_dps, read_integer, to_fraction
-from ._problem import Problem, read_problem
+from ._problem import Problem, pose
 from ._progress import showing
 from ._result import Bound
 from ._rounding import decimal_text
@@ -80,7 +80,7 @@ def bound(
     """
     r, settings = read_integer(r, "the order r", 0), Settings(read_dps(dps), method, enclose, family)
     with showing(progress):
-        return settings.solve(read_problem(f, domain, variables, maximize), r)
+        return settings.solve(pose(f, domain, variables, maximize), r)
 
 
 @dataclass(frozen=True)

@@ -1,69 +1,78 @@
-"""Problems and bounds as plain JSON data, with numbers as strings. Files that users keep hold this data.
+"""Problems and bounds as plain JSON data, with long numbers as strings: what certificates and checkpoints hold.
 
-What is written here must stay readable for good: that includes the order and the scale of the members of each basis.
+What is written here must stay readable for good. That includes the order and the scale of the members of each basis.
 """
 
+import json
+import math
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import _limits as limits
-from ._density import Density
 from ._domains.contract import Domain
 from ._domains.moments import Moments
-from ._numbers import from_text, to_text
+from ._numbers import to_text
+from ._poly.algebra import Expanded
+from ._poly.polynomial import Polynomial
 from ._problem import Problem
-from ._result import Bound
-from ._space import Space
+from ._version import __version__
+
+if TYPE_CHECKING:
+    from ._result import Bound
+
+FORMAT, VERSION = "exactub-certificate", 1
 
 
 def _strings(value: Any) -> Any:
     if isinstance(value, Domain):
         return {"type": type(value).__name__.lower()} | {key: _strings(x) for key, x in value._arguments.items()}
+    if isinstance(value, Polynomial):
+        return _strings(tuple(value.terms.items()))
     if isinstance(value, tuple):
         return [_strings(item) for item in value]
     return to_text(value) if isinstance(value, Fraction) else value
 
 
-def problem_data(problem: Problem, degree: int = 2) -> dict[str, Any]:
-    """A user's function of moments cannot be stored, so its values up to `degree` stand for it."""
-    domain = _strings(problem.domain)
+def problem_data(problem: Problem, r: int = 0, family: str = "sos") -> dict[str, Any]:
+    """A user's function of moments cannot be stored, so the values that order r uses stand for it."""
+    domain, monomials = _strings(problem.domain), problem.domain._monomials
     if isinstance(problem.domain, Moments):
-        limits.basis_size(problem.domain._monomials, degree)
-        domain["moments"] = [str(problem.domain._moment(powers)) for powers in problem.domain._monomials.up_to(degree)]
-    return {
-        "sense": "max" if problem.maximize else "min",
-        "variables": list(problem.f.variables),
-        "f": _strings(tuple(problem.f.terms.items())),
-        "domain": domain,
+        degree = (2 * r + 1) * problem.f.degree if family == "pushforward" else 2 * r + problem.f.degree
+        limits.basis_size(monomials, degree)
+        domain["moments"] = [str(problem.domain._moment(powers)) for powers in monomials.up_to(degree)]
+    sense = "max" if problem.maximize else "min"
+    return {"sense": sense, "variables": list(problem.f.variables), "f": _strings(problem.f), "domain": domain}
+
+
+def bound_data(b: "Bound", readable: bool = False) -> dict[str, Any]:
+    """Return all of a bound but its problem. If `readable`, g is in monomials unless that is too long to check."""
+    density, space = b.density, b.density._space
+    stored = {
+        "basis": space.kind,
+        "degree": space.degree,
+        "factors": list(space.factors),
+        "weight": _strings(space.weight),
     }
-
-
-def bound_data(b: Bound) -> dict[str, Any]:
-    """Return all of a bound but its problem."""
-    density = b.density
+    words = 1 + (max(map(int.bit_length, density._coefficients)) + 8 * space.degree) // 32
+    short = space.size**2 * words < limits.PRODUCT_WORK // 5 and space.degree <= 200 and 32 * words < limits.BITS // 3
+    short = short and math.comb(len(b.variables) + 2 * b.r + b.f.degree, len(b.variables)) <= limits.TERMS // 5
+    if readable and short and space.kind != "pushforward":
+        g = Expanded.of(density.g)
+        stored |= {"basis": "monomial", "g": _strings(Polynomial._from_flint(b.variables, g.poly * g.denominator))}
+    else:
+        stored |= {"members": list(density._members), "coefficients": list(map(to_text, density._coefficients))}
     return {
         "r": b.r,
         "dps": b.dps,
         "family": b.family,
         "bound": to_text(b.as_fraction()),
         "eigenvalue_enclosure": _strings(b.eigenvalue_enclosure),
-        "density": {
-            "basis": density._space.kind,
-            "degree": density._space.degree,
-            "factors": list(density._space.factors),
-            "members": list(density._members),
-            "coefficients": list(map(to_text, density._coefficients)),
-        },
+        "density": stored,
     }
 
 
-def read_bound(problem: Problem, data: dict[str, Any]) -> Bound:
-    r, ends, g = data["r"], data["eigenvalue_enclosure"], data["density"]
-    coefficients = tuple(int(from_text(c)) for c in g["coefficients"])
-    density = Density(
-        Space(problem.domain, problem.f, g["basis"], g["degree"], tuple(g["factors"])),
-        tuple(g["members"]),
-        coefficients,
-    )
-    enclosure = ends and (from_text(ends[0]), from_text(ends[1]))
-    return Bound(problem, r, data["dps"], data["family"], from_text(data["bound"]), enclosure, density)
+def certificate(b: "Bound") -> str:
+    """Return the JSON text, with one line for each key."""
+    data = {"format": FORMAT, "version": VERSION, "exactub": __version__, "value": b.digits()}
+    data |= problem_data(b._problem, b.r, b.family) | bound_data(b, readable=True)
+    return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in data.items()) + "\n}\n"

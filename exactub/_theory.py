@@ -29,7 +29,7 @@ from ._numbers import (
 from ._poly.algebra import Expanded, context, rescale, substitute
 from ._poly.polynomial import Polynomial
 from ._poly.variables import numbered
-from ._problem import Problem, read_problem
+from ._problem import Problem, pose
 from ._rounding import round_decimal
 
 
@@ -160,7 +160,7 @@ def markov_bound(f: Any, domain: Any, *, variables: Any = None, sup: Any = None)
     c is 2 on a box or ball, and 4 on a simplex. Unless you give `sup`, sup|f| is bounded by the sum of the sizes of
     the coefficients of f, with the set in standard position.
     """
-    problem = read_problem(f, domain, variables)
+    problem = pose(f, domain, variables)
     region, width = problem.domain, _geometry(problem.domain)[1]
     if sup is not None:
         size = _positive(sup, "sup")
@@ -200,7 +200,7 @@ def guarantee(f: Any, domain: Any, *, variables: Any = None, lipschitz: Any = No
     >>> guarantee("x*y", "box").from_order
     23
     """
-    problem = read_problem(f, domain, variables)
+    problem = pose(f, domain, variables)
     known = constants(problem.domain, interior=interior)
     slope = markov_bound(problem.f, problem.domain) if lipschitz is None else _positive(lipschitz, "lipschitz")
     return Guarantee(_above(known.zeta * to_sympy(slope)), math.ceil(_above(known.r_k, 40)) + 1)
@@ -244,7 +244,7 @@ def taylor_bound(f: Any, domain: Any, r: int, a: Any, variance: Any = None, *, v
     >>> taylor_bound("x^2", [(-1, 1)], 1, a=[0], variance="1/2")
     Fraction(43, 161)
     """
-    problem: Problem = read_problem(f, domain, variables)
+    problem: Problem = pose(f, domain, variables)
     h = _taylor(problem.domain, r, a, variance)
     return to_fraction(problem.domain._mean_of((Expanded.of(problem.f) * h).poly) / problem.domain._mean_of(h.poly))
 

@@ -11,14 +11,15 @@ import exactub
 ROOT = Path(exactub.__file__).parent
 LAYERS = """
     _version _errors _limits _numbers _rounding _progress _files _table _plot _eigen _poly _basis _shape _sampling
-    _domains _domain_text _problem _test_functions _moments _space _families _density_plot _density _result _solve
-    _stored _search _theory _studies conditioning problems theory __init__ _cli __main__
+    _domains _domain_text _problem _test_functions _recognise _problem_files _moments _space _families _density_plot
+    _density _stored _result _solve _loading _verify _search _theory _studies conditioning problems theory
+    __init__ _cli __main__
 """.split()  # noqa: SIM905
 
 
 def imports(path):
     package = ".".join(path.relative_to(ROOT.parent).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    for node in ast.walk(ast.parse(path.read_text("utf-8").replace("if TYPE_CHECKING:\n", "# "))):
         if isinstance(node, ast.ImportFrom) and node.level:
             for name in [node.module] if node.module else [alias.name for alias in node.names]:
                 yield resolve_name("." * node.level + name, package).removeprefix("exactub.")

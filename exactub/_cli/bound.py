@@ -5,6 +5,7 @@ import json
 from typing import Any
 
 from .._eigen.lowest import GUARD
+from .._files import check_writable, read_path
 from .._result import Bound
 from .._rounding import decimal_text
 from .._solve import bound
@@ -20,14 +21,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_dps(parser, 30)
     options.add_solver(parser)
     parser.add_argument("--json", action="store_true", help="print JSON, with long numbers as strings")
+    parser.add_argument("--save", metavar="FILE", help="write a certificate, which exactub verify checks")
     options.add_plot(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     options.check_plot(args)
+    if args.save is not None:
+        check_writable(read_path(args.save))
     r, dps = options.order(args), options.integer(args.dps, "--dps")
     result = bound(**options.solver(args) | options.problem(args), r=r, dps=dps)
     print(json.dumps(_summary(result), indent=2) if args.json else result)
+    if args.save is not None:
+        result.save(args.save)
     options.save_plot(args, result.density.plot)
 
 

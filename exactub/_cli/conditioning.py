@@ -2,6 +2,7 @@
 
 import argparse
 
+from .._errors import InputError
 from .._studies.conditioning import report
 from .._studies.report import GROUPS
 from . import study
@@ -17,4 +18,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with study.arguments(args) as common:
+        if common.pop("maximize", False):
+            raise InputError("the file asks for a maximum; negate its f to study that")
         study.show(report(**common, basis=args.basis, skip=args.skip), args)

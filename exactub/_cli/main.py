@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from .._errors import ExactubError, InputError, LimitError
 from .._version import __version__
-from . import bound, conditioning, hierarchy, minimize, options, sample
+from . import bound, conditioning, hierarchy, minimize, options, sample, verify
 
 _COMMANDS = {
     "bound": bound,
@@ -19,6 +19,7 @@ _COMMANDS = {
     "conditioning": conditioning,
     "sample": sample,
     "minimize": minimize,
+    "verify": verify,
 }
 # argparse takes all that starts with a minus for an option. This mark, which no argument can hold, hides it.
 _NOT_AN_OPTION = "\0"
@@ -45,7 +46,7 @@ def _parser() -> _Parser:
             name,
             help=module.__doc__,
             description=module.__doc__,
-            epilog=f"{options.DOMAINS}\nexample:\n  {module.EXAMPLE}\n ",
+            epilog=f"{options.DOMAINS * (module is not verify)}\nexample:\n  {module.EXAMPLE}\n ",
             formatter_class=layout,
             allow_abbrev=False,
         )

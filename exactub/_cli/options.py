@@ -1,7 +1,6 @@
 """The options that describe a problem, which all commands share."""
 
 import argparse
-import os
 import re
 from collections.abc import Callable
 from typing import Any
@@ -9,8 +8,9 @@ from typing import Any
 from .._domain_text import parse_domain
 from .._errors import InputError, optional, quote
 from .._families import FAMILIES
-from .._files import explained, read_path
+from .._files import check_writable, explained, read_path
 from .._numbers import read_decimal
+from .._problem_files import read_problem
 from .._test_functions import get
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
@@ -28,21 +28,28 @@ DOMAINS = """domains:
 def add_problem(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("f", nargs="?", help='the polynomial, such as "x^2 - 0.26*x*y + 1/3"')
+    source.add_argument("--file", help="a problem file: TOML, POEMA JSON or text with just f; - is standard input")
     source.add_argument("--problem", metavar="NAME", help="a test function with its domain: booth, rosenbrock-10, ...")
     parser.add_argument("--domain", help="a name, the sides of a box, or a set; see below")
     parser.add_argument("--variables", metavar="NAMES", help='the variable of each coordinate, such as "a,b"')
 
 
 def problem(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the arguments f, domain and variables of the Python calls."""
-    f, domain = args.f, None
+    """Return the arguments f, domain and variables of the Python calls; and maximize, if a file asks for that."""
+    given: dict[str, Any] = {"f": args.f, "domain": None, "variables": None}
     if args.problem is not None:
-        f, domain = get(args.problem).f, get(args.problem).domain
+        given |= {"f": get(args.problem).f, "domain": get(args.problem).domain}
+    if args.file is not None:
+        given |= {key: value for key, value in vars(read_problem(args.file)).items() if value}
     if args.domain is not None:
-        domain = parse_domain(args.domain)
-    if domain is None:
+        given["domain"] = parse_domain(args.domain)
+    if args.variables is not None:
+        if args.file is not None and given["domain"] is not None and args.domain is None:
+            raise InputError("the file's domain fixes the order of its variables; leave out --variables")
+        given["variables"] = args.variables
+    if given["domain"] is None:
         raise InputError("--domain is required; give box, simplex, ball, or sides such as [-1,1]^2")
-    return {"f": f, "domain": domain, "variables": args.variables}
+    return given
 
 
 def add_order(parser: argparse.ArgumentParser, required: bool = True) -> None:
@@ -83,8 +90,7 @@ def check_plot(args: argparse.Namespace) -> None:
             not in optional("matplotlib.figure", "plot").Figure().canvas.get_supported_filetypes()
         ):
             raise InputError(f"cannot tell the format of {path}; end its name with .png, .svg or .pdf")
-        if not os.path.isdir(path.parent):
-            raise InputError(f"there is no folder {path.parent} for the figure; create it")
+        check_writable(path)
 
 
 def save_plot(args: argparse.Namespace, draw: Callable[[Any], Any]) -> None:

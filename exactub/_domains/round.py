@@ -24,7 +24,7 @@ from .contract import Cell, Mass, Terms, check_moment, literal, lower_neighbours
 _Matrix = tuple[Point, ...]
 
 
-def _root(square: Fraction) -> Fraction:
+def root_above(square: Fraction) -> Fraction:
     """Return the square root if it is rational, and otherwise a rational just above it."""
     top, under = square.numerator * square.denominator << 64, square.denominator << 32
     return Fraction(math.isqrt(top - 1) + 1, under)
@@ -35,7 +35,7 @@ def _diagonal(x: Fraction, n: int) -> _Matrix:
     return tuple((*zeros[:i], x, *zeros[i + 1 :]) for i in range(n))
 
 
-def _factorise(matrix: _Matrix, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]] | None:
+def factorise(matrix: _Matrix, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]] | None:
     """Return L and d with matrix = L·diag(d)·L', taking pivots in this order; or None if one is not positive."""
     rest, columns, pivots = [list(row) for row in matrix], [], []
     for j in order:
@@ -80,13 +80,15 @@ class _Round(Cell):
     @cached_property
     def _shape(self) -> Shape:
         rows, pivots = self._principal(range(self.dimension))
-        reaches = (_root(sum((x * x * d for x, d in zip(row, pivots, strict=True) if x), Fraction(0))) for row in rows)
+        reaches = (
+            root_above(sum((x * x * d for x, d in zip(row, pivots, strict=True) if x), Fraction(0))) for row in rows
+        )
         extent = tuple((c - reach, c + reach) for c, reach in zip(self.center, reaches, strict=True))
         return Shape(extent, self.center, quadric=self._quadric, hollow=bool(self._fewer))
 
     def _volume(self, square: Fraction) -> Mass:
         """Return √square times the volume of the unit ball."""
-        n, root = self.dimension, _root(square)
+        n, root = self.dimension, root_above(square)
         unit = fmpq(2 ** ((n + 1) // 2), math.prod(range(n, 0, -2)))
         return Mass(unit * to_fmpq(root), n // 2) if root**2 == square else Mass(unit, n // 2, to_fmpq(square))
 
@@ -144,7 +146,7 @@ class Ellipsoid(_Round):
             raise InputError(
                 "Q must be square and symmetric; put half of each mixed term on either side of the diagonal"
             )
-        if not _factorise(self.Q, range(self.dimension)):
+        if not factorise(self.Q, range(self.dimension)):
             raise InputError("Q is not positive definite, so the set is unbounded; give the matrix of an ellipsoid")
 
     def __repr__(self) -> str:
@@ -164,7 +166,7 @@ class Ellipsoid(_Round):
         return tuple(tuple(map(to_fraction, row)) for row in rows)
 
     def _principal(self, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]]:
-        return _factorise(self._inverse, order) or ((), [])
+        return factorise(self._inverse, order) or ((), [])
 
     @property
     def _mass(self) -> Mass:
@@ -199,12 +201,12 @@ class _Even(_Round):
     @property
     def radius(self) -> Any:
         """A Fraction; or if the radius is irrational, a SymPy number."""
-        root = _root(self.radius_squared)
+        root = root_above(self.radius_squared)
         return root if root**2 == self.radius_squared else to_sympy(self.radius_squared) ** to_sympy(Fraction(1, 2))
 
     @property
     def _size(self) -> dict[str, Fraction]:
-        root = _root(self.radius_squared)
+        root = root_above(self.radius_squared)
         return {"radius": root} if root**2 == self.radius_squared else {"radius_squared": self.radius_squared}
 
     def __repr__(self) -> str:

@@ -12,7 +12,7 @@ from .._domains.contract import Cell, Domain
 from .._eigen.integers import Floats
 from .._errors import InputError, quote
 from .._numbers import log10, one_float_warning, read_integer, read_number
-from .._problem import Problem, read_problem
+from .._problem import Problem, pose
 from .._progress import report, showing
 from .._result import Bound
 from .._rounding import decimal_text, round_float
@@ -134,7 +134,7 @@ def minimize(
     ((Fraction(1, 3), Fraction(1, 1)), Fraction(1, 1), True)
     """
     with one_float_warning():
-        problem = read_problem(f, domain, variables)
+        problem = pose(f, domain, variables)
         width = None if tol is None else read_number(tol, "tol")
     samples, starts, max_work = (
         read_integer(samples, "samples", 1),

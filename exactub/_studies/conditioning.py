@@ -13,7 +13,7 @@ from .._domains.catalog import read_domain
 from .._eigen.direct import approx_lowest
 from .._errors import ExactubError, InputError, PrecisionError, quote
 from .._numbers import read_choice, read_dps, read_integer, read_list
-from .._problem import Problem, read_problem
+from .._problem import Problem, pose
 from .._stored import problem_data
 from .measure import Row
 from .report import GROUPS, Report, environment
@@ -57,7 +57,7 @@ def report(
     >>> round(report("x", "box", [9]).rows[0]["log10_cond_b"], 4)
     13.2048
     """
-    problem = read_problem(f, domain, variables)
+    problem = pose(f, domain, variables)
     cases = {r: (problem, r) for r in read_counts(orders, "the orders")}
     runner = Runner(jobs, executor, checkpoint, progress)
     return _run("r", cases, dps, basis, skip, runner, {"problem": problem_data(problem)}, about(problem))
@@ -96,7 +96,7 @@ def sweep(
         raise InputError("in a sweep, f must be a function of the dimension n, and the domain one too, or a name")
     r, cases = read_integer(r, "the order r", 0), {}
     for n in read_counts(dimensions, "the dimensions", 1):
-        problem = read_problem(f(n), read_domain(domain, n) if isinstance(domain, str) else domain(n))
+        problem = pose(f(n), read_domain(domain, n) if isinstance(domain, str) else domain(n))
         if problem.domain.dimension != n:
             raise InputError(f"for n = {n} the domain has dimension {problem.domain.dimension}; make it {n}")
         cases[n] = problem, r
@@ -159,7 +159,7 @@ def solve_at(f: Any, domain: Any, r: int, working_dps: int, *, variables: Any = 
     '-0.5773502692'
     """
     r, working_dps = read_integer(r, "the order r", 0), read_dps(working_dps, "working_dps")
-    problem = read_problem(f, domain, variables)
+    problem = pose(f, domain, variables)
     monomials, bits = problem.domain._monomials, dps_to_prec(working_dps)
     limits.check_dense(monomials, limits.basis_size(monomials, r, limits.DIRECT_BASIS), 1500 + bits)
     pencil = problem.domain._monomial_basis(r).pencil(problem.f)

@@ -13,13 +13,14 @@ import numpy as np
 
 from .. import _plot
 from .._errors import ExactubError, InputError
+from .._loading import read_bound
 from .._numbers import floats, log10, read_dps, read_real, user_stacklevel
-from .._problem import Problem, read_problem
+from .._problem import Problem, pose
 from .._result import Bound
 from .._rounding import decimal_text
 from .._search.minimize import Minimum
 from .._solve import Settings
-from .._stored import bound_data, problem_data, read_bound
+from .._stored import bound_data, problem_data
 from .._table import Column, Table
 from .._theory import Guarantee
 from . import rate
@@ -115,21 +116,14 @@ def hierarchy(
     >>> h.bounds[60].digits(6), round(h.exponent, 1)
     ('-0.999235', 2.0)
     """
-    problem, settings = read_problem(f, domain, variables, maximize), Settings(read_dps(dps), method, enclose, family)
+    problem, settings = pose(f, domain, variables, maximize), Settings(read_dps(dps), method, enclose, family)
     orders = read_counts(orders, "the orders")
     if (minimum if problem.maximize else maximum) is not None:
         raise InputError("give minimum when minimising, and maximum with maximize=True")
     given = maximum if problem.maximize else minimum
     optimum = None if given is None else _read_optimum(given, problem, settings.dps)
     study = {"kind": "hierarchy", "problem": problem_data(problem), **vars(settings)}
-    work = {
-        f"r = {r}": Job(
-            problem,
-            r * (max(problem.f.degree, 1) if family == "pushforward" else 1),
-            partial(_compute, r=r, settings=settings),
-        )
-        for r in orders
-    }
+    work = {f"r = {r}": Job(problem, r, partial(_compute, r=r, settings=settings), family) for r in orders}
     results = Runner(jobs, executor, checkpoint, progress).run(study, work)
 
     columns = _COLUMNS | (_ERRORS if optimum else {}) | {"note": Column()}

@@ -23,13 +23,14 @@ _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLI
 
 class Job(NamedTuple):
     problem: Problem
-    degree: int  # of g
+    r: int
     compute: Callable[[Problem], Any]  # picklable, and returns JSON data
+    family: str = "sos"
 
     def fingerprint(self) -> str:
         """Tell the problem from any other, by all the moments that the job uses if they are the user's own."""
         try:
-            return digest(problem_data(self.problem, 2 * self.degree + self.problem.f.degree))
+            return digest(problem_data(self.problem, self.r, self.family))
         except LimitError:
             return ""
 

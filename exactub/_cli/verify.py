@@ -1,0 +1,15 @@
+"""Prove the bound in a certificate again, in exact arithmetic."""
+
+import argparse
+
+from .._verify import verify
+
+EXAMPLE = "exactub verify motzkin.json"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", help="a certificate, from exactub bound --save")
+
+
+def run(args: argparse.Namespace) -> None:
+    print(verify(args.file))
