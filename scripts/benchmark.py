@@ -13,6 +13,7 @@ import json
 import math
 import resource
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -28,15 +29,15 @@ import numpy as np
 import scipy.linalg
 
 import exactub
+from exactub._problem import pose
 
 MOTZKIN = "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1"
 BOOTH = "(x + 2*y - 7)^2 + (2*x + y - 5)^2"
 CAMEL = "2*(10*x-5)^2 - 1.05*(10*x-5)^4 + (10*x-5)^6/6 + (10*x-5)*(10*y-5) + (10*y-5)^2"
 QUARTIC = "(x + y/2 - z/3 + 1/5)^4 - (x - y + z/7)^3 + x*y - z"  # all 35 terms
-
-
-def rosenbrock(n):
-    return " + ".join(f"100*(x{i + 1} - x{i}^2)^2 + (x{i} - 1)^2" for i in range(1, n)), [(-2.048, 2.048)] * n
+HEXAGON = exactub.Polytope([(2, 0), (1, 2), (-1, 2), (-2, 0), (-1, -2), (1, -2)])
+SOLID = exactub.Polytope([(t, t * t - 99, (t**3 - 70 * t) // 3) for t in range(-10, 10)])  # 20 vertices
+PLANE = [*exactub.problems.names[:6], "rosenbrock-2", "styblinski-tang-2"]
 
 
 def dense_quadratic(n):
@@ -44,8 +45,40 @@ def dense_quadratic(n):
     return " + ".join(f"{rng.choice([-9, -5, -2, 1, 4, 7])}*{a}*{b}" for i, a in enumerate(x) for b in x[i:])
 
 
-def one(f, domain, r, dps=30):
-    b = exactub.bound(f, domain, r, dps, progress=False)
+def named(name):
+    return exactub.problems.get(name).f, exactub.problems.get(name).domain
+
+
+def sample(name, r, size):
+    return f"{len(exactub.bound(*named(name), r).density.sample(size, rng=0)):,} points"
+
+
+def bracket(names, tol):
+    """Report the slowest of several, as each has the target to itself."""
+    runs = {name: timed(partial(exactub.minimize, *named(name), tol=tol, progress=False), 0.2) for name in names}
+    slowest = max(runs, key=lambda name: runs[name][0])
+    return (
+        f"{sum(m.converged for _, m in runs.values())} of {len(runs)} closed; {slowest} took {runs[slowest][0]:.2g} s"
+    )
+
+
+def conditioning(name):
+    return f"{len(exactub.conditioning.report(*named(name), range(1, 21), progress=False).rows)} rows"
+
+
+def certificate():
+    with tempfile.TemporaryDirectory() as folder:
+        exactub.bound(MOTZKIN, "ball", 30, 200).save(Path(folder, "certificate"))
+        return str(exactub.verify(Path(folder, "certificate")))[:30]
+
+
+def long_sum(terms):
+    text = " + ".join(f"{i % 97 + 1}*x^{i % 400}*y^{i // 400}" for i in range(terms))
+    return f"{len(pose(text, 'box').f.terms):,} terms"
+
+
+def one(f, domain, r, dps=30, family="sos"):
+    b = exactub.bound(f, domain, r, dps, family=family, progress=False)
     return f"{b.digits(10)}, {'proved' if b.eigenvalue_enclosure else 'value only'}"
 
 
@@ -69,21 +102,47 @@ class Case:
 CASES = [
     Case("Motzkin, disc, r=30, dps=200", "3 units", partial(one, MOTZKIN, "ball", 30, 200), 496),
     Case("camel, triangle, r=30, dps=200", "10 units", partial(one, CAMEL, "simplex", 30, 200), 496),
-    Case("Rosenbrock, n=10, r=5", "0.25 units", partial(one, *rosenbrock(10), 5), 3003),
+    Case("Rosenbrock, n=10, r=5", "0.25 units", partial(one, *named("rosenbrock-10"), 5), 3003),
     Case("all bounds of the paper", "15 s", paper),
     Case("x^4 - x, r=5000, dps=100", "5 s", partial(one, "x^4 - x", [(-1, 1)], 5000, 100)),
     Case("Booth, box, r=200, dps=50", "20 s, 2 GB", partial(one, BOOTH, [(-10, 10)] * 2, 200, 50)),
     Case("Booth, disc, r=200, dps=50", "20 s, 2 GB", partial(one, BOOTH, "ball", 200, 50)),
     Case("Booth, triangle, r=200, dps=50", "20 s, 2 GB", partial(one, BOOTH, "simplex", 200, 50)),
     Case("dense quartic, 3-ball, r=40", "60 s, 4 GB", partial(one, QUARTIC, "ball", 40)),
-    Case("Rosenbrock, n=20, r=5", "20 s, 2 GB", partial(one, *rosenbrock(20), 5)),
-    Case("Rosenbrock, n=10, r=10", "90 s, 4 GB", partial(one, *rosenbrock(10), 10)),
+    Case("Rosenbrock, n=20, r=5", "20 s, 2 GB", partial(one, *named("rosenbrock-20"), 5)),
+    Case("Rosenbrock, n=10, r=10", "90 s, 4 GB", partial(one, *named("rosenbrock-10"), 10)),
     Case("dense quadratic, 20-ball, r=4", "60 s, 4 GB", partial(one, dense_quadratic(20), "ball", 4)),
     Case("dense quadratic, 12-simplex, r=4", "30 s", partial(one, dense_quadratic(12), "simplex", 4)),
     Case("x^40 + y^40, square, r=30", "seconds", partial(one, "x^40 + y^40", [(-1, 1)] * 2, 30)),
     Case("x^40 + y^40, unit box, r=30", "seconds", partial(one, "x^40 + y^40", "box", 30)),
     Case("Motzkin, [-2,2]^2, r=100", "seconds", partial(one, MOTZKIN, [(-2, 2)] * 2, 100)),
     Case("Motzkin, disc, r=30, dps=10000", "seconds", partial(one, MOTZKIN, "ball", 30, 10_000)),
+    Case("camel, sphere, r=60 (N=3721)", "as the next", partial(one, CAMEL, exactub.Sphere(3), 60)),
+    Case("camel, disc, r=85 (N=3741)", "", partial(one, CAMEL, "ball", 85)),
+    Case(
+        "camel, Chebyshev box, r=60",
+        "as the next but one",
+        partial(one, CAMEL, exactub.Box([(0, 1)] * 2, "chebyshev"), 60),
+    ),
+    Case("camel, Jacobi box, r=60", "as the next", partial(one, CAMEL, exactub.Box([(0, 1)] * 2, ("1/3", "-1/4")), 60)),
+    Case("camel, plain box, r=60", "", partial(one, CAMEL, "box", 60)),
+    Case("Motzkin + x, hexagon, r=30, dps=50", "30 s", partial(one, MOTZKIN + " + x", HEXAGON, 30, 50)),
+    Case("quartic, polytope of 20 vertices, r=10", "60 s", partial(one, QUARTIC, SOLID, 10)),
+    Case(
+        "pushforward, Styblinski-Tang, n=100, r=20",
+        "10 s",
+        partial(one, *named("styblinski-tang-100"), 20, 30, "pushforward"),
+    ),
+    Case("conditioning, camel, triangle, r=1..20", "60 s", partial(conditioning, "three-hump-camel-s")),
+    Case("sample, n=2, r=12", "5 s", partial(sample, "motzkin", 12, 100_000)),
+    Case("sample, n=10, r=4", "10 s", partial(sample, "rosenbrock-10", 4, 10_000)),
+    Case("bracket, two variables, 1e-9", "2 s each", partial(bracket, PLANE, "1e-9")),
+    Case("bracket, two variables, 1e-30", "20 s each", partial(bracket, PLANE, "1e-30")),
+    Case("bracket, Rosenbrock, n=4, 1e-6", "60 s", partial(bracket, ["rosenbrock-4"], "1e-6")),
+    Case("bracket, Styblinski-Tang, n=20, 1e-9", "2 s", partial(bracket, ["styblinski-tang-20"], "1e-9")),
+    Case("save and verify the headline call", "2 s", certificate),
+    Case("parse 10,000 terms", "", partial(long_sum, 10_000)),
+    Case("parse 100,000 terms", "10 times that", partial(long_sum, 100_000)),
 ]
 
 

@@ -6,6 +6,16 @@ from _output import arguments, panels, save, table
 import exactub
 
 
+def guarantee(args):
+    p = exactub.problems.matyas_b
+    figure, (ax,) = panels(1, 1)
+    figure.set_size_inches(6, 3.8)
+    promised = exactub.theory.guarantee(p.f, p.domain)
+    h = exactub.hierarchy(p.f, p.domain, range(1, args.order + 1), dps=15, minimum=p.minimum, jobs=args.jobs)
+    h.plot(ax, guarantee=promised).set_title(p.name)
+    figure.savefig(args.folder / "guarantee.png", dpi=90)
+
+
 def main():
     args = arguments(__doc__, default_order=100)
     chosen = [
@@ -31,6 +41,7 @@ def main():
     for ax in axes[len(chosen) :]:
         ax.remove()
     figure.savefig(args.folder / "convergence.png", dpi=80)
+    guarantee(args)
     save(table(f"the error at r = {args.order}, and estimates of p and C in C/r^p", summary), args.folder, "summary")
 
 

@@ -1,10 +1,13 @@
-"""Recompute the tables of the paper, with each printed bound beside the proved one."""
+"""Recompute the tables and the figure of the paper, with each printed bound beside the proved one."""
 
 import json
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
+import sympy
 from _output import arguments, panels, save, table
+from matplotlib.figure import Figure
 
 import exactub
 
@@ -24,6 +27,28 @@ def compare(name, printed):
     return rows
 
 
+def sampling(name, top):
+    """The mean, variance and least value of f in samples of each order's density, and of the uniform one."""
+    p, rows, rng = exactub.problems.get(name), [], np.random.default_rng(0)
+    bounds = exactub.hierarchy(p.f, p.domain, range(1, top + 1), dps=6).bounds
+    f = sympy.lambdify(sympy.symbols(bounds[1].variables), bounds[1].f.to_sympy())
+    sources = [(r, Decimal(b.digits()), b.density) for r, b in bounds.items()] + [("uniform", None, p.domain)]
+    for r, proved, source in sources:
+        for size in (20, 1000):
+            values = f(*source.sample(size, rng).T)
+            summary = {"mean": values.mean(), "variance": values.var(ddof=1), "minimum": values.min()}
+            rows.append({"r": r, "bound": proved} | {key: float(x) for key, x in summary.items()} | {"size": size})
+    return table(f"sampling, {name}", rows)
+
+
+def motzkin(folder):
+    p = exactub.problems.motzkin
+    density, figure = exactub.bound(p.f, p.domain, 12).density, Figure(figsize=(9, 3.6), layout="constrained")
+    density.plot(figure.add_subplot(121, projection="3d"))
+    density.plot(figure.add_subplot(122, aspect="equal"))
+    figure.savefig(folder / "motzkin-density.png", dpi=90)
+
+
 def main():
     folder, everything = arguments(__doc__).folder, []
     for entry in json.loads(PRINTED.read_text("utf-8")):
@@ -32,6 +57,10 @@ def main():
         everything += rows
     wrong = [row for row in everything if row["mark"]]
     save(table(f"{len(wrong)} of the {len(everything)} printed bounds are wrong", wrong), folder, "wrong")
+
+    for name, top in {"rosenbrock-2": 12, "three-hump-camel": 12, "matyas-s": 10, "three-hump-camel-s": 10}.items():
+        save(sampling(name, top), folder, f"sampling-{name}")
+    motzkin(folder)
 
     figure, (ax,) = panels(1, 1)
     figure.set_size_inches(7, 3.6)

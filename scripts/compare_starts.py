@@ -1,0 +1,27 @@
+"""How often one local search reaches the minimum, from a sample of the optimal density and from a uniform one."""
+
+import numpy as np
+from _output import arguments, save, table
+
+import exactub
+from exactub._search.polish import Landscape
+
+STARTS = 200
+
+
+def main():
+    folder, rows = arguments(__doc__).folder, []
+    for p in map(exactub.problems.get, (*exactub.problems.names[:9], "rosenbrock-10", "styblinski-tang-10")):
+        b = exactub.minimize(p.f, p.domain).bound
+        landscape, goal, row = Landscape(b.f, p.domain._shape), float(p.minimum) + 1e-6, {"problem": p.name, "r": b.r}
+        searches = {"local": landscape._solve, "lines": lambda u, landscape=landscape: list(landscape.descend(u))[-1]}
+        for search, descend in searches.items():
+            for name, source in {"density": b.density, "uniform": p.domain}.items():
+                ends = map(descend, landscape.coordinates(source.sample(STARTS, rng=0)))
+                row[f"{search}_{name}"] = int(np.sum([landscape.height(u) <= goal for u in ends]))
+        rows.append(row)
+    save(table(f"starts out of {STARTS} that end within 1e-6 of the minimum", rows), folder, "starts")
+
+
+if __name__ == "__main__":
+    main()
