@@ -17,11 +17,10 @@ def main():
         bounds, seconds = {}, {}
         for family in FAMILIES:
             h = exactub.hierarchy(p.f, p.domain, range(1, args.order + 1), 15, family=family, minimum=0, jobs=args.jobs)
-            h.plot(ax, label=family).set_title(p.name)
+            h.plot(ax, label=family, estimate=False).set_title(p.name)
             start = time.perf_counter()
             bounds[family] = Decimal(exactub.bound(p.f, p.domain, args.order, family=family).digits(4))
             seconds[f"{family}_seconds"] = round(time.perf_counter() - start, 2)
-        ax.legend(fontsize="x-small")
         rows.append({"problem": p.name} | bounds | seconds)
     figure.savefig(args.folder / "families.png", dpi=80)
     save(table(f"bounds at r = {args.order}; each minimum is 0", rows), args.folder, "families")

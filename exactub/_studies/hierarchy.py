@@ -48,10 +48,13 @@ class Hierarchy(Table):
     exponent: float | None = None
     constant: float | None = None
 
-    def plot(self, ax: Any = None, *, label: str | None = None, guarantee: Guarantee | None = None) -> Any:
+    def plot(
+        self, ax: Any = None, *, label: str | None = None, estimate: bool = True, guarantee: Guarantee | None = None
+    ) -> Any:
         """Draw the errors on logarithmic axes, or the bounds if there are no errors. Return the axes.
 
-        A `guarantee` from `exactub.theory` is drawn beside the errors, from the order at which it holds.
+        `estimate` adds the line C/r^p. A `guarantee` from `exactub.theory` is drawn too, from the order at which it
+        holds.
         """
         ax = _plot.axes(ax)
         key = "error" if any((row.get("error") or 0) > 0 and row["r"] for row in self.rows) else "bound"
@@ -63,16 +66,16 @@ class Hierarchy(Table):
             _plot.whole_ticks(ax.xaxis)
         else:
             ax.set(xscale="log", yscale="log")
-        if self.exponent is not None and self.constant is not None:
+        if estimate and self.exponent is not None and self.constant is not None:
             tail = r[r >= r[-1] / 4]
-            fit = f"estimate {self.constant:.3g} / r^{self.exponent:.2f}"
+            fit = f"estimated asymptote {self.constant:.3g} / r^{self.exponent:.2f}"
             ax.plot(tail, self.constant * tail**-self.exponent, "--", color=line.get_color(), linewidth=1, label=fit)
         if guarantee:
             if key != "error":
                 raise InputError("the guarantee is drawn beside the errors; give hierarchy the true minimum")
             ends = [guarantee.from_order, max(int(r[-1]), 2 * guarantee.from_order)]
             ax.plot(floats(ends), floats(list(map(guarantee, ends))), "k-.", label="the theorem's guarantee")
-        if label or guarantee or self.exponent is not None:
+        if label or len(ax.lines) > 1:
             ax.legend()
         return ax
 
