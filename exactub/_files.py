@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import re
 import uuid
 from collections import Counter
 from collections.abc import Iterator
@@ -61,15 +62,25 @@ def read_text(path: Path) -> str:
 def parse_json(text: str, name: object) -> Any:
     """Parse JSON, with its decimals exact."""
 
+    def number(digits: str) -> Decimal | int:
+        return int(digits.partition(".")[0]) if re.fullmatch(r"-?[0-9]{1,15}\.0+", digits) else Decimal(digits)
+
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
             raise ValueError(f"the key {quote(Counter(key for key, _ in pairs).most_common(1)[0][0])} is there twice")
         return found
 
     try:
-        return json.loads(text, parse_float=Decimal, object_pairs_hook=unique)
+        return json.loads(text, parse_float=number, object_pairs_hook=unique)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"{name} is cut off, or is not JSON ({error}); correct it, or get a fresh copy") from None
+
+
+def check_version(found: Any, known: int, path: Path) -> None:
+    if found != known:
+        newer = isinstance(found, int) and found > known
+        remedy = "upgrade exactub to read it" if newer else "the file is damaged, so get a fresh copy"
+        raise InputError(f"{path} has format {quote(found)}, and this exactub reads format {known}; {remedy}")
 
 
 def check_writable(path: Path) -> None:

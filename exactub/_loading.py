@@ -13,7 +13,7 @@ from ._domains.contract import Cell, Domain, read_dimension
 from ._domains.moments import Moments
 from ._errors import InputError, LimitError, quote
 from ._families import FAMILIES
-from ._files import parse_json, read_path, read_text
+from ._files import check_version, parse_json, read_path, read_text
 from ._numbers import from_text, read_choice, read_dps, read_integer
 from ._poly.algebra import check_size
 from ._poly.polynomial import Exponents, Polynomial
@@ -35,10 +35,7 @@ def read_certificate(given: Any) -> tuple[Bound, Fraction]:
     data = parse_json(read_text(path), path)
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f"{path} is not a certificate of exactub; give a file that Bound.save or --save wrote")
-    if data.get("version") != VERSION:
-        raise InputError(
-            f"{path} has format {quote(data.get('version'))}, and this exactub reads {VERSION}; upgrade it"
-        )
+    check_version(data.get("version"), VERSION, path)
     with _damage(path):
         names = tuple(data["variables"])
         domain = _domain(data["domain"])

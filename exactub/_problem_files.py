@@ -62,7 +62,7 @@ def read_problem(path: Any) -> ProblemFile:
 
 def _toml(text: str) -> ProblemFile:
     try:
-        data = tomllib.loads(text, parse_float=Decimal)
+        data = tomllib.loads(re.sub("[\u00a0\u202f]", " ", text), parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"this is not TOML: {error}; put text in straight quotes, and LaTeX in single ones") from None
     if stray := [key for key in data if key not in _KEYS]:

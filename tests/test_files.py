@@ -178,6 +178,12 @@ def test_files_however_they_are_saved(path, encoding, end):
     assert (str(bound(text.f, "box", 0).f), text.domain) == ("x^2 - y", None)
 
 
+def test_pasted_spaces_and_whole_numbers_with_a_point(path):
+    assert read_problem(written(path, 'f\u00a0=\u00a0"x"\ndomain = "ball"')).domain == Ball(1)
+    text = json.dumps(poema(("1 - x^2 - y^2", ">=0"))).replace("[2, 1]", "[2.0, 1.0]")
+    assert read_problem(written(path, text)).f.terms[2, 1] == Fraction(1, 10)
+
+
 def test_file_on_the_command_line(path, capsys, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"-x^2")))
     assert main(["bound", "--file", "-", "--domain", "box", "-r", "0", "--dps", "2"]) == 0

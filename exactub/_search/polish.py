@@ -1,7 +1,6 @@
 """Local search in float64. It proves nothing: the points that it ends on are made exact and evaluated afresh."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
@@ -68,8 +67,7 @@ class Landscape:
             return u.copy()
         kinds = {"ineq": scaled.slack, "eq": scaled.errors}
         constraints = [{"type": kind, "fun": fun, "jac": _jacobian(fun)} for kind, fun in kinds.items() if fun(u).size]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with np.errstate(all="ignore"):
             found = minimize(
                 self.value,
                 u,

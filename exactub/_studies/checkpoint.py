@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
-from .._files import explained, read_text, write_text
+from .._files import check_version, explained, read_text, write_text
 
 _FORMAT, _VERSION = "exactub-checkpoint", 1
 
@@ -41,10 +41,7 @@ class Checkpoint:
             raise InputError(
                 f"{self._path} is not a checkpoint of exactub, whose first line is one JSON object; choose another path"
             )
-        if header.get("version") != _VERSION:
-            raise InputError(
-                f"{self._path} has checkpoint format {header.get('version')!r}; upgrade exactub to read it"
-            )
+        check_version(header.get("version"), _VERSION, self._path)
         for key, value in study.items():
             if header["study"].get(key) != value:
                 raise self._another(key)
