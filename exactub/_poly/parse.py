@@ -25,6 +25,8 @@ from .tokens import Token, canonical, tokens
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CONSTANTS = re.compile("pi|Pi|PI|π|inf|Inf|oo|nan|NaN")
 _FUNCTIONS = re.compile("(a|arc)?(sin|cos|tan|cot)h?|exp|ln|log(2|10)?|sqrt|abs|sign|min|max|sum", re.IGNORECASE)
+_BREAK = re.compile(r"[\n\r\v\f\x85\u2028\u2029&]|\\\\")
+_FORTRAN = re.compile("[dD][-+]?[0-9]")
 _USUAL = re.compile("[xyz][0-9]*")
 
 
@@ -101,16 +103,24 @@ class _Parser:
         name = token.text
         if name in self.declared:
             return
-        if _FUNCTIONS.fullmatch(name) or not (name in self.bare or _USUAL.fullmatch(name)):
+        if name.strip("_") != name:
+            self.fail(token, "is not understood; write a subscript right after its letter, and as a number: x_1^2")
+        applied = re.fullmatch(f"({_FUNCTIONS.pattern})(?P<argument>.*)", name, re.IGNORECASE)
+        function = applied and (not applied["argument"] or self.is_known(applied["argument"]))
+        if function or not (name in self.bare or _USUAL.fullmatch(name)):
             self.fail(token, "is a function, and f must be a polynomial; for a product, write * before the bracket")
-        if _CONSTANTS.fullmatch(name):
+        if _CONSTANTS.fullmatch(name) or "π" in name:
             self.fail(token, "is not rational; put a close fraction or decimal in its place")
         if self.ordered:
             self.fail(token, f"is not among the arguments {', '.join(self.head)}; add it to them")
         parts = re.findall(r"\D[0-9]*", name)
-        known = [part in self.variables or part in self.declared or bool(_USUAL.fullmatch(part)) for part in parts]
-        if len(parts) > 1 and (all(known) or (len(name) == 2 and any(part in self.variables for part in parts))):
+        unknown = sum(not self.is_known(part) for part in parts)
+        telling = any(part in self.variables or (_USUAL.fullmatch(part) and part[1:]) for part in parts)
+        if len(parts) > 1 and unknown <= telling:
             self.fail(token, f"may be one name or a product; write {'*'.join(parts)}, or list the name in variables=")
+
+    def is_known(self, name: str) -> bool:
+        return name in self.variables or name in self.declared or bool(_USUAL.fullmatch(name))
 
     def polynomial(self) -> tuple[Polynomial, bool]:
         if len(self.tokens) == 1:
@@ -142,7 +152,7 @@ class _Parser:
             if token.kind == "name" or token.text in (*_CLOSING, r"\frac"):
                 if sign and sign.text == "/":
                     self.fail(token, "may be above or below the line; write (1/2)*x or x/2, and a/(b*c) for a divisor")
-                if "\n" in self.text[before.stop : token.start]:
+                if _BREAK.search(self.text, before.stop, token.start):
                     self.fail(token, "starts a line that no operator joins to the last; add the + or *")
                 if token.text == r"\frac" and before.kind == "number" and self.tokens[self.next - 2].text != "^":
                     self.fail(token, "may form a mixed number or a product; write + or * before it")
@@ -159,6 +169,8 @@ class _Parser:
             negative ^= sign.text == "-"
         result = self.atom()
         if sign := self.take("^"):
+            if self.tokens[self.next - 2].start == self.tokens[self.next - 3].start and self.next > 2:
+                self.fail(sign, "follows a raised number; use brackets to say which power is taken first")
             result = result.power(self.nested(self.signed).number, self.place(sign))
         return -result if negative else result
 
@@ -176,6 +188,8 @@ class _Parser:
             exponent = re.search("([eE])([-+]?)([0-9]+)", token.text)
             if exponent and {exponent[1], exponent[1] + exponent[3]} & {*self.variables, *self.declared}:
                 self.fail(token, f"may be a number or hold the variable {exponent[1]}; write * before it, or 10^k")
+            if _FORTRAN.match(self.text, token.stop):
+                self.fail(token, "may start a number such as 1d-3; write e for a power of ten, or * for a product")
             return Expanded.constant(self.ring, read_decimal(token.text))
         if token.kind == "name":
             return self.variables[token.text]
