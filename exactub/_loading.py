@@ -1,5 +1,6 @@
 """Stored data back to problems and bounds. Its form is checked here; whether its claim is true is not."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -56,6 +57,8 @@ def _damage(path: object) -> Iterator[None]:
 
 def _decimal(text: str) -> Fraction:
     """Read a value as `Bound.digits` writes it, which may be longer than the numbers that users may type."""
+    if not re.fullmatch(r"-?[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?", text):
+        raise ValueError(f"the value {quote(text)} is not a decimal")
     mantissa, _, exponent = text.partition("e")
     whole, _, places = mantissa.partition(".")
     limits.check(abs(int(exponent or 0)), 10 * limits.DIGITS, "the value has the exponent {}", "save the bound again")

@@ -11,6 +11,7 @@ import numpy as np
 from flint import fmpq_mat
 
 from ._eigen.integers import Floats
+from ._errors import LimitError
 from ._numbers import floats, to_fmpq, to_fraction
 
 Point = tuple[Fraction, ...]
@@ -89,6 +90,8 @@ class ScaledShape:
     def __init__(self, shape: Shape) -> None:
         self.middle = tuple((lo + hi) / 2 for lo, hi in shape.extent)
         self.half = tuple((hi - lo) / 2 or Fraction(1) for lo, hi in shape.extent)
+        if min(self.half) < 1e-290:
+            raise LimitError("the domain is too small for float64, in which this is done; rescale the problem")
         self.reach = floats([lo < hi for lo, hi in shape.extent])
         self.hollow = shape.hollow
         self.faces, self.flats = (self._rows(rows) for rows in (shape.faces, shape.flats))

@@ -170,8 +170,8 @@ def markov_bound(f: Any, domain: Any, *, variables: Any = None, sup: Any = None)
             Fraction(0),
         )
     else:
-        scaled = region._shape.scaled
-        size = sum(map(abs, rescale(problem.f, scaled.middle, scaled.half).terms.values()), Fraction(0))
+        middle, half = zip(*(((lo + hi) / 2, (hi - lo) / 2) for lo, hi in region._shape.extent), strict=True)
+        size = sum(map(abs, rescale(problem.f, middle, half).terms.values()), Fraction(0))
     factor = 4 if isinstance(region, Simplex) and region.dimension > 1 else 2
     return _above(factor * problem.f.degree**2 * to_sympy(size) / width)
 

@@ -106,6 +106,7 @@ def test_format_1_stays_readable(name):
         (lambda d: d["density"]["g"].pop(), VerificationError, "does not prove"),
         (lambda d: d["density"].update(weight=[[[1, 0], "1"]]), InputError, "weight"),
         (lambda d: d["density"].update(g=[]), InputError, "not all 0"),
+        (lambda d: d.update(value="9/1.0"), InputError, "not a decimal"),
         (lambda d: d.update(r=2), InputError, "above 2r"),
         (lambda d: d.update(family="sos"), InputError, "not constraints"),
         (lambda d: d.update(version=2), InputError, "upgrade"),
@@ -145,7 +146,8 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     [
         ((MOTZKIN, "ball", 30, 200), {}),
         (("x*y - z", "simplex", 3), {"maximize": True}),
-        (("x - y^2", [(1, 2), (-1, 3)], 4), {}),
+        (("x - y^2*z", [(1, 2), (-1, 3), (2, 2)], 4), {}),
+        (("x*y", Ball(2, radius_squared=2), 2), {}),
     ],
 )
 def test_the_referees_check_in_the_manual(path, args, options):
@@ -158,6 +160,9 @@ def test_the_referees_check_in_the_manual(path, args, options):
     step = Fraction(-1 if options else 1, 10 ** (data["dps"] - 2))
     written(path, data | {"value": str(Fraction(data["value"]) - step)})
     assert subprocess.run(command, capture_output=True).returncode == 1
+    data["density"]["g"][0][0][0] = -1
+    written(path, data)
+    assert b"not a polynomial" in subprocess.run(command, capture_output=True).stderr
 
 
 TOML = '# θ\nf = """\n0.1*p^2 −\n θ"""\nvariables = ["θ", "p"]\n'

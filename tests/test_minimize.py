@@ -128,3 +128,19 @@ def test_command(capsys):
     lower, value = Fraction(data["lower"]), Fraction(data["value"])
     assert value**2 <= Fraction(4, 27) <= lower**2
     assert value - lower < 1.01e-40
+
+
+def test_few_variables_on_a_simplex_of_many():
+    m = minimize("(x1 - 1/3)^2 + x1*x2", Simplex(70), r=0, samples=1, starts=1, tol="1e-6")
+    assert m.converged
+    assert m.lower <= 0 <= m.value
+
+
+@pytest.mark.parametrize(
+    "domain",
+    [Box([(0, 1)], (10**20, 0)), Box([(0, "1e-324")]), Ball(1, radius="1e-400"), Box([(0, "1e400")])],
+    ids=range(4),
+)
+def test_what_floats_cannot_hold_is_refused(domain):
+    with pytest.raises(exactub.LimitError):
+        minimize("x^2 - x", domain)

@@ -41,7 +41,7 @@ class Expansion:
         for a in range(int(level.a.max()) + 1):
             count = axis.top(self.basis.r - a) + 1
             members = np.flatnonzero(level.a == a).reshape(count, -1).T
-            alpha, beta = map(float, axis.exponents(a * axis.coupled))
+            alpha, beta = floats(axis.exponents(a * axis.coupled)).tolist()
             groups.append((a * axis.coupled, Line(alpha, beta, count), members))
         return groups
 

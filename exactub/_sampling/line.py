@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial import legendre, polynomial
 from scipy.special import betaln, xlogy
 
+from .. import _limits as limits
 from .._eigen.integers import Floats
 
 _NODES, _WEIGHTS = legendre.leggauss(10)
@@ -66,7 +67,11 @@ class Line:
         cells shrink towards the end, down to one so small that z cannot tell its points apart.
         """
         powers = 2 * self.alpha + 1, 2 * self.beta + 1
-        ends = np.linspace(0, math.pi, 2 * self.count + math.ceil(abs(self.alpha) + abs(self.beta)) + 3)
+        cells = 2 * self.count + math.ceil(abs(self.alpha) + abs(self.beta)) + 2
+        limits.check_memory(
+            cells * (self.count + 4) * 200, "sampling", lambda _: "lower the order, or the weight's exponents"
+        )
+        ends = np.linspace(0, math.pi, cells + 1)
         small = ends[1] / 2.0 ** np.arange(1, 28)
         ends = np.unique([*ends, *small[: 27 * bool(powers[0] % 1)], *(math.pi - small)[: 27 * bool(powers[1] % 1)]])
         halves = np.diff(ends)[:, None] / 2

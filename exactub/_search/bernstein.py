@@ -120,7 +120,7 @@ def lower_bound(
     if root.max() < 2**60:
         root, cell_bytes = root.astype(np.int64), 8 * size + 64 * len(degrees)
     else:
-        per_cell *= _LONG
+        per_cell *= _LONG * (1 + root.max().bit_length() // 1000)
     cells = _Cells(root, np.zeros((len(degrees), 1), dtype=object), np.zeros((len(degrees), 1), dtype=np.int64))
     pool: list[tuple[int, int, _Cells]] = []
     tickets, step, held, settled = count(), max(_BATCH // size, 1), 0, math.inf

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 from .._domains.box import BinaryCube, Box
 from .._domains.contract import Domain
 from .._domains.simplex import Simplex
 from .._errors import InputError, LimitError, quote
-from .._numbers import to_fmpq, to_fraction
 from .._poly.algebra import Expanded, compose, context, rescale, separate
 from .._poly.polynomial import Polynomial
+from .._poly.variables import numbered
 from .._shape import Point, Shape
 from .bernstein import lower_bound
 
@@ -49,9 +50,17 @@ class Bracket:
         offer: Callable[[Point], Fraction],
     ) -> Fraction | None:
         try:
-            lower, done = lower_bound(make(), upper, tol, int(self._work * share), offer)
+            p = make()
         except LimitError:
             return None
+        n = len(p.variables)
+        used = [j for j, column in enumerate(zip(*p.terms, strict=True)) if any(column)] or [0]
+        p = Polynomial._of(numbered(len(used)), {tuple(powers[j] for j in used): c for powers, c in p.terms.items()})
+
+        def padded(t: Point) -> Fraction:
+            return offer(tuple(t[used.index(j)] if j in used else Fraction(0) for j in range(n)))
+
+        lower, done = lower_bound(p, upper, tol, int(self._work * share), padded)
         self._work -= done
         return lower
 
@@ -85,20 +94,21 @@ class Bracket:
     def _simplex(self, cell: Simplex, share: Fraction) -> Fraction:
         """The unit box covers a simplex: each t_j takes that share of what the earlier vertices have left."""
         ring = context(len(cell.vertices) - 1)
-        left, weights = Expanded.constant(ring, 1), []
-        for t in Expanded.variables(ring) if len(cell.vertices) < 16 else ():
-            weights.append(left * t)
-            left = left + -weights[-1]
-        images = [
-            Expanded.total(w * Expanded.constant(ring, x) for w, x in zip((left, *weights), column, strict=False))
-            for column in zip(*cell.vertices, strict=True)
-        ]
+        columns = list(zip(*cell.vertices, strict=True))
 
-        def offer(t: Point) -> Fraction:
-            return self._offer(tuple(to_fraction(x.poly(*map(to_fmpq, t))) for x in images))
+        def mix(shares: Sequence[Any], values: Sequence[Any]) -> Any:
+            total = values[0]
+            for t, x in zip(shares[::-1], values[:0:-1], strict=True):
+                total = total + t * (x + -total)
+            return total
 
-        found = (
-            self._search(partial(compose, self._f, images), self.value, self._tol, share, offer) if weights else None
+        def make() -> Polynomial:
+            t, needed = Expanded.variables(ring), [any(column) for column in zip(*self._f.terms, strict=True)]
+            numbers = ([Expanded.constant(ring, x) for x in column] for column in columns)
+            return compose(self._f, [mix(t, x) if any(needed[j : j + 1]) else x[0] for j, x in enumerate(numbers)])
+
+        found = self._search(
+            make, self.value, self._tol, share, lambda t: self._offer(tuple(mix(t, x) for x in columns))
         )
         return _term_by_term(self._f, cell._shape.extent) if found is None else found
 

@@ -84,7 +84,7 @@ class Minimum:
             rows.append(("proved", "the inequality; NOT that the point is a global minimiser"))
         else:
             width = decimal_text(self.value - self.lower, 2, up=True)
-            verdict = "" if self.converged else ", WIDER THAN ASKED: the search reached max_work or the memory limit"
+            verdict = "" if self.converged else ", WIDER THAN ASKED: the search needs more than max_work or the memory"
             rows.append(("proved", f"both inequalities, at most {width} apart{verdict}"))
         claim = f"{lower} <= " * (lower is not None) + f"min f <= {value}"
         return "\n".join([claim, *(f"  {label:<7} {text}" for label, text in rows)])
