@@ -7,10 +7,11 @@
 
 from . import conditioning, problems, theory
 from ._density import Density
+from ._domains.ball import Ball, Sphere
 from ._domains.box import BinaryCube, Box
+from ._domains.ellipsoid import Ellipsoid
 from ._domains.moments import Moments
 from ._domains.polytope import DisjointUnion, Polytope
-from ._domains.round import Ball, Ellipsoid, Sphere
 from ._domains.simplex import Simplex
 from ._errors import ExactubError, InputError, LimitError, PrecisionError, VerificationError
 from ._loading import load

@@ -15,11 +15,12 @@ from ._density_plot import draw
 from ._eigen.integers import Floats, objects
 from ._eigen.prove import rayleigh_quotient
 from ._errors import InputError, quote
-from ._numbers import floats, log2, read_floats, to_fmpq, to_fraction, to_sympy
+from ._numbers import floats, log2, to_fmpq, to_fraction, to_sympy
 from ._poly.algebra import Expanded, to_flint
 from ._poly.polynomial import Polynomial
 from ._poly.variables import listed
 from ._problem import pose
+from ._reading import read_floats
 from ._sampling.expansion import Expansion
 from ._sampling.pieces import Piece, chances, sample, slice_marginal
 from ._space import Space

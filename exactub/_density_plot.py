@@ -7,7 +7,8 @@ import numpy as np
 from . import _plot
 from ._domains.contract import Domain
 from ._errors import InputError
-from ._numbers import floats, read_choice
+from ._numbers import floats
+from ._reading import read_choice
 
 
 def draw(density: Any, domain: Domain, names: tuple[str, ...], ax: Any, kind: str | None) -> Any:

@@ -16,7 +16,7 @@ from ._domains.catalog import CLASSES
 from ._domains.contract import Domain, read_dimension
 from ._domains.polytope import Polytope
 from ._errors import InputError, quote
-from ._numbers import DECIMAL, read_number
+from ._reading import DECIMAL, read_number
 
 _MAKERS = CLASSES | {"polytope.from_inequalities": Polytope.from_inequalities}
 _TOKEN = re.compile(

@@ -15,11 +15,12 @@ from ._domains.moments import Moments
 from ._errors import InputError, LimitError, quote
 from ._families import FAMILIES
 from ._files import check_version, parse_json, read_path, read_text
-from ._numbers import from_text, read_choice, read_dps, read_integer
+from ._numbers import from_text
 from ._poly.algebra import check_size
 from ._poly.polynomial import Exponents, Polynomial
 from ._poly.read import read_exponents
 from ._problem import Problem
+from ._reading import read_choice, read_dps, read_integer
 from ._result import Bound
 from ._space import Space
 from ._stored import FORMAT, VERSION

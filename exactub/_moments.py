@@ -15,11 +15,12 @@ from ._basis.orthogonal import OrthogonalBasis
 from ._domains.catalog import read_domain
 from ._domains.contract import Cell, Domain, Mass
 from ._errors import InputError, LimitError, quote
-from ._numbers import bits_for, read_choice, read_dps, read_integer, to_mpf, to_sympy
+from ._numbers import bits_for, to_mpf, to_sympy
 from ._poly.algebra import to_flint
 from ._poly.polynomial import Exponents, Polynomial
 from ._poly.read import read_exponents
 from ._problem import Problem, pose
+from ._reading import read_choice, read_dps, read_integer
 
 
 def moment(domain: Any, exponents: Any) -> Any:

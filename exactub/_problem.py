@@ -9,10 +9,10 @@ import numpy as np
 from ._domains.catalog import named, read_domain
 from ._domains.contract import Domain
 from ._errors import InputError, quote
-from ._numbers import one_float_warning
 from ._poly.polynomial import Polynomial
 from ._poly.read import read_polynomial
 from ._poly.variables import Space, listed, read_names
+from ._reading import one_float_warning
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from ._domain_text import parse_domain
 from ._domains.contract import Domain, read_dimension
 from ._errors import InputError, LimitError, quote
 from ._files import decode, parse_json, read_path, read_text
-from ._numbers import read_list, read_number
 from ._poly.algebra import check_size
 from ._poly.polynomial import Exponents, Polynomial
 from ._poly.read import read_exponents
 from ._poly.variables import numbered, read_names
 from ._problem import pose
+from ._reading import read_list, read_number
 from ._recognise import Constraint, recognise
 
 _KEYS = ("f", "variables", "domain", "maximize")

@@ -4,15 +4,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, NoReturn
 
-from flint import fmpq_mat
-
+from ._domains.ball import Ball, Sphere
 from ._domains.box import BinaryCube, Box
 from ._domains.contract import Domain
+from ._domains.ellipsoid import Ellipsoid, factorise, root_above
 from ._domains.polytope import Polytope
-from ._domains.round import Ball, Ellipsoid, Sphere, factorise, root_above
 from ._domains.simplex import Simplex
 from ._errors import InputError
-from ._numbers import to_fmpq, to_fraction
+from ._numbers import to_fmpq, to_fraction, to_matrix
 from ._poly.polynomial import Polynomial
 from ._shape import Row, value
 from ._table import shortened
@@ -54,7 +53,7 @@ class Constraint(NamedTuple):
         if not factorise(matrix, range(len(axes))):
             self.refuse("it does not describe an ellipsoid")
         slopes = [Fraction(sign * self.row[j + 1], 2) for j in axes]
-        solved = fmpq_mat([list(map(to_fmpq, row)) for row in matrix]).solve(fmpq_mat([[to_fmpq(x)] for x in slopes]))
+        solved = to_matrix(matrix).solve(to_matrix([x] for x in slopes))
         centre = list(map(to_fraction, solved.entries()))
         if (size := value([sign * self.row[0], *slopes], centre)) <= 0:
             self.refuse("it leaves nothing, or only one point")
@@ -92,9 +91,9 @@ def recognise(constraints: Sequence[Constraint], names: Sequence[str]) -> Domain
         first.refuse(
             "it is curved in only some variables" if len(centre) > 1 else "it is no interval with rational ends"
         )
-    inverse = fmpq_mat([list(map(to_fmpq, row)) for row in matrix]).inv()
+    inverse = to_matrix(matrix).inv()
     for c, row in faces:
-        normal, height = fmpq_mat([list(map(to_fmpq, row[1:]))]), value(row, centre)
+        normal, height = to_matrix([row[1:]]), value(row, centre)
         if height < 0 or to_fmpq(height**2) < (normal * inverse * normal.transpose())[0, 0]:
             c.refuse(f"it cuts the set of constraint {first.number}")
     square = 1 / matrix[0][0]

@@ -11,10 +11,11 @@ from ._domains.contract import Domain
 from ._eigen.lowest import GUARD
 from ._errors import InputError, quote
 from ._files import read_path, write_text
-from ._numbers import bits_for, read_integer, to_mpf
+from ._numbers import bits_for, to_mpf
 from ._poly.polynomial import Polynomial
 from ._poly.variables import listed
 from ._problem import Problem
+from ._reading import read_integer
 from ._rounding import decimal_text, round_float
 from ._stored import certificate
 from ._table import shortened

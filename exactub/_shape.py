@@ -8,11 +8,10 @@ from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import fmpq_mat
 
 from ._eigen.integers import Floats
 from ._errors import LimitError
-from ._numbers import floats, to_fmpq, to_fraction
+from ._numbers import floats, to_fraction, to_matrix
 
 Point = tuple[Fraction, ...]
 Row = Sequence[Fraction | int]  # (b, a_1, …, a_n) stands for b + a·x
@@ -61,8 +60,8 @@ class Shape:
             return self._onto_sphere(x)
         x = tuple(min(max(a, lo), hi) for a, (lo, hi) in zip(x, self.extent, strict=True))
         if self.flats:
-            normals = fmpq_mat([list(map(to_fmpq, row[1:])) for row in self.flats])
-            errors = fmpq_mat([[to_fmpq(value(row, x))] for row in self.flats])
+            normals = to_matrix(row[1:] for row in self.flats)
+            errors = to_matrix([value(row, x)] for row in self.flats)
             shift = normals.transpose() * (normals * normals.transpose()).solve(errors)
             x = tuple(a - to_fraction(b) for a, b in zip(x, shift.entries(), strict=True))
         pulls = [Fraction(0), *(Fraction(1, 10**k) for k in range(40, -1, -1))]

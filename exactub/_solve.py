@@ -12,9 +12,10 @@ from ._eigen.direct import Direct
 from ._eigen.lowest import Unproved, lowest
 from ._errors import InputError, PrecisionError, quote
 from ._families import FAMILIES, spaces
-from ._numbers import read_choice, read_dps, read_integer, to_fraction
+from ._numbers import to_fraction
 from ._problem import Problem, pose
 from ._progress import showing
+from ._reading import read_choice, read_dps, read_integer
 from ._result import Bound
 from ._rounding import decimal_text
 

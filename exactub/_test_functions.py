@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from ._domains.ball import Ball
 from ._domains.box import Box
 from ._domains.contract import Domain, read_dimension
-from ._domains.round import Ball
 from ._domains.simplex import Simplex
 from ._errors import InputError, quote
-from ._numbers import read_integer
+from ._reading import read_integer
 
 
 @dataclass(frozen=True)

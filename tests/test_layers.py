@@ -10,9 +10,9 @@ import exactub
 
 ROOT = Path(exactub.__file__).parent
 LAYERS = """
-    _version _errors _limits _numbers _rounding _progress _files _table _plot _eigen _poly _basis _shape _sampling
-    _domains _domain_text _problem _test_functions _recognise _problem_files _moments _space _families _density_plot
-    _density _stored _result _solve _loading _verify _search _theory _studies conditioning problems theory
+    _version _errors _limits _numbers _reading _rounding _progress _files _table _plot _eigen _poly _basis _shape
+    _sampling _domains _domain_text _problem _test_functions _recognise _problem_files _moments _space _families
+    _density_plot _density _stored _result _solve _loading _verify _search _theory _studies conditioning problems theory
     __init__ _cli __main__
 """.split()  # noqa: SIM905
 

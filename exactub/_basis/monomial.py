@@ -19,6 +19,10 @@ from .contract import Basis, Monomials
 Means = Callable[[Sequence[Exponents]], list[fmpq]]
 
 
+def mean_of(means: Means, poly: fmpq_mpoly) -> fmpq:
+    return sum(map(fmpq.__mul__, poly.coeffs(), means([tuple(map(int, powers)) for powers in poly.monoms()])), fmpq(0))
+
+
 def means_of_products(means: Means, factors: Sequence[Polynomial], exponents: Sequence[Exponents]) -> list[list[fmpq]]:
     """Return, for each factor, the means of it times each monomial."""
     terms = [{powers: to_fmpq(c) for powers, c in factor.terms.items()} for factor in factors]

@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 
 from .._eigen.integers import Objects, objects
 from .._eigen.pencil import Pencil
-from .._numbers import to_fmpq
+from .._numbers import to_fmpq, to_matrix
 from .._poly.algebra import context, substitute
 from .._poly.polynomial import Polynomial
 from .._progress import report
@@ -28,7 +28,7 @@ class Affine:
 
     @cached_property
     def left_inverse(self) -> list[list[fmpq]]:
-        matrix = fmpq_mat([list(map(to_fmpq, row)) for row in self.rows])
+        matrix = to_matrix(self.rows)
         return list((matrix.transpose() * matrix).solve(matrix.transpose()).tolist())
 
     def __call__(self, y: Iterable[fmpq_mpoly]) -> list[fmpq_mpoly]:

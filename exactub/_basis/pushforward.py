@@ -13,12 +13,12 @@ from .. import _limits as limits
 from .._eigen.kernel import definiteness
 from .._eigen.pencil import Pencil
 from .._errors import InputError
-from .._numbers import to_fmpq, to_fraction
-from .._poly.algebra import Expanded, separate
+from .._numbers import to_fraction
+from .._poly.algebra import Expanded, separate, to_flint
 from .._poly.polynomial import Exponents, Polynomial
 from .._progress import report
 from .contract import Basis
-from .monomial import Means
+from .monomial import Means, mean_of
 
 
 class Separable(NamedTuple):
@@ -72,8 +72,7 @@ class PushforwardBasis(Basis):
 
     @cached_property
     def centre(self) -> fmpq:
-        terms = self.f.terms
-        return sum(map(fmpq.__mul__, map(to_fmpq, terms.values()), self.means(list(terms))), fmpq(0))
+        return mean_of(self.means, to_flint(self.f))
 
     @cached_property
     def _centred(self) -> Polynomial:

@@ -4,7 +4,7 @@ import argparse
 
 from .._studies.hierarchy import hierarchy
 from .._test_functions import get
-from .._theory import guarantee
+from .._theory.guarantee import guarantee
 from . import options, study
 
 EXAMPLE = "exactub hierarchy --problem booth --orders 1..40 --plot booth.png"

@@ -9,8 +9,8 @@ from .._domain_text import parse_domain
 from .._errors import InputError, optional, quote
 from .._families import FAMILIES
 from .._files import check_writable, explained, read_path
-from .._numbers import read_decimal
 from .._problem_files import read_problem
+from .._reading import read_decimal
 from .._test_functions import get
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}

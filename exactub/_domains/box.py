@@ -14,8 +14,9 @@ from .._basis.contract import Monomials
 from .._basis.orthogonal import Affine, OrthogonalBasis
 from .._basis.pushforward import Separable
 from .._errors import InputError, quote
-from .._numbers import check_bits, one_float_warning, read_list, read_number, to_fmpq
+from .._numbers import to_fmpq
 from .._poly.polynomial import Exponents
+from .._reading import check_bits, one_float_warning, read_list, read_number
 from .._shape import Shape
 from .contract import Cell, Mass, Terms, check_moment, literal, read_dimension, read_point
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, quote
+from .ball import Ball, Sphere
 from .box import BinaryCube, Box
 from .contract import Domain
+from .ellipsoid import Ellipsoid
 from .polytope import DisjointUnion, Polytope
-from .round import Ball, Ellipsoid, Sphere
 from .simplex import Simplex
 
 CLASSES: dict[str, Callable[..., Domain]] = {

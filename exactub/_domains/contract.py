@@ -11,23 +11,14 @@ from flint import fmpq, fmpq_mpoly
 
 from .. import _limits as limits
 from .._basis.contract import Basis, Monomials
-from .._basis.monomial import MonomialBasis
+from .._basis.monomial import MonomialBasis, mean_of
 from .._basis.orthogonal import OrthogonalBasis
 from .._basis.pushforward import Separable
 from .._eigen.integers import Floats
 from .._errors import InputError
-from .._numbers import (
-    exact,
-    mp_context,
-    one_float_warning,
-    read_integer,
-    read_list,
-    read_number,
-    to_mpf,
-    to_sympy,
-    to_text,
-)
+from .._numbers import exact, mp_context, to_mpf, to_sympy, to_text
 from .._poly.polynomial import Exponents
+from .._reading import one_float_warning, read_integer, read_list, read_number
 from .._sampling.expansion import Expansion
 from .._sampling.pieces import Piece, sample
 from .._shape import Point, Shape
@@ -88,8 +79,7 @@ class Domain(ABC):
         """Return the mean of each monomial: its moment over the total mass."""
 
     def _mean_of(self, poly: fmpq_mpoly) -> fmpq:
-        means = self._means([tuple(map(int, powers)) for powers in poly.monoms()])
-        return sum(map(fmpq.__mul__, poly.coeffs(), means), fmpq(0))
+        return mean_of(self._means, poly)
 
     @property
     def _separable(self) -> Separable | None:

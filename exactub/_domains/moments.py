@@ -10,8 +10,9 @@ from .._basis.monomial import MonomialBasis
 from .._eigen.kernel import definiteness
 from .._eigen.pencil import Pencil
 from .._errors import ExactubError, InputError, quote
-from .._numbers import one_float_warning, read_number, to_fmpq
+from .._numbers import to_fmpq
 from .._poly.polynomial import Exponents, Polynomial
+from .._reading import one_float_warning, read_number
 from .contract import Domain, Mass, read_dimension
 
 

@@ -12,8 +12,9 @@ from flint import fmpq, fmpq_mat
 from .. import _limits as limits
 from .._basis.contract import Monomials
 from .._errors import InputError, quote
-from .._numbers import one_float_warning, read_list, to_fmpq
+from .._numbers import to_fmpq
 from .._poly.polynomial import Exponents
+from .._reading import one_float_warning, read_list
 from .._shape import Point, Row, Shape
 from . import hull
 from .box import Box

@@ -8,13 +8,13 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, Self
 
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz
+from flint import fmpq, fmpq_poly, fmpz
 
 from .._basis.axis import Jacobi
 from .._basis.orthogonal import Affine, OrthogonalBasis
 from .._basis.pushforward import Separable
 from .._errors import InputError
-from .._numbers import to_fmpq, to_fraction
+from .._numbers import to_fraction, to_matrix
 from .._poly.polynomial import Exponents
 from .._progress import report
 from .._shape import Point, Row, Shape, value
@@ -136,7 +136,7 @@ class Simplex(Cell):
 
     @property
     def _mass(self) -> Mass:
-        size = 1 if self._is_standard else fmpq_mat([list(map(to_fmpq, row)) for row in self._placement.rows]).det()
+        size = 1 if self._is_standard else to_matrix(self._placement.rows).det()
         return Mass(abs(size) / fmpq(math.factorial(self.dimension)))
 
     def _means(self, exponents: Sequence[Exponents]) -> list[fmpq]:

@@ -9,7 +9,8 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from .. import _limits as limits
 from .._errors import InputError
-from .._numbers import check_bits, to_fmpq, to_fraction
+from .._numbers import to_fmpq, to_fraction
+from .._reading import check_bits
 from .polynomial import Polynomial
 
 

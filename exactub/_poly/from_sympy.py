@@ -5,7 +5,7 @@ from typing import Any
 
 from .. import _limits as limits
 from .._errors import InputError, quote
-from .._numbers import read_number
+from .._reading import read_number
 from .algebra import Expanded, context
 from .polynomial import Polynomial
 

@@ -17,7 +17,7 @@ from typing import NamedTuple, NoReturn
 
 from .. import _limits as limits
 from .._errors import InputError, quote
-from .._numbers import read_decimal
+from .._reading import read_decimal
 from .algebra import Expanded, context
 from .polynomial import Polynomial
 from .tokens import Token, canonical, tokens

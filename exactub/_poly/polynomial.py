@@ -9,7 +9,8 @@ from typing import Any, Self
 from flint import fmpq_mpoly
 
 from .._errors import InputError
-from .._numbers import one_float_warning, read_list, read_number, to_fraction, to_sympy, to_text
+from .._numbers import to_fraction, to_sympy, to_text
+from .._reading import one_float_warning, read_list, read_number
 
 Exponents = tuple[int, ...]
 

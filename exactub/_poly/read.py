@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from .._errors import InputError, quote
-from .._numbers import read_integer, read_list, read_number
+from .._reading import read_integer, read_list, read_number
 from .algebra import check_size, context
 from .from_sympy import from_sympy
 from .parse import parse

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .._errors import ExactubError, InputError, quote
-from .._numbers import read_number
+from .._reading import read_number
 from .algebra import Expanded, context
 from .polynomial import Polynomial
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._errors import InputError, quote
-from .._numbers import read_list
+from .._reading import read_list
 from .from_sympy import symbol_name
 from .polynomial import Polynomial
 from .tokens import canonical, is_name

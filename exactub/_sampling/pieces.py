@@ -12,7 +12,8 @@ from scipy.special import roots_jacobi
 from .. import _limits as limits
 from .._eigen.integers import Floats
 from .._errors import InputError, LimitError, quote
-from .._numbers import floats, read_integer
+from .._numbers import floats
+from .._reading import read_integer
 from .._shape import Shape
 from .expansion import Expansion
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from .._domains.contract import Cell, Domain
 from .._eigen.integers import Floats
-from .._errors import InputError, quote
-from .._numbers import log10, one_float_warning, read_integer, read_number
+from .._numbers import log10
 from .._problem import Problem, pose
 from .._progress import report, showing
+from .._reading import one_float_warning, read_integer, read_positive
 from .._result import Bound
 from .._rounding import decimal_text, round_float
 from .._shape import Point
@@ -135,15 +135,13 @@ def minimize(
     """
     with one_float_warning():
         problem = pose(f, domain, variables)
-        width = None if tol is None else read_number(tol, "tol")
+        width = None if tol is None else read_positive(tol, "tol")
     samples, starts, max_work = (
         read_integer(samples, "samples", 1),
         read_integer(starts, "starts", 1),
         read_integer(max_work, "max_work", 0),
     )
     if width is not None:
-        if width <= 0:
-            raise InputError(f"tol must be positive, not {quote(tol)}")
         check_supported(problem.domain)
     with showing(progress):
         landscapes = [Landscape(problem.f, part._shape) for part in problem.domain._parts]

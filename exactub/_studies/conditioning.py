@@ -12,8 +12,8 @@ from .. import _limits as limits
 from .._domains.catalog import read_domain
 from .._eigen.direct import approx_lowest
 from .._errors import ExactubError, InputError, PrecisionError, quote
-from .._numbers import read_choice, read_dps, read_integer, read_list
 from .._problem import Problem, pose
+from .._reading import read_choice, read_dps, read_integer, read_list
 from .._stored import problem_data
 from .measure import Row
 from .report import GROUPS, Report, environment

@@ -14,15 +14,16 @@ import numpy as np
 from .. import _plot
 from .._errors import ExactubError, InputError
 from .._loading import read_bound
-from .._numbers import floats, log10, read_dps, read_real, user_stacklevel
+from .._numbers import floats, log10
 from .._problem import Problem, pose
+from .._reading import read_dps, read_real, user_stacklevel
 from .._result import Bound
 from .._rounding import decimal_text
 from .._search.minimize import Minimum
 from .._solve import Settings
 from .._stored import bound_data, problem_data
 from .._table import Column, Table
-from .._theory import Guarantee
+from .._theory.guarantee import Guarantee
 from . import rate
 from .runner import Job, Runner, about, read_counts
 

@@ -16,7 +16,6 @@ from .. import _limits as limits
 from .._basis.monomial import MonomialBasis
 from .._eigen.automatic import automatic
 from .._eigen.integers import Floats, Indices, Objects, from_flint, objects
-from .._eigen.kernel import is_singular
 from .._eigen.lowest import GUARD, lowest
 from .._eigen.pencil import Pencil
 from .._eigen.scaling import Scaled
@@ -28,10 +27,10 @@ from .._problem import Problem
 from .._rounding import decimal_text
 from .._solve import Settings
 from . import midpoints
+from .magnitudes import LOG2, log_inverse, log_norm, log_sum, signs_and_logs
 
 DRIVER = "gvd"
 FLOAT_DIGITS = 16
-_LOG2 = math.log10(2)
 
 
 class Row:
@@ -44,7 +43,7 @@ class Row:
 
     def columns(self, groups: Collection[str]) -> dict[str, Any]:
         row: dict[str, Any] = {"size": self.bound._size, "bound": self.bound.digits(self.dps)}
-        row["working_dps_used"] = math.ceil(self.bound._working_bits * _LOG2)
+        row["working_dps_used"] = math.ceil(self.bound._working_bits * LOG2)
         notes = [] if self.value else ["the bound is 0, so it has no significant digits to count"]
         for group in groups:
             try:
@@ -149,20 +148,20 @@ class Row:
         if not self.value:
             return row
         v = self._eigenvector()
-        size, logs = log10(abs(self.value)) / _LOG2, _logs(v)[1]
-        below = size + log10(v.dot(b.dot(v))) / _LOG2
-        (signs_a, logs_a), (signs_b, logs_b) = _logs(a), _logs(b)
+        size, logs = log10(abs(self.value)) / LOG2, signs_and_logs(v)[1]
+        below = size + log10(v.dot(b.dot(v))) / LOG2
+        (signs_a, logs_a), (signs_b, logs_b) = signs_and_logs(a), signs_and_logs(b)
         if self.basis == "orthogonal":
             logs_a, logs_b, logs = logs_a - self._scales, logs_b - self._scales, logs + logs_b.diagonal() / 2
-        norms = np.logaddexp2(_norm(signs_a, logs_a), size + _norm(signs_b, logs_b))
-        row["log10_cond_eigenvalue"] = float(norms + _total(2 * logs) - below) * _LOG2
+        norms = np.logaddexp2(log_norm(signs_a, logs_a), size + log_norm(signs_b, logs_b))
+        row["log10_cond_eigenvalue"] = float(norms + log_sum(2 * logs) - below) * LOG2
         entries = np.logaddexp2(logs_a, size + logs_b) + logs + logs[:, None]
-        return row | {"log10_cond_eigenvalue_entrywise": float(_total(entries) - below) * _LOG2}
+        return row | {"log10_cond_eigenvalue_entrywise": float(log_sum(entries) - below) * LOG2}
 
     @cached_property
     def _scales(self) -> Floats:
         """log2 of √(B_ii·B_jj)."""
-        halves = _logs(self._dense[1].diagonal())[1] / 2
+        halves = signs_and_logs(self._dense[1].diagonal())[1] / 2
         return np.asarray(halves + halves[:, None])
 
     @cached_property
@@ -171,18 +170,18 @@ class Row:
 
     def _cond(self, matrix: Objects) -> tuple[float, float]:
         """Return log10 of the condition number: as it is, and in the basis that gives B a unit diagonal."""
-        signs, logs = _logs(matrix)
+        signs, logs = signs_and_logs(matrix)
         inverse_signs, inverse_logs = np.zeros(matrix.shape), np.full(matrix.shape, -np.inf)
         halves = (self._scales.diagonal() / 2).astype(int)
         powers = objects(fmpq(2) ** -half for half in halves.tolist())
         for members in _blocks(matrix, matrix):
             place = np.ix_(members, members)
-            found = _inverse(matrix[place] * powers[members] * powers[members, None], 128 + 8 * self.r)
+            found = log_inverse(matrix[place] * powers[members] * powers[members, None], 128 + 8 * self.r)
             if found is None:
                 return math.inf, math.inf
             inverse_signs[place], inverse_logs[place] = found[0], found[1] - halves[members] - halves[members, None]
         plain, scaled = (
-            max((_norm(signs, logs - shift) + _norm(inverse_signs, inverse_logs + shift)) * _LOG2, 0.0)
+            max((log_norm(signs, logs - shift) + log_norm(inverse_signs, inverse_logs + shift)) * LOG2, 0.0)
             for shift in (0, self._scales)
         )
         return plain if self.basis == "monomial" else scaled, scaled
@@ -230,29 +229,3 @@ def _blocks(a: Objects, b: Objects) -> list[Indices]:
     count, labels = connected_components(a.astype(bool) | b.astype(bool), directed=False)
     limits.check(np.bincount(labels).max(), limits.DIRECT_BASIS, "a dense block has {} rows", "lower the order")
     return [np.flatnonzero(labels == label) for label in range(count)]
-
-
-def _logs(values: Objects) -> tuple[Floats, Floats]:
-    """Return the signs of rationals and the base-2 logarithms of their sizes, which no range of floats limits."""
-    signs = np.reshape([(x > 0) - (x < 0) for x in values.flat], values.shape)
-    return signs, np.reshape([log10(abs(x)) / _LOG2 if x else -math.inf for x in values.flat], values.shape)
-
-
-def _norm(signs: Floats, logs: Floats) -> float:
-    """Return log2 of the 2-norm of a symmetric matrix that is given as by `_logs`."""
-    top = logs.max()
-    return float(top + np.log2(abs(linalg.eigvalsh(signs * np.exp2(logs - top), driver="evd")).max()))
-
-
-def _total(logs: Floats) -> float:
-    return float(np.logaddexp2.reduce(logs.ravel()))
-
-
-def _inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
-    """Invert at a precision well past the condition number. Return None if the matrix is exactly singular."""
-    if is_singular(fmpq_mat(matrix.tolist()).numer_denom()[0]):
-        return None
-    size = max(log2(x) for x in matrix.flat if x)
-    while not (found := midpoints.approx_inverse(matrix, bits)) or found[1].max() + size + 64 > bits:
-        bits *= 2
-    return found

@@ -11,7 +11,7 @@ import scipy
 
 from .. import _plot
 from .._errors import InputError
-from .._numbers import read_integer
+from .._reading import read_integer
 from .._table import Column, Table
 from .._version import __version__
 from .measure import DRIVER, FLOAT_DIGITS

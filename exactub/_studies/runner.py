@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from .. import _limits as limits
 from .._errors import ExactubError, InputError, LimitError, PrecisionError, quote
 from .._files import read_path
-from .._numbers import read_integer, user_stacklevel
 from .._problem import Problem
 from .._progress import report, showing
+from .._reading import read_integer, user_stacklevel
 from .._stored import problem_data
 from .checkpoint import Checkpoint, digest
 

@@ -1,4 +1,4 @@
-"""The ellipsoid, the ball and the sphere."""
+"""The ellipsoid, and what it shares with the ball and the sphere."""
 
 import math
 from abc import abstractmethod
@@ -8,20 +8,20 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from .._basis.axis import Gegenbauer
-from .._basis.contract import Monomials
 from .._basis.orthogonal import Affine, OrthogonalBasis
 from .._basis.pushforward import Separable
-from .._errors import InputError, quote
-from .._numbers import one_float_warning, read_number, to_fmpq, to_fraction, to_sympy
+from .._errors import InputError
+from .._numbers import to_fmpq, to_fraction, to_matrix
 from .._poly.algebra import context
 from .._poly.polynomial import Exponents, Polynomial
+from .._reading import one_float_warning
 from .._shape import Point, Shape
-from .contract import Cell, Mass, Terms, check_moment, literal, lower_neighbours, read_dimension, read_point, read_rows
+from .contract import Cell, Mass, Terms, check_moment, literal, lower_neighbours, read_point, read_rows
 
-_Matrix = tuple[Point, ...]
+Matrix = tuple[Point, ...]
 
 
 def root_above(square: Fraction) -> Fraction:
@@ -30,12 +30,12 @@ def root_above(square: Fraction) -> Fraction:
     return Fraction(math.isqrt(top - 1) + 1, under)
 
 
-def _diagonal(x: Fraction, n: int) -> _Matrix:
+def diagonal(x: Fraction, n: int) -> Matrix:
     zeros = (Fraction(0),) * n
     return tuple((*zeros[:i], x, *zeros[i + 1 :]) for i in range(n))
 
 
-def factorise(matrix: _Matrix, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]] | None:
+def factorise(matrix: Matrix, order: Sequence[int]) -> tuple[Matrix, list[Fraction]] | None:
     """Return L and d with matrix = L·diag(d)·L', taking pivots in this order; or None if one is not positive."""
     rest, columns, pivots = [list(row) for row in matrix], [], []
     for j in order:
@@ -52,7 +52,7 @@ def factorise(matrix: _Matrix, order: Sequence[int]) -> tuple[_Matrix, list[Frac
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class _Round(Cell):
+class Round(Cell):
     """The set (x − center)'Q(x − center) ≤ 1; or its surface, which acts like a ball of 2 dimensions `_fewer`."""
 
     center: Point
@@ -60,10 +60,10 @@ class _Round(Cell):
 
     @property
     @abstractmethod
-    def _quadric(self) -> _Matrix: ...
+    def _quadric(self) -> Matrix: ...
 
     @abstractmethod
-    def _principal(self, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]]:
+    def _principal(self, order: Sequence[int]) -> tuple[Matrix, list[Fraction]]:
         """Return L and d with Q⁻¹ = L·diag(d)·L', where row order[0] of L is zero after its first entry."""
 
     @abstractmethod
@@ -109,7 +109,7 @@ class _Round(Cell):
         rows, pivots = self._principal([i, *(j for j in range(n) if j != i)])
         firsts = [n - j - self._fewer + 2 * len(factors) for j in range(n)]
         axes = (Gegenbauer(g, True, cap=1 if g < 0 else None, stretch=d) for g, d in zip(firsts, pivots, strict=True))
-        moved = any(self.center) or rows != _diagonal(Fraction(1), n)
+        moved = any(self.center) or rows != diagonal(Fraction(1), n)
         return OrthogonalBasis(tuple(axes), self._monomials.useful(r), Affine(self.center, rows) if moved else None)
 
     @property
@@ -125,7 +125,7 @@ class _Round(Cell):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Ellipsoid(_Round):
+class Ellipsoid(Round):
     """The set (x − center)'Q(x − center) ≤ 1, with Lebesgue measure.
 
     Parameters
@@ -136,7 +136,7 @@ class Ellipsoid(_Round):
         The origin by default.
     """
 
-    Q: _Matrix
+    Q: Matrix
 
     def __init__(self, Q: Any, center: Any = None) -> None:
         with one_float_warning():
@@ -157,15 +157,15 @@ class Ellipsoid(_Round):
         return {"Q": self.Q, "center": self.center}
 
     @property
-    def _quadric(self) -> _Matrix:
+    def _quadric(self) -> Matrix:
         return self.Q
 
     @cached_property
-    def _inverse(self) -> _Matrix:
-        rows = fmpq_mat([list(map(to_fmpq, row)) for row in self.Q]).inv().tolist()
+    def _inverse(self) -> Matrix:
+        rows = to_matrix(self.Q).inv().tolist()
         return tuple(tuple(map(to_fraction, row)) for row in rows)
 
-    def _principal(self, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]]:
+    def _principal(self, order: Sequence[int]) -> tuple[Matrix, list[Fraction]]:
         return factorise(self._inverse, order) or ((), [])
 
     @property
@@ -183,113 +183,3 @@ class Ellipsoid(_Round):
                 (covariance[i][j] * rest[j] * series[x] for j, x in lower[rest]), centre[i] * series[rest]
             )
         return [series[powers] for powers in exponents]
-
-
-@dataclass(frozen=True, init=False, repr=False)
-class _Even(_Round):
-    """Q is a multiple of the identity."""
-
-    radius_squared: Fraction
-
-    def _set(self, n: int, center: Any, given: Any, name: str, power: int) -> None:
-        with one_float_warning():
-            self._set_center(center, read_dimension(n))
-            if (size := read_number(given, name)) <= 0:
-                raise InputError(f"{name} must be positive, not {quote(given)}")
-        object.__setattr__(self, "radius_squared", size**power)
-
-    @property
-    def radius(self) -> Any:
-        """A Fraction; or if the radius is irrational, a SymPy number."""
-        root = root_above(self.radius_squared)
-        return root if root**2 == self.radius_squared else to_sympy(self.radius_squared) ** to_sympy(Fraction(1, 2))
-
-    @property
-    def _size(self) -> dict[str, Fraction]:
-        root = root_above(self.radius_squared)
-        return {"radius": root} if root**2 == self.radius_squared else {"radius_squared": self.radius_squared}
-
-    def __repr__(self) -> str:
-        size = "".join(f", {name}={literal(x)}" for name, x in self._size.items() if x != 1)
-        return f"{type(self).__name__}({self.dimension}{self._center_text()}{size})"
-
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        return {"n": self.dimension, "center": self.center, **self._size}
-
-    @property
-    def _quadric(self) -> _Matrix:
-        return _diagonal(1 / self.radius_squared, self.dimension)
-
-    def _principal(self, order: Sequence[int]) -> tuple[_Matrix, list[Fraction]]:
-        scale = self._size.get("radius", Fraction(1))
-        rows = _diagonal(scale, self.dimension)
-        return tuple(rows[order.index(i)] for i in range(len(rows))), [self.radius_squared / scale**2] * len(rows)
-
-    def _series(self, exponents: Sequence[Exponents]) -> list[fmpq_poly]:
-        @cache
-        def along(i: int, e: int) -> fmpq_poly:
-            check_moment(e, [self.center[i], self.radius_squared])
-            c, terms = to_fmpq(self.center[i]), [fmpq(1)]
-            for k in range(0, e - 1, 2):
-                terms.append(terms[-1] * to_fmpq(self.radius_squared) * (e - k) * (e - k - 1) / (k + 2))
-            return fmpq_poly([term * c ** (e - 2 * k) for k, term in enumerate(terms)])
-
-        return [math.prod((along(i, e) for i, e in enumerate(powers) if e), start=fmpq_poly(1)) for powers in exponents]
-
-    @property
-    def _mass(self) -> Mass:
-        n = self.dimension
-        check_moment(n, [self.radius_squared])
-        mass = self._volume(self.radius_squared ** (n - bool(self._fewer)))
-        return mass._replace(rational=mass.rational * (n if self._fewer else 1))
-
-    @property
-    def _separable(self) -> Separable:
-        return self._rule
-
-    @property
-    def _symmetric(self) -> bool:
-        return len(set(self.center)) == 1
-
-
-@dataclass(frozen=True, init=False, repr=False)
-class Ball(_Even):
-    """The closed ball in n variables, with Lebesgue measure.
-
-    Parameters
-    ----------
-    n : int
-        The dimension.
-    center : sequence of n numbers, optional
-        The origin by default.
-    radius, radius_squared : number, optional
-        Give one of them, rational and positive. The radius is 1 by default.
-
-    Examples
-    --------
-    >>> Ball(2, center=(1, 0), radius="1/2").contains((1.5, 0))
-    True
-    """
-
-    def __init__(self, n: int, center: Any = None, radius: Any = None, *, radius_squared: Any = None) -> None:
-        if radius_squared is None:
-            self._set(n, center, 1 if radius is None else radius, "the radius (or else give radius_squared)", 2)
-        elif radius is None:
-            self._set(n, center, radius_squared, "radius_squared", 1)
-        else:
-            raise InputError("give radius or radius_squared, not both")
-
-
-@dataclass(frozen=True, init=False, repr=False)
-class Sphere(_Even):
-    """The surface of the ball in n variables, with the surface measure. The radius must be rational."""
-
-    _fewer = 2
-
-    def __init__(self, n: int, center: Any = None, radius: Any = 1) -> None:
-        self._set(n, center, radius, "the radius", 2)
-
-    @property
-    def _monomials(self) -> Monomials:
-        return Monomials([*[None] * (self.dimension - 1), 1])

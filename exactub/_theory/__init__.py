@@ -1,0 +1,1 @@
+"""The convergence theorem of the paper."""
