@@ -27,7 +27,12 @@ def draw(density: Any, domain: Domain, names: tuple[str, ...], ax: Any, kind: st
     values = np.where(inside, density(points), np.nan)
     if kind == "contour":
         ax = _plot.axes(ax)
-        ax.figure.colorbar(ax.contourf(x, y, values, levels=20), ax=ax, label="density")
+        ax.figure.colorbar(
+            ax.contourf(x, y, values, levels=np.linspace(0, np.nanmax(values), 21)),
+            ax=ax,
+            label="density",
+            format="%.2g",
+        )
     else:
         ax = _plot.axes(ax, projection="3d")
         if ax.name != "3d":
@@ -42,8 +47,12 @@ def _marginals(density: Any, names: tuple[str, ...], sides: Any, ax: Any) -> Any
     grids = {i: lo + (hi - lo) * (np.arange(400) + 0.5) / 400 for i, (lo, hi) in enumerate(sides) if lo < hi}
     curves = {i: density.marginal(i)(x) for i, x in grids.items()}
     ax = _plot.axes(ax)
+    alike = len({tuple(sides[i]) for i in grids}) == 1
     for i, x in grids.items():
-        ax.plot(x, curves[i], label=names[i].replace("$", r"\$"))
-    ax.set(xlabel="coordinate", ylabel="density" if len(names) == 1 else "marginal density", ylim=(0, None))
+        lo, width = (0, 1) if alike else (sides[i, 0], sides[i, 1] - sides[i, 0])
+        label = names[i].replace("$", r"\$") + f" in [{sides[i, 0]:g}, {sides[i, 1]:g}]" * (not alike)
+        ax.plot((x - lo) / width, curves[i] * width, label=label)
+    ax.set(ylabel="density" if len(names) == 1 else "marginal density", ylim=(0, None))
+    ax.set_xlabel("coordinate" if alike else "position in the variable's range")
     ax.legend(ncols=1 + len(grids) // 11, fontsize="small")
     return ax

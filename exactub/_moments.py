@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from . import _limits as limits
 from ._basis.orthogonal import OrthogonalBasis
+from ._domain_text import parse_domain
 from ._domains.catalog import read_domain
 from ._domains.contract import Cell, Domain, Mass
 from ._errors import InputError, LimitError, quote
@@ -34,7 +35,7 @@ def moment(domain: Any, exponents: Any) -> Any:
     pi/64
     """
     powers = read_exponents(exponents, "the exponents")
-    region = read_domain(domain, len(powers))
+    region = read_domain(parse_domain(domain) if isinstance(domain, str) else domain, len(powers))
     if len(powers) != region.dimension:
         raise InputError(
             f"{quote(region)} needs {region.dimension} exponents, one for each variable, not {len(powers)}"

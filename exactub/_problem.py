@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ._domain_text import parse_domain
 from ._domains.catalog import named, read_domain
 from ._domains.contract import Domain
 from ._errors import InputError, quote
@@ -33,6 +34,7 @@ def pose(f: Any, domain: Any, variables: Any = None, maximize: Any = False) -> P
     if not isinstance(maximize, bool | np.bool_):
         raise InputError(f"maximize must be True or False, not {quote(maximize)}")
     names = None if variables is None else read_names(variables, "the variables")
+    domain = parse_domain(domain) if isinstance(domain, str) else domain
     with one_float_warning():
         if isinstance(domain, Mapping):
             sides = dict(zip(read_names(list(domain), "the keys of the box"), domain.values(), strict=True))

@@ -9,7 +9,6 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ._domain_text import parse_domain
 from ._domains.contract import Domain, read_dimension
 from ._errors import InputError, LimitError, quote
 from ._files import decode, parse_json, read_path, read_text
@@ -77,7 +76,7 @@ def _toml(text: str) -> ProblemFile:
     names = read_names(data["variables"], "the variables") if "variables" in data else None
     if domain is None:
         return ProblemFile(f, None, names, maximize)
-    problem = pose(f, parse_domain(domain) if isinstance(domain, str) else domain, names)
+    problem = pose(f, domain, names)
     return ProblemFile(problem.f, problem.domain, problem.f.variables, maximize)
 
 

@@ -3,6 +3,7 @@
 import html
 import re
 from dataclasses import dataclass, field
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -96,12 +97,22 @@ class Bound:
         write_text(read_path(path), certificate(self))
 
     def __format__(self, spec: str) -> str:
-        """Give the printed result for an empty spec, and `digits(n)` for ".ng"."""
+        """Give the printed result for an empty spec, and otherwise the number, as for ">12.4f", on the safe side."""
         if not spec:
             return str(self)
-        if match := re.fullmatch(r"\.([0-9]{1,9})g", spec):
-            return self.digits(int(match[1]))
-        raise InputError(f"a bound takes the format '.12g', for 12 significant digits, not {quote(spec)}")
+        match = re.fullmatch(r"(.?[<>^])?([1-9][0-9]{0,5})?\.([0-9]{1,6})([efg])", spec)
+        if not match:
+            raise InputError(f"a bound takes formats such as '.12g', '.6e' and '>10.4f', not {quote(spec)}")
+        places, kind = int(match[3]), match[4]
+        if kind == "f":
+            count = Decimal(self.digits()).adjusted() + 1 + places
+            # Rounding twice to the same side is the same as rounding once.
+            context = Context(MAX_PREC, ROUND_FLOOR if self.maximize else ROUND_CEILING, MIN_EMIN, MAX_EMAX)
+            rounded = Decimal(self.digits(max(count, 1) if self._safe else 1))
+            text = f"{context.quantize(rounded, Decimal(f'1e-{places}')):f}"
+        else:
+            text = f"{Decimal(self.digits(places + 1)):e}" if kind == "e" else self.digits(places)
+        return format(text, (match[1] or ">") + (match[2] or ""))
 
     def _rows(self) -> tuple[str, list[tuple[str, str]]]:
         """The claim, and the labelled lines under it."""

@@ -54,6 +54,10 @@ class Table:
         keys = [key for key in self._columns if key != "note"]
         return keys, [[_cell(row[key], self._columns[key].layout) for key in keys] for row in self.rows]
 
+    def _words(self, key: str) -> list[str]:
+        """The status has a line of its own in the head, and is not said twice."""
+        return [word for word in key.split("_") if word != self._columns[key].status]
+
     def _heading(self) -> list[str]:
         return [f"{key}: {_short(value)}" for key, value in self._about.items()]
 
@@ -64,7 +68,7 @@ class Table:
 
     def __str__(self) -> str:
         keys, cells = self._grid()
-        words = [key.split("_") for key in keys]
+        words = [self._words(key) for key in keys]
         height = max(map(len, words))
         head = list(zip(*([""] * (height - len(word)) + word for word in words), strict=True))
         statuses = [self._columns[key].status for key in keys]
@@ -81,7 +85,7 @@ class Table:
             return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"
 
         keys, cells = self._grid()
-        head = line("th", [key.replace("_", " ") for key in keys])
+        head = line("th", [" ".join(self._words(key)) for key in keys])
         head += line("td", [self._columns[key].status for key in keys])
         above, below = ("<br>".join(map(html.escape, part)) for part in (self._heading(), self._footing()))
         body = "".join(line("td", row) for row in cells)
@@ -110,7 +114,7 @@ class Table:
     def to_latex(self, path: Any = None) -> str:
         """Return a `tabular` that needs no package, and write it to `path` if that is given."""
         keys, cells = self._grid()
-        head = [[key.replace("_", " ") for key in keys], [self._columns[key].status for key in keys]]
+        head = [[" ".join(self._words(key)) for key in keys], [self._columns[key].status for key in keys]]
         lines = [
             *(f"% {' '.join(line.split())}" for line in self._heading() + self._footing()),
             rf"\begin{{tabular}}{{{'r' * len(keys)}}}",

@@ -80,3 +80,7 @@ def get(name: str) -> Example:
         choices = ", ".join([*_FIXED, *(f"{family}-N" for family in _FAMILIES)])
         raise InputError(f"no test function is named {quote(name)}; the names are {choices}")
     return _FIXED[key]
+
+
+def is_named(text: str) -> bool:
+    return re.sub("-[0-9]+$", "", text.strip().lower().replace("_", "-")) in (*_FIXED, *_FAMILIES)

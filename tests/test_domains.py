@@ -118,7 +118,10 @@ def test_binary_cube_against_lasserres_table():
         (lambda k: 2 ** k[0], "singular"),
         (lambda k: 0, "must be positive"),
         (lambda k: [1, 0, 1][k[0]], "IndexError"),
-        (lambda k: math.nan, "finite"),
+        (lambda k: math.nan, "exact rational"),
+        (lambda k: 1 / (k[0] + 1), "exact rational"),
+        (lambda k: pi / (k[0] + 1), "common factor"),
+        (lambda: 1, "one tuple"),
     ],
 )
 @pytest.mark.parametrize("method", ["auto", "mpmath"])

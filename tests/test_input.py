@@ -74,13 +74,28 @@ def test_a_rounded_float_warns_once_at_the_caller():
     assert f.terms[1, 0] == Fraction("0.16666666666666666")
 
 
+def test_numpy_functions_in_one_variable():
+    assert (
+        str(read(lambda t: np.polyval([1, 0, 2], t), "box"))
+        == str(read(lambda t: np.sum(t**2) + 2, (0, 1)))
+        == "t^2 + 2"
+    )
+
+
 def test_scipy_rosenbrock_style_objective():
     f = read(lambda v: np.sum(100.0 * (v[1:] - v[:-1] ** 2.0) ** 2.0 + (1 - v[:-1]) ** 2.0, axis=0))
     assert f.terms == read("100*(y - x^2)^2 + (1 - x)^2").terms
 
 
 def test_boxes():
-    for domain in (SIDES, np.array(SIDES), {"x": (0, 1), "y": (2, 5)}, scipy.optimize.Bounds([0, 2], [1, 5])):
+    for domain in (
+        SIDES,
+        "[0,1]x[2,5]",
+        repr(Box(SIDES)),
+        np.array(SIDES),
+        {"x": (0, 1), "y": (2, 5)},
+        scipy.optimize.Bounds([0, 2], [1, 5]),
+    ):
         assert bound("x*y", domain, 0).domain == Box(SIDES)
 
 
@@ -160,7 +175,8 @@ def test_names_carry_their_sides():
         ([1, 2], "box", "f must be"),
         ("x", [(1, 0)], "empty"),
         ("x", [(0, float("inf"))], "finite"),
-        ("x", (0, 1), "pair"),
+        ("x", (0, 1, 2), "pair"),
+        *((f, "ball", r"Ball\(3\)") for f in (lambda v: np.sum(v**2), lambda v: np.dot(v, v), lambda v: np.prod(v))),
         ("x", [], "no sides"),
         ("x", "cube", "no domain is named"),
         ("x", Ball, r"Ball\(2\)"),

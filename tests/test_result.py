@@ -45,13 +45,29 @@ def test_text():
     assert "0.51005021337195143218" in repr(b)
 
 
+@pytest.mark.parametrize(
+    ("c", "spec", "up", "down"),
+    [
+        ("1/3", ".3f", "0.334", "0.333"),
+        ("-1e-9", "6.2f", " -0.00", " -0.01"),
+        ("9.999", ".1f", "10.0", "9.9"),
+        ("200/3", "<9.2e", "6.67e+1  ", "6.66e+1  "),
+        (0, ".2f", "0.00", "0.00"),
+    ],
+)
+def test_formats_round_to_the_safe_side(c, spec, up, down):
+    assert [format(bound(c, "box", 0, maximize=maximize), spec) for maximize in (False, True)] == [up, down]
+
+
 def test_maximum_is_worded_so():
     b = bound("x", [(-1, 1)], 1, 5, maximize=True)
     assert str(b).startswith("max f >= 0.57735\n")
     assert "lower bound on max f, rounded down" in str(b)
 
 
-@pytest.mark.parametrize("ask", [lambda b: b.digits(31), lambda b: b.digits(0), lambda b: f"{b:.3f}"])
+@pytest.mark.parametrize(
+    "ask", [lambda b: b.digits(31), lambda b: b.digits(0), lambda b: f"{b:.40f}", lambda b: f"{b:%}"]
+)
 def test_no_digit_is_given_that_was_not_proved(ask):
     with pytest.raises(InputError):
         ask(bound("x", "box", 2))

@@ -79,6 +79,7 @@ def test_declared_names_keep_their_spelling():
         ("f(x, y) = z", "not among the arguments"),
         *((text, "subscript") for text in ("x^{2}_{1}", "x^2_1 - x^2_2", "{x}_{1}", "x_{a}", "x_ {1}", "x - 1_000")),
         *((f"x^2{gap}y^2", "no operator joins") for gap in (" & ", r" \\ ", "\r", "\u2028")),
+        (r"\sum_{i=1}^3 x_i^2", "column 1"),
         ("x²^3", "raised number"),
         ("1d-3*x", "1d-3"),
         ("2πx", "not rational"),

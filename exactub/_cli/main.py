@@ -27,7 +27,8 @@ _NOT_AN_OPTION = "\0"
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message.replace(_NOT_AN_OPTION, '')}; see '{self.prog} --help'")
+        hint = "put f in quotes if it has spaces, or see" if message.startswith("unrecognized") else "see"
+        raise InputError(f"{message.replace(_NOT_AN_OPTION, '')}; {hint} '{self.prog} --help'")
 
 
 def _parser() -> _Parser:

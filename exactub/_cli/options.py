@@ -5,13 +5,12 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from .._domain_text import parse_domain
 from .._errors import InputError, optional, quote
 from .._families import FAMILIES
 from .._files import check_writable, explained, read_path
 from .._problem_files import read_problem
 from .._reading import read_decimal
-from .._test_functions import get
+from .._test_functions import get, is_named
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
 DOMAINS = """domains:
@@ -37,12 +36,16 @@ def add_problem(parser: argparse.ArgumentParser) -> None:
 def problem(args: argparse.Namespace) -> dict[str, Any]:
     """Return the arguments f, domain and variables of the Python calls; and maximize, if a file asks for that."""
     given: dict[str, Any] = {"f": args.f, "domain": None, "variables": None}
+    if args.f is not None and re.fullmatch(r".*\.(toml|json|txt)", args.f):
+        raise InputError(f"{quote(args.f)} looks like a file; write --file before it")
+    if args.f is not None and args.variables is None and is_named(args.f):
+        raise InputError(f"{quote(args.f)} is the name of a test function; write --problem before it")
     if args.problem is not None:
         given |= {"f": get(args.problem).f, "domain": get(args.problem).domain}
     if args.file is not None:
         given |= {key: value for key, value in vars(read_problem(args.file)).items() if value}
     if args.domain is not None:
-        given["domain"] = parse_domain(args.domain)
+        given["domain"] = args.domain
     if args.variables is not None:
         if args.file is not None and given["domain"] is not None and args.domain is None:
             raise InputError("the file's domain fixes the order of its variables; leave out --variables")

@@ -12,7 +12,7 @@ from . import options
 
 def configure(parser: argparse.ArgumentParser, dps: int) -> None:
     options.add_problem(parser)
-    parser.add_argument("--orders", required=True, help='such as "1..20", "1,2,5" or "10..100:10"')
+    parser.add_argument("-r", "--orders", required=True, help='such as "1..20", "1,2,5" or "10..100:10"')
     options.add_dps(parser, dps)
     layouts = parser.add_mutually_exclusive_group()
     for name in ("csv", "json", "latex"):

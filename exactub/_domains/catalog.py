@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, quote
+from .._reading import read_list
 from .ball import Ball, Sphere
 from .box import BinaryCube, Box
 from .contract import Domain
@@ -39,7 +40,10 @@ def read_domain(domain: Any, n: int = 1) -> Domain:
             f"the domain must be {', '.join(map(repr, _NAMED))}, a list of pairs (lo, hi), or an object such as "
             f"Ball(2), not {quote(domain)}"
         )
-    return Box(domain)
+    sides = read_list(domain, "a box takes a list of pairs (lo, hi)")
+    return Box(
+        [sides] if len(sides) == 2 and all(isinstance(x, str) or not hasattr(x, "__len__") for x in sides) else sides
+    )
 
 
 def named(name: str) -> Callable[[int], Domain]:

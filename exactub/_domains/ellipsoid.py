@@ -143,9 +143,7 @@ class Ellipsoid(Round):
             object.__setattr__(self, "Q", read_rows(Q, "Q", "row of Q"))
             self._set_center(center, len(self.Q))
         if tuple(zip(*self.Q, strict=True)) != self.Q:
-            raise InputError(
-                "Q must be square and symmetric; put half of each mixed term on either side of the diagonal"
-            )
+            raise InputError("Q must be square and symmetric; (Q + Q.T)/2 has the same quadratic form")
         if not factorise(self.Q, range(self.dimension)):
             raise InputError("Q is not positive definite, so the set is unbounded; give the matrix of an ellipsoid")
 

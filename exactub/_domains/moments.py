@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from flint import fmpq
 
 from .._basis.monomial import MonomialBasis
@@ -12,7 +13,7 @@ from .._eigen.pencil import Pencil
 from .._errors import ExactubError, InputError, quote
 from .._numbers import to_fmpq
 from .._poly.polynomial import Exponents, Polynomial
-from .._reading import one_float_warning, read_number
+from .._reading import read_number
 from .contract import Domain, Mass, read_dimension
 
 
@@ -58,8 +59,18 @@ class Moments(Domain):
             raise
         except Exception as error:
             raise InputError(
-                f"the function of the moments raised {quote(error)} at {powers}; it must give them all"
+                f"the function of the moments raised {quote(error, 120)} at {powers}; "
+                "it must take one tuple of exponents, and give a moment for each"
             ) from error
+        # The matrices are so ill-conditioned that rounded moments give a bound that is false for the set that is meant.
+        inexact = isinstance(moment, float | np.floating) or hasattr(moment, "_mpf_")
+        if (inexact and moment % 1 != 0) or (
+            getattr(moment, "is_number", False) and not inexact and not moment.is_Rational
+        ):
+            raise InputError(
+                f"the moment {powers} must be an exact rational, not {quote(moment)}; return a Fraction or text "
+                "such as '1/3', and divide out any common factor such as pi"
+            )
         return to_fmpq(read_number(moment, f"the moment {powers}"))
 
     @property
@@ -67,9 +78,8 @@ class Moments(Domain):
         return Mass(self._moment((0,) * self._n))
 
     def _means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        with one_float_warning():
-            mass = self._mass.rational
-            return [self._moment(powers) / mass for powers in exponents]
+        mass = self._mass.rational
+        return [self._moment(powers) / mass for powers in exponents]
 
     def _monomial_basis(self, r: int) -> MonomialBasis:
         return _CheckedBasis(self._monomials, r, self._means)
@@ -82,7 +92,7 @@ class _CheckedBasis(MonomialBasis):
         if found < 0:
             raise InputError(
                 f"these moments belong to no measure: some square of degree {2 * self.r} has a negative integral; "
-                "check the function, and let it return exact rationals and not floats"
+                "check the function"
             )
         if not found:
             raise InputError(

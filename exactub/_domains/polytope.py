@@ -127,6 +127,7 @@ class DisjointUnion(Domain):
     def __init__(self, parts: Any) -> None:
         given = read_list(parts, "a union takes a list of boxes, simplices and polytopes")
         given = [piece for part in given for piece in (part.parts if isinstance(part, DisjointUnion) else [part])]
+        given = [Box(part) if isinstance(part, list | tuple) else part for part in given]
         if not given:
             raise InputError("the union is empty; give it at least one part")
         for i, part in enumerate(given, 1):

@@ -56,6 +56,8 @@ class _Parser:
         self.head = self.read_head()
         self.declared = {canonical(name): name for name in (*self.head, *declared)}
         self.join_indices()
+        if command := next((t for t in self.tokens if t.kind == "other" and t.text.startswith("\\")), None):
+            self.unexpected(command)
         names = {token.text: token for token in reversed(self.tokens) if token.kind == "name"}
         self.ordered = len(self.head) > 1
         self.names = list(dict.fromkeys([*self.head * self.ordered, *reversed(names)]))
@@ -211,7 +213,7 @@ class _Parser:
     def unexpected(self, token: Token) -> NoReturn:
         if token.text in _CLOSING.values():
             self.fail(token, "closes no bracket of its kind; remove it, or add the opening one")
-        if token.text == ",":
+        if token.text == "," and self.text[token.start - 1 : token.stop + 1].replace(",", "").isdigit():
             self.fail(token, "cannot stand in f; write a decimal with a point, as 0.26, and no mark between thousands")
         if token.kind == "number":
             self.fail(token, "follows no operator; write * before it for a product, or ^ for a power")

@@ -11,6 +11,7 @@ from .._reading import read_number
 from .algebra import Expanded, context
 from .polynomial import Polynomial
 
+_OF_ARRAYS = (np.sum, np.prod, np.mean, np.dot, np.vdot, np.inner, np.einsum, np.cumsum, np.cumprod, np.size)
 _WHERE = "in the function"
 
 
@@ -60,6 +61,12 @@ class _Symbol:
         return self
 
     conjugate = __pos__
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        """NumPy would sum one number in silence, where an array of some unknown dimension is meant."""
+        if function in _OF_ARRAYS and self._value.poly.context().nvars() == 1:
+            raise TypeError(f"numpy.{function.__name__} needs an array")
+        return function.__wrapped__(*args, **kwargs)
 
     def _branch(self, *_: Any) -> NoReturn:
         raise InputError(

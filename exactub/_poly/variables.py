@@ -75,7 +75,8 @@ def infer(found: Sequence[str], space: Space) -> tuple[str, ...]:
     n = space.dimension or max(len(found), 1)
     if len(found) > n:
         raise InputError(
-            f"f has {len(found)} variables ({listed(found)}), but the domain has dimension {n}; make them agree"
+            f"f has {len(found)} variables ({listed(found)}), but the domain has dimension {n}; "
+            f"give one side for each, as in '[-1,1]^{len(found)}'"
         )
     indexed = all(re.fullmatch(r"x(0|[1-9][0-9]*)", name) for name in found)
     if indexed or set(found) <= set(_XYZ):
@@ -86,7 +87,7 @@ def infer(found: Sequence[str], space: Space) -> tuple[str, ...]:
             gap = next(name for name in names if name not in found)
             raise InputError(
                 f"f uses {listed(found)} but not {gap}, so the dimension is unclear; "
-                f"give a domain with its dimension, such as Ball({n + 1}), or {_REMEDY}"
+                f"give a domain with its dimension, such as Ball(n) or n sides, or {_REMEDY}"
             )
         if indexed:
             raise InputError(f"f uses {found[-1]}, but the domain has dimension {n}; enlarge it, or {_REMEDY}")

@@ -186,6 +186,8 @@ def _add_errors(
             logs.append(log10(error) * math.log(10))
             fit = rate.estimate(orders, logs)
             row["exponent_estimate"], row["constant_estimate"] = fit or (None, None)
+    if any(row["r"] in bounds and row["error"] is None for row in rows):
+        findings.append("An error is missing where none of its digits is known; raise dps, or tighten the bracket.")
     if beaten:
         findings.append(f"The optimum given is wrong: the proved bound of order {beaten[0]} is beyond it.")
         warnings.warn(findings[-1], stacklevel=user_stacklevel())

@@ -77,7 +77,7 @@ class Report(Table):
         own = [row for row in rows if row["basis"] == rows[0]["basis"]]
         findings = ["Only the bound is proved; the other columns are measured."]
         slope, intercept = _growth(own, step)
-        if slope is not None:
+        if slope is not None and slope > 0.1:
             findings.append(f"Estimate: the {own[0]['basis']} basis loses {slope:.2f} digits for each step in {step}.")
         counted = [row for row in own if row.get("float64_digits") is not None]
         fails = next((row[step] for row in counted if row["float64_digits"] < _TRUSTED), None)
