@@ -1,7 +1,7 @@
 """What holds on every domain."""
 
 import copy
-import itertools
+import functools
 import math
 import pickle
 from fractions import Fraction
@@ -15,6 +15,7 @@ from support import (
     DOMAINS,
     assert_encloses,
     assert_promises,
+    cusp,
     fractions,
     mean_under_density,
     orders,
@@ -26,7 +27,7 @@ from support import (
 import exactub
 from exactub import Ball, Box, DisjointUnion, Ellipsoid, Moments, Polytope, Simplex, Sphere, bound
 
-on_every_domain = pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+on_every_domain = pytest.mark.parametrize("domain", [*DOMAINS, Moments(2, cusp)], ids=repr)
 positive = st.fractions(Fraction(1, 6), 9, max_denominator=6)
 
 
@@ -96,8 +97,12 @@ def moved(domain, scale, shift):
             return DisjointUnion([moved(part, scale, shift) for part in domain.parts])
         case Box():
             return Box(zip(*map(image, zip(*domain.sides, strict=True)), strict=True), domain.measure)
-    corners = [image(corner) for corner in itertools.product((-1, 1), repeat=n)]
-    return Moments(n, lambda powers: sum(math.prod(map(pow, corner, powers)) for corner in corners))
+
+    def moment(powers):
+        found = exactub.integrate(lambda *x: math.prod(map(pow, image(x), powers)), domain)
+        return Fraction(found.p, found.q)
+
+    return Moments(n, functools.cache(moment))
 
 
 @on_every_domain
@@ -159,7 +164,7 @@ def test_hard_spectra_against_exact_inertia(domain, data, dps):
     assert_encloses(exactub.matrices(f, domain, r), b.eigenvalue_enclosure)
 
 
-@on_every_domain
+@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
 def test_domains_are_values(domain):
     for twin in (copy.deepcopy(domain), pickle.loads(pickle.dumps(domain)), eval(repr(domain), vars(exactub))):
         assert twin == domain
