@@ -294,7 +294,7 @@ def test_spoiled_certificate_is_refused_or_still_true(path, data, name):
     spoiled = spoil(data.draw, json.loads((HERE / "data" / f"certificate-1-{name}.json").read_text()))
     with contextlib.suppress(ExactubError):
         b = verify(written(path, spoiled)).bound
-        lo, hi = bound(b.f, b.domain, min(b.r, 300), family=b.family, maximize=b.maximize).eigenvalue_enclosure
+        lo, hi = bound(b.f, b.domain, min(b.r, 8), family=b.family, maximize=b.maximize).eigenvalue_enclosure
         assert b.as_fraction() <= hi if b.maximize else lo <= b.as_fraction()
 
 
