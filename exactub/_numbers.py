@@ -78,6 +78,11 @@ def arb_precision(bits: int) -> Iterator[None]:
         yield
 
 
+def height_bits(x: Fraction) -> int:
+    """Return the length of the longer of the numerator and the denominator."""
+    return max(x.numerator.bit_length(), x.denominator.bit_length())
+
+
 def log2(x: fmpq) -> int:
     """Return e with 2^(e-1) < |x| < 2^(e+1), for x other than 0."""
     return int(x.p.bit_length() - x.q.bit_length())

@@ -105,7 +105,7 @@ def _poema(data: Any) -> ProblemFile:
 
 def _constraints(number: int, data: Any, names: tuple[str, ...]) -> Iterator[Constraint]:
     what = f"constraint {number}"
-    g, given, one = _polynomial(data, names, what), _field(data, "set", what), (0,) * len(names)
+    g, given = _polynomial(data, names, what), _field(data, "set", what)
     signs = {">=0": [0, None], "<=0": [None, 0], "=0": [0, 0], "==0": [0, 0]}
     ends = signs.get("".join(given.split())) if isinstance(given, str) else given
     if not isinstance(ends, list) or len(ends) != 2:
@@ -116,8 +116,7 @@ def _constraints(number: int, data: Any, names: tuple[str, ...]) -> Iterator[Con
     )
     for side, level in ((g, lo), (-g, hi and -hi))[: 1 if lo == hi else 2]:
         if level is not None:
-            terms = side.terms
-            yield Constraint(number, Polynomial._of(names, terms | {one: terms.get(one, 0) - level}), lo == hi)
+            yield Constraint(number, side._minus(level), lo == hi)
 
 
 def _polynomial(owner: Any, names: tuple[str, ...], what: str) -> Polynomial:

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from . import _limits as limits
 from ._errors import InputError, LimitError, quote
-from ._numbers import bits_for, exact, to_fraction
+from ._numbers import bits_for, exact, height_bits, to_fraction
 
 DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"\s*([+-]?)\s*({DECIMAL})\s*(?:/\s*({DECIMAL})\s*)?")
@@ -82,8 +82,7 @@ def read_decimal(text: str) -> Fraction:
 def read_number(value: Any, what: str) -> Fraction:
     """Return a user's number exactly. A float means the decimal that Python prints for it."""
     number = _read(value, what)
-    bits = max(number.numerator.bit_length(), number.denominator.bit_length())
-    check_bits(bits, what)
+    check_bits(height_bits(number), what)
     return number
 
 

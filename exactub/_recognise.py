@@ -35,13 +35,9 @@ class Constraint(NamedTuple):
         n, terms = len(self.g.variables), self.g.terms
         return [terms.get(tuple(int(i == j) for j in range(n)), Fraction(0)) for i in range(-1, n)]
 
-    @property
-    def axes(self) -> list[int]:
-        return [j for j, column in enumerate(zip(*self.g.terms, strict=True)) if any(column)]
-
     def quadric(self) -> tuple[tuple[tuple[Fraction, ...], ...], list[Fraction]]:
         """Return Q and c, in the variables that occur, such that the constraint is (x − c)'Q(x − c) ≤ 1, or = 1."""
-        axes, terms, n = self.axes, self.g.terms, len(self.g.variables)
+        axes, terms, n = self.g._used, self.g.terms, len(self.g.variables)
         if self.g.degree > 2:
             self.refuse("its degree is above 2")
 
@@ -71,7 +67,9 @@ def recognise(constraints: Sequence[Constraint], names: Sequence[str]) -> Domain
         matrix, centre = c.quadric()
         reach = root_above(1 / matrix[0][0])
         if len(centre) == 1 and reach**2 * matrix[0][0] == 1 and not c.equation:  # an interval, as in 1 − x² ≥ 0
-            faces += [(c, [reach - sign * centre[0], *(sign * (j == c.axes[0]) for j in range(n))]) for sign in (1, -1)]
+            faces += [
+                (c, [reach - sign * centre[0], *(sign * (j == c.g._used[0]) for j in range(n))]) for sign in (1, -1)
+            ]
         else:
             rounds.append((c, matrix, centre))
     if any(row[0] < 0 and not any(row[1:]) for _, row in faces):
@@ -81,11 +79,11 @@ def recognise(constraints: Sequence[Constraint], names: Sequence[str]) -> Domain
         return _polytope([row for _, row in faces], names)
 
     first, matrix, centre = rounds[0]
-    signs = [c.axes[0] for c, q, x in rounds if c.equation and len(q) == q[0][0] == 1 and not x[0]]
+    signs = [c.g._used[0] for c, q, x in rounds if c.equation and len(q) == q[0][0] == 1 and not x[0]]
     if not faces and len(signs) == len(rounds) and len(set(signs)) == n:
         return BinaryCube(n)
     for other, *shape in rounds[1:]:
-        if shape != [matrix, centre] or (other.axes, other.equation) != (first.axes, first.equation):
+        if shape != [matrix, centre] or (other.g._used, other.equation) != (first.g._used, first.equation):
             other.refuse(f"it is curved, and so is constraint {first.number}")
     if len(centre) < n:
         first.refuse(

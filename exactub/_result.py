@@ -114,9 +114,12 @@ class Bound:
             text = f"{Decimal(self.digits(places + 1)):e}" if kind == "e" else self.digits(places)
         return format(text, (match[1] or ">") + (match[2] or ""))
 
-    def _rows(self) -> tuple[str, list[tuple[str, str]]]:
-        """The claim, and the labelled lines under it."""
-        claim = f"max f >= {self.digits()}" if self.maximize else f"min f <= {self.digits()}"
+    @property
+    def _claim(self) -> str:
+        return f"{'max f >=' if self.maximize else 'min f <='} {self.digits()}"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        """The labelled lines under the claim."""
         side, way = ("lower bound on max f", "down") if self.maximize else ("upper bound on min f", "up")
         whose = "Lasserre's" if self.family == "sos" else f"the {self.family} family's"
         if self.eigenvalue_enclosure is None:
@@ -126,7 +129,7 @@ class Bound:
         else:
             digits = f"all {self.dps} digits" if self.dps > 1 else "the one digit"
             proved = f"the inequality, and {digits} of the order-{self.r} bound"
-        return claim, [
+        return [
             ("f", shortened(str(self.f))),
             ("domain", shortened(repr(self.domain))),
             ("variables", listed(self.variables)),
@@ -135,16 +138,15 @@ class Bound:
         ]
 
     def __str__(self) -> str:
-        claim, rows = self._rows()
+        claim, rows = self._claim, self._rows()
         return "\n".join([claim, *(f"  {label:<10} {text}" for label, text in rows)])
 
     def __repr__(self) -> str:
-        claim = f"{'max f >=' if self.maximize else 'min f <='} {self.digits()}"
         caveat = ", digits not proved" * (self.eigenvalue_enclosure is None)
-        return f"<Bound {claim} on {shortened(repr(self.domain))}, r={self.r}{caveat}>"
+        return f"<Bound {self._claim} on {shortened(repr(self.domain))}, r={self.r}{caveat}>"
 
     def _repr_html_(self) -> str:
-        claim, rows = self._rows()
+        claim, rows = self._claim, self._rows()
         cell = 'style="text-align:left;overflow-wrap:anywhere"'
         lines = (
             f"<tr><th {cell}>{label}</th><td {cell}><code>{html.escape(text)}</code></td></tr>" for label, text in rows

@@ -27,7 +27,7 @@ class Verification:
         b = self.bound
         end = "upper" if b.maximize else "lower"
         lines = [
-            f"verified: {'max f >=' if b.maximize else 'min f <='} {b.digits()}",
+            f"verified: {b._claim}",
             f"  f            {shortened(str(b.f))}",
             f"  domain       {shortened(repr(b.domain))} in {shortened(', '.join(b.variables))}",
             f"  checked      the exact mean of f under the file's density of order {b.r}",

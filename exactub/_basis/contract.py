@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 from flint import fmpq, fmpq_mpoly
 
@@ -14,8 +13,6 @@ from .._poly.polynomial import Exponents, Polynomial
 
 class Basis(ABC):
     """Polynomials p_0, p_1, … on a domain. Integrals are means: the measure is scaled to total mass 1."""
-
-    kind: ClassVar[str]
 
     @abstractmethod
     def pencil(self, f: Polynomial) -> Pencil:

@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from .. import _limits as limits
 from .._eigen.pencil import Pencil
-from .._numbers import to_fmpq
+from .._numbers import height_bits, to_fmpq
 from .._poly.algebra import context
 from .._poly.polynomial import Exponents, Polynomial
 from .._progress import report
@@ -48,8 +48,6 @@ class MonomialBasis(Basis):
     r: int
     means: Means
 
-    kind = "monomial"
-
     @cached_property
     def exponents(self) -> list[Exponents]:
         return self.monomials.up_to(self.r)
@@ -61,9 +59,7 @@ class MonomialBasis(Basis):
         limits.check_dense(self.monomials, size, 150)
         # The last moment is about the longest. Both matrices and their working copies hold numbers like it.
         bits = self.means([tuple(2 * k for k in self.exponents[-1])])[0].height_bits()
-        limits.check_dense(
-            self.monomials, size, 150 + bits + max((to_fmpq(c).height_bits() for c in f.terms.values()), default=0)
-        )
+        limits.check_dense(self.monomials, size, 150 + bits + max(map(height_bits, f.terms.values()), default=0))
 
         # Read as digits in base 2r + 1, exponents add like their codes.
         codes = [sum(k * (2 * r + 1) ** i for i, k in enumerate(powers) if k) for powers in self.exponents]

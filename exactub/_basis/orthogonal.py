@@ -51,8 +51,6 @@ class OrthogonalBasis(Basis):
     r: int
     placement: Affine | None = None
 
-    kind = "orthogonal"
-
     def pencil(self, f: Polynomial) -> Pencil:
         if self.placement:
             f = substitute(f, self.placement.origin, self.placement.rows)

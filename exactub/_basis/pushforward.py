@@ -68,16 +68,13 @@ class PushforwardBasis(Basis):
     means: Means
     separable: Separable | None
 
-    kind = "pushforward"
-
     @cached_property
     def centre(self) -> fmpq:
         return mean_of(self.means, to_flint(self.f))
 
     @cached_property
     def _centred(self) -> Polynomial:
-        terms, one = self.f.terms, (0,) * len(self.f.variables)
-        return Polynomial._of(self.f.variables, terms | {one: terms.get(one, 0) - to_fraction(self.centre)})
+        return self.f._minus(to_fraction(self.centre))
 
     def pencil(self, f: Polynomial) -> Pencil:
         """`f` must be the basis's own polynomial, or its negative."""

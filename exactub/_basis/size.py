@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _limits as limits
 from .._eigen.integers import Indices
+from .._numbers import height_bits
 from .._poly.polynomial import Polynomial
 from .axis import Axis
 from .contract import Monomials
@@ -26,7 +27,7 @@ def check_pencil(axes: Sequence[Axis], r: int, f: Polynomial) -> None:
     exponents = np.array(list(terms) or [(0,) * n])
     tails = np.cumsum(exponents[:, ::-1], axis=1)[:, ::-1]
     degrees = (tails if axes[0].coupled else exponents).max(axis=0).tolist()
-    digits = max((max(abs(c.numerator), c.denominator).bit_length() for c in terms.values()), default=0)
+    digits = max((height_bits(c) for c in terms.values()), default=0)
 
     def entry(r: int) -> int:
         return entry_bytes(digits + sum(axis.entry_bits(r, d) for axis, d in zip(axes, degrees, strict=True)))

@@ -41,7 +41,8 @@ def problem(args: argparse.Namespace) -> dict[str, Any]:
     if args.f is not None and args.variables is None and is_named(args.f):
         raise InputError(f"{quote(args.f)} is the name of a test function; write --problem before it")
     if args.problem is not None:
-        given |= {"f": get(args.problem).f, "domain": get(args.problem).domain}
+        example = get(args.problem)
+        given |= {"f": example.f, "domain": example.domain}
     if args.file is not None:
         given |= {key: value for key, value in vars(read_problem(args.file)).items() if value}
     if args.domain is not None:

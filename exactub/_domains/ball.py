@@ -33,8 +33,7 @@ class _Even(Round):
     @property
     def radius(self) -> Any:
         """A Fraction; or if the radius is irrational, a SymPy number."""
-        root = root_above(self.radius_squared)
-        return root if root**2 == self.radius_squared else to_sympy(self.radius_squared) ** to_sympy(Fraction(1, 2))
+        return self._size.get("radius") or to_sympy(self.radius_squared) ** to_sympy(Fraction(1, 2))
 
     @property
     def _size(self) -> dict[str, Fraction]:

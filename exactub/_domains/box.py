@@ -14,7 +14,7 @@ from .._basis.contract import Monomials
 from .._basis.orthogonal import Affine, OrthogonalBasis
 from .._basis.pushforward import Separable
 from .._errors import InputError, quote
-from .._numbers import to_fmpq
+from .._numbers import height_bits, to_fmpq
 from .._poly.polynomial import Exponents
 from .._reading import check_bits, one_float_warning, read_list, read_number
 from .._shape import Shape
@@ -184,7 +184,5 @@ def _read_measure(measure: Any, n: int) -> _Pairs:
         raise InputError(
             f"the exponents of a weight must be above -1, or it has no finite mass; {quote(measure)} is not"
         )
-    check_bits(
-        1000 * max(max(abs(x.numerator), x.denominator).bit_length() for pair in pairs for x in pair), "the weight"
-    )
+    check_bits(1000 * max(height_bits(x) for pair in pairs for x in pair), "the weight")
     return tuple((alpha, beta) for alpha, beta in pairs)

@@ -16,7 +16,7 @@ from .._basis.orthogonal import OrthogonalBasis
 from .._basis.pushforward import Separable
 from .._eigen.integers import Floats
 from .._errors import InputError
-from .._numbers import exact, mp_context, to_mpf, to_sympy, to_text
+from .._numbers import exact, height_bits, mp_context, to_mpf, to_sympy, to_text
 from .._poly.polynomial import Exponents
 from .._reading import one_float_warning, read_integer, read_list, read_number
 from .._sampling.expansion import Expansion
@@ -181,7 +181,7 @@ def linear(row: Sequence[Fraction | int]) -> Terms:
 
 def check_moment(degree: int, numbers: Sequence[Fraction]) -> None:
     """Refuse a moment of this degree on a domain described by these numbers, if it would be too long."""
-    bits = max(max(abs(x.numerator), x.denominator).bit_length() for x in numbers)
+    bits = max(height_bits(x) for x in numbers)
     limits.check(degree * bits * 3 // 10, 10 * limits.DIGITS, "a moment has about {} digits", "rescale the domain")
 
 

@@ -39,10 +39,10 @@ def kernel(pencil: Pencil, shift: fmpq) -> Objects | None:
     size = pencil.size
     if size > limits.KERNEL:
         return None
-    matrix = pencil.shifted(shift)[0]
-    if not is_singular(to_flint(matrix.dense())):
+    matrix = to_flint(pencil.shifted(shift)[0].dense())
+    if not is_singular(matrix):
         return None
-    reduced, rank = fmpq_mat(to_flint(matrix.dense())).rref()
+    reduced, rank = fmpq_mat(matrix).rref()
     numerators, denominator = reduced.numer_denom()
     rows = as_int(from_flint(numerators))[:rank]
     pivots = (rows != 0).argmax(axis=1)

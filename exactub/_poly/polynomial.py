@@ -44,6 +44,15 @@ class Polynomial:
         """The total degree; 0 for any constant."""
         return sum(self._items[0][0]) if self._items else 0
 
+    @property
+    def _used(self) -> list[int]:
+        """The indices of the variables that occur."""
+        return [j for j, column in enumerate(zip(*self.terms, strict=True)) if any(column)]
+
+    def _minus(self, c: Fraction) -> "Polynomial":
+        terms, one = self.terms, (0,) * len(self.variables)
+        return Polynomial._of(self.variables, terms | {one: terms.get(one, 0) - c})
+
     def to_sympy(self) -> Any:
         """Return the same polynomial as a SymPy expression."""
         import sympy

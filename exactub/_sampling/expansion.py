@@ -14,7 +14,7 @@ from scipy.special import xlogy
 from .._basis.axis import Axis
 from .._basis.orthogonal import OrthogonalBasis
 from .._eigen.integers import Floats, Indices
-from .._numbers import floats, log2
+from .._numbers import exact, floats, log2
 from .._progress import report
 from .line import Line, batches
 
@@ -29,10 +29,7 @@ class Expansion:
         vector = np.zeros(len(norms))
         vector[list(squares)] = np.sqrt(floats([x / unit for x in squares.values()]))
         vector[[i for i, c in coefficients.items() if c < 0]] *= -1
-        self._vector, self.mean = (
-            vector / np.linalg.norm(vector),
-            unit * fmpq(*float(vector @ vector).as_integer_ratio()),
-        )
+        self._vector, self.mean = (vector / np.linalg.norm(vector), unit * exact(float(vector @ vector)))
         self._groups = cache(self._find_groups)
 
     def _find_groups(self, j: int) -> list[tuple[int, Line, Indices]]:

@@ -54,7 +54,7 @@ class Bracket:
         except LimitError:
             return None
         n = len(p.variables)
-        used = [j for j, column in enumerate(zip(*p.terms, strict=True)) if any(column)] or [0]
+        used = p._used or [0]
         p = Polynomial._of(numbered(len(used)), {tuple(powers[j] for j in used): c for powers, c in p.terms.items()})
 
         def padded(t: Point) -> Fraction:
@@ -103,9 +103,9 @@ class Bracket:
             return total
 
         def make() -> Polynomial:
-            t, needed = Expanded.variables(ring), [any(column) for column in zip(*self._f.terms, strict=True)]
+            t, needed = Expanded.variables(ring), set(self._f._used)
             numbers = ([Expanded.constant(ring, x) for x in column] for column in columns)
-            return compose(self._f, [mix(t, x) if any(needed[j : j + 1]) else x[0] for j, x in enumerate(numbers)])
+            return compose(self._f, [mix(t, x) if j in needed else x[0] for j, x in enumerate(numbers)])
 
         found = self._search(
             make, self.value, self._tol, share, lambda t: self._offer(tuple(mix(t, x) for x in columns))

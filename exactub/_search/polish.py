@@ -21,6 +21,7 @@ class Landscape:
 
     def __init__(self, f: Polynomial, shape: Shape) -> None:
         self.f, self.shape, self.scaled = f, shape, shape.scaled
+        self._middle, self._half = floats(self.scaled.middle), floats(self.scaled.half)
         n = len(f.variables)
         terms = rescale(f, self.scaled.middle, self.scaled.half).terms
         self._constant = terms.pop((0,) * n, Fraction(0))
@@ -32,7 +33,7 @@ class Landscape:
         self._slopes = self._coefficients[rows] * self._powers[rows, self._axes]
 
     def coordinates(self, x: Floats) -> Floats:
-        return (x - floats(self.scaled.middle)) / floats(self.scaled.half)
+        return (x - self._middle) / self._half
 
     def value(self, u: Floats) -> float:
         return float(np.prod(u**self._powers, axis=1) @ self._coefficients)

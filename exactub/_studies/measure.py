@@ -54,12 +54,20 @@ class Row:
         return row | {"note": "; ".join(dict.fromkeys(notes)) or None}
 
     @cached_property
+    def _unscaled(self) -> Matrices:
+        return matrices(self.problem.f, self.problem.domain, self.r, basis=self.basis)
+
+    @cached_property
+    def _normalisers(self) -> Objects:
+        """The orthogonal basis is meant normalised. Powers of two do that to all the effect that rounding can see."""
+        b = self._unscaled.B
+        return objects(fmpq(2) ** -(log2(b[i, i]) // 2) for i in range(b.nrows()))
+
+    @cached_property
     def _matrices(self) -> Matrices:
-        m = matrices(self.problem.f, self.problem.domain, self.r, basis=self.basis)
         if self.basis == "monomial":
-            return m
-        # The orthogonal basis is meant normalised. Powers of two do that to all the effect that rounding can see.
-        scales = objects(fmpq(2) ** -(log2(m.B[i, i]) // 2) for i in range(m.B.nrows()))
+            return self._unscaled
+        m, scales = self._unscaled, self._normalisers
         a, b = (fmpq_mat((from_flint(x) * scales * scales[:, None]).tolist()) for x in (m.A, m.B))
         return Matrices(a, b, m.basis, self.problem, True)
 
@@ -191,12 +199,11 @@ class Row:
         if self.basis == "monomial":
             terms = density.g.terms
             return objects(to_fmpq(terms.get(powers, 0)) for powers in self._matrices.basis)
-        # Member i here is a multiple of the solver's member i, and the two diagonals of B give its size.
-        basis = _orthogonal_basis(self.problem.domain, self.r)
-        scales, own = basis.monic_scales(), matrices(self.problem.f, self.problem.domain, self.r, basis=self.basis).B
+        # Member i here is the solver's member i, made monic and then normalised.
+        scales = _orthogonal_basis(self.problem.domain, self.r).monic_scales() * self._normalisers
         v = objects([fmpq(0)] * len(scales))
         for i, c in zip(density._members, density._coefficients, strict=True):
-            v[i] = c / scales[i] * fmpq(2) ** (log2(own[i, i]) // 2)
+            v[i] = c / scales[i]
         return v
 
     def gap(self) -> dict[str, Any]:
