@@ -81,7 +81,8 @@ class Density:
     def expectation(self, f: Any) -> Fraction:
         """Return the exact mean under h of a polynomial in the problem's variables."""
         space = self._space
-        f = pose(f, space.domain, space.f.variables).f
+        if f is not space.f:
+            f = pose(f, space.domain, space.f.variables).f
         if space.kind == "monomial" or (space.kind == "pushforward" and f != space.f):
             top, total = map(space.domain._mean_of, ((Expanded.of(f) * self._square).poly, self._square.poly))
         else:
