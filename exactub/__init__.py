@@ -5,25 +5,25 @@
 '0.51005021337195143218'
 """
 
-from . import conditioning, problems, theory
-from ._density import Density
-from ._domains.ball import Ball, Sphere
-from ._domains.box import BinaryCube, Box
-from ._domains.ellipsoid import Ellipsoid
-from ._domains.moments import Moments
-from ._domains.polytope import DisjointUnion, Polytope
-from ._domains.simplex import Simplex
-from ._errors import ExactubError, InputError, LimitError, PrecisionError, VerificationError
-from ._loading import load
-from ._moments import Matrices, integrate, matrices, moment
-from ._poly.polynomial import Polynomial
-from ._problem_files import ProblemFile, read_problem
-from ._result import Bound
-from ._search.minimize import Minimum, minimize
-from ._solve import bound
-from ._studies.hierarchy import Hierarchy, hierarchy
-from ._verify import Verification, verify
-from ._version import __version__
+from exactub import _old_pickles, conditioning, problems, theory
+from exactub._core.errors import ExactubError, InputError, LimitError, PrecisionError, VerificationError
+from exactub._core.version import __version__
+from exactub._domains.ball import Ball, Sphere
+from exactub._domains.box import BinaryCube, Box
+from exactub._domains.ellipsoid import Ellipsoid
+from exactub._domains.moments import Moments
+from exactub._domains.polytope import DisjointUnion, Polytope
+from exactub._domains.simplex import Simplex
+from exactub._minimum.minimize import Minimum, minimize
+from exactub._poly.polynomial import Polynomial
+from exactub._problem.files import ProblemFile, read_problem
+from exactub._problem.integrals import Matrices, integrate, matrices, moment
+from exactub._studies.hierarchy.calls import Hierarchy, hierarchy
+from exactub._upper.certificate import load
+from exactub._upper.density import Density
+from exactub._upper.result import Bound
+from exactub._upper.solve import bound
+from exactub._upper.verify import Verification, verify
 
 __all__ = [
     "Ball",
@@ -62,3 +62,5 @@ __all__ = [
     "theory",
     "verify",
 ]
+
+_old_pickles.install()

@@ -3,7 +3,7 @@
 docs/conditioning.md defines each column.
 """
 
-from ._studies.conditioning import report, solve_at, sweep
-from ._studies.report import Report
+from exactub._studies.conditioning.calls import report, solve_at, sweep
+from exactub._studies.conditioning.report import Report
 
 __all__ = ["Report", "report", "solve_at", "sweep"]

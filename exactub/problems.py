@@ -6,7 +6,7 @@
 ('244.681', 0)
 """
 
-from ._test_functions import (
+from exactub._problem.examples import (
     Example,
     booth,
     get,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from exactub._table import Column, Table
+from exactub._core.table import Column, Table
 
 
 def arguments(description, default_order=None):

@@ -4,7 +4,7 @@ import numpy as np
 from _output import arguments, save, table
 
 import exactub
-from exactub._search.polish import Landscape
+from exactub._minimum.polish import Landscape
 
 STARTS = 200
 

@@ -6,7 +6,8 @@ import pytest
 from support import CELLS, DOMAINS, MOTZKIN, exact
 
 import exactub
-from exactub import InputError, PrecisionError, _limits
+from exactub import InputError, PrecisionError
+from exactub._core import limits
 from exactub.conditioning import report, solve_at, sweep
 
 TILTED = "x^3 - x*y + y/3"
@@ -104,7 +105,7 @@ def test_skipping():
 
 
 def test_a_costly_column_does_not_lose_the_row(monkeypatch):
-    monkeypatch.setattr(_limits, "DIRECT_BASIS", 3)
+    monkeypatch.setattr(limits, "DIRECT_BASIS", 3)
     found = row("x", "box", 5)
     assert found["float64_digits"] > 5
     assert found["working_dps_needed"] is None

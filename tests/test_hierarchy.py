@@ -18,7 +18,7 @@ from support import domain_of, reference
 import exactub
 from exactub import InputError, hierarchy, problems
 from exactub._cli.main import main
-from exactub._table import Column, Table
+from exactub._core.table import Column, Table
 
 LINE = "x", [(-1, 1)]
 

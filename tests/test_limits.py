@@ -6,7 +6,8 @@ import pytest
 import sympy
 
 import exactub
-from exactub import Ball, LimitError, _limits, bound
+from exactub import Ball, LimitError, bound
+from exactub._core import limits
 
 x = sympy.Symbol("x")
 SUM = "+".join(f"x{i}" for i in range(1, 31))
@@ -71,7 +72,7 @@ def test_huge_call(call, message):
 
 
 def test_memory_limit_names_an_order_that_fits(monkeypatch):
-    monkeypatch.setattr(_limits, "memory", lambda: 2**26)
+    monkeypatch.setattr(limits, "memory", lambda: 2**26)
     f = "(x + y + z + 1)^4"
     with pytest.raises(LimitError, match="MB") as caught:
         bound(f, "simplex", 40)

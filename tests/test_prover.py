@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 from support import inertia
 
 from exactub import PrecisionError
-from exactub._eigen import prove
-from exactub._eigen.automatic import Automatic
-from exactub._eigen.direct import Direct
-from exactub._eigen.factor import IntegerFactor, float_panel
-from exactub._eigen.integers import as_int, from_flint
+from exactub._core.arrays import as_int, from_flint
+from exactub._eigen.guess.automatic import Automatic
+from exactub._eigen.guess.direct import Direct
+from exactub._eigen.guess.factor import IntegerFactor, float_panel
+from exactub._eigen.guess.zoom import Zoom
 from exactub._eigen.lowest import lowest
-from exactub._eigen.pencil import Pencil
-from exactub._eigen.scaling import Scaled
-from exactub._eigen.zoom import Zoom
+from exactub._eigen.proof import prove
+from exactub._eigen.proof.pencil import Pencil
+from exactub._eigen.proof.scaling import Scaled
 
 TINY = fmpq(1, 10**30)
 

@@ -6,7 +6,8 @@ import pytest
 from support import MOTZKIN, assert_encloses, assert_promises, mean_under_density, overlap
 
 import exactub
-from exactub import Ball, _limits, bound
+from exactub import Ball, bound
+from exactub._core import limits
 
 SQUARE = [(-1, 1)] * 2
 both_methods = pytest.mark.parametrize("method", ["auto", "mpmath"])
@@ -101,7 +102,7 @@ def test_unused_variables_on_a_box_change_nothing():
 def test_past_the_proof_limit_the_bound_still_holds(monkeypatch):
     f = "x^3 - x*y + y"
     lo, hi = bound(f, "simplex", 8).eigenvalue_enclosure
-    monkeypatch.setattr(_limits, "FLOAT_PROOF_WORK", 10)
+    monkeypatch.setattr(limits, "FLOAT_PROOF_WORK", 10)
     b = bound(f, "simplex", 8)
     assert b.eigenvalue_enclosure is None
     assert lo <= mean_under_density(b) <= b.as_fraction() <= hi
@@ -120,7 +121,7 @@ def test_enclosure_can_be_skipped():
 def test_last_resort_says_what_was_proved(monkeypatch, maximize):
     f = "-x^100" if maximize else "x^100"
     true = bound(f, "box", 60, maximize=maximize).as_fraction()
-    monkeypatch.setattr(_limits, "INTEGER_PROOF_WORK", 10)
+    monkeypatch.setattr(limits, "INTEGER_PROOF_WORK", 10)
     with pytest.raises(exactub.PrecisionError, match=r"Proved: m(in|ax) f") as caught:
         bound(f, "box", 60, maximize=maximize)
     words = str(caught.value).replace(",", "").replace(". ", " ").split()
@@ -131,7 +132,7 @@ def test_last_resort_says_what_was_proved(monkeypatch, maximize):
 
 def test_floats_alone_can_prove_the_digits_beside_a_large_constant(monkeypatch):
     true = bound("x^100 + 1e40", "box", 60).eigenvalue_enclosure
-    monkeypatch.setattr(_limits, "INTEGER_PROOF_WORK", 10)
+    monkeypatch.setattr(limits, "INTEGER_PROOF_WORK", 10)
     b = bound("x^100 + 1e40", "box", 60)
     assert_promises(b)
     assert overlap(b.eigenvalue_enclosure, true)
@@ -153,6 +154,6 @@ def test_blocks_of_very_different_scales_near_zero(f, domain, method):
 
 
 def test_zero_in_a_block_too_large_for_its_kernel_is_given_up(monkeypatch):
-    monkeypatch.setattr(_limits, "KERNEL", 1)
+    monkeypatch.setattr(limits, "KERNEL", 1)
     with pytest.raises(exactub.PrecisionError, match=r"told from 0.*e-[0-9]{4}\. "):
         bound("3*x^2 + 3*y^2 - 2 + 12/5*x*y", SQUARE, 1)

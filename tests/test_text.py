@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactub import Ball, ExactubError, InputError, bound
-from exactub._problem import pose
+from exactub._problem.problem import pose
 
 
 def read(text, **options):

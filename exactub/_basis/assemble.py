@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _limits as limits
-from .._eigen.integers import CHUNK, Indices, Objects, Sparse, bit_lengths, objects, ragged
-from .._eigen.pencil import Pencil
-from .._poly.polynomial import Polynomial
-from .._progress import report
-from .axis import Axis
-from .size import check_pencil, entry_bytes
-from .table import Band, Table
+from exactub._basis.axis import Axis
+from exactub._basis.size import check_pencil, entry_bytes
+from exactub._basis.table import Band, Table
+from exactub._core import limits
+from exactub._core.arrays import CHUNK, Indices, Objects, Sparse, bit_lengths, objects, ragged
+from exactub._core.progress import report
+from exactub._eigen.proof.pencil import Pencil
+from exactub._poly.polynomial import Polynomial
 
 
 class _Part(NamedTuple):

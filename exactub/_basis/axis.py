@@ -18,8 +18,8 @@ from typing import Any, ClassVar
 import numpy as np
 from flint import fmpq, fmpq_mpoly
 
-from .._eigen.integers import Objects, objects
-from .._numbers import to_fmpq
+from exactub._core.arrays import Objects, objects
+from exactub._core.numbers import to_fmpq
 
 
 @dataclass(frozen=True)

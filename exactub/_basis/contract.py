@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_mpoly
 
-from .._eigen.pencil import Pencil
-from .._poly.polynomial import Exponents, Polynomial
+from exactub._eigen.proof.pencil import Pencil
+from exactub._poly.polynomial import Exponents, Polynomial
 
 
 class Basis(ABC):

@@ -8,13 +8,13 @@ from operator import add
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
-from .. import _limits as limits
-from .._eigen.pencil import Pencil
-from .._numbers import height_bits, to_fmpq
-from .._poly.algebra import context
-from .._poly.polynomial import Exponents, Polynomial
-from .._progress import report
-from .contract import Basis, Monomials
+from exactub._basis.contract import Basis, Monomials
+from exactub._core import limits
+from exactub._core.numbers import height_bits, to_fmpq
+from exactub._core.progress import report
+from exactub._eigen.proof.pencil import Pencil
+from exactub._poly.algebra import context
+from exactub._poly.polynomial import Exponents, Polynomial
 
 Means = Callable[[Sequence[Exponents]], list[fmpq]]
 

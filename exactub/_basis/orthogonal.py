@@ -8,15 +8,15 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq, fmpq_mpoly
 
-from .._eigen.integers import Objects, objects
-from .._eigen.pencil import Pencil
-from .._numbers import to_fmpq, to_matrix
-from .._poly.algebra import context, substitute
-from .._poly.polynomial import Polynomial
-from .._progress import report
-from .assemble import Grading, assemble, gradings
-from .axis import Axis
-from .contract import Basis
+from exactub._basis.assemble import Grading, assemble, gradings
+from exactub._basis.axis import Axis
+from exactub._basis.contract import Basis
+from exactub._core.arrays import Objects, objects
+from exactub._core.numbers import to_fmpq, to_matrix
+from exactub._core.progress import report
+from exactub._eigen.proof.pencil import Pencil
+from exactub._poly.algebra import context, substitute
+from exactub._poly.polynomial import Polynomial
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 
-from .. import _limits as limits
-from .._eigen.kernel import definiteness
-from .._eigen.pencil import Pencil
-from .._errors import InputError
-from .._numbers import to_fraction
-from .._poly.algebra import Expanded, separate, to_flint
-from .._poly.polynomial import Exponents, Polynomial
-from .._progress import report
-from .contract import Basis
-from .monomial import Means, mean_of
+from exactub._basis.contract import Basis
+from exactub._basis.monomial import Means, mean_of
+from exactub._core import limits
+from exactub._core.errors import InputError
+from exactub._core.numbers import to_fraction
+from exactub._core.progress import report
+from exactub._eigen.guess.kernel import definiteness
+from exactub._eigen.proof.pencil import Pencil
+from exactub._poly.algebra import Expanded, separate, to_flint
+from exactub._poly.polynomial import Exponents, Polynomial
 
 
 class Separable(NamedTuple):

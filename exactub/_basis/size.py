@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _limits as limits
-from .._eigen.integers import Indices
-from .._numbers import height_bits
-from .._poly.polynomial import Polynomial
-from .axis import Axis
-from .contract import Monomials
+from exactub._basis.axis import Axis
+from exactub._basis.contract import Monomials
+from exactub._core import limits
+from exactub._core.arrays import Indices
+from exactub._core.numbers import height_bits
+from exactub._poly.polynomial import Polynomial
 
 _ROWS, _SHAPES = 24, 32  # sample sizes
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._eigen.integers import Indices, Objects, ragged
-from .._errors import PrecisionError
-from .axis import Axis, Step
+from exactub._basis.axis import Axis, Step
+from exactub._core.arrays import Indices, Objects, ragged
+from exactub._core.errors import PrecisionError
 
 
 @dataclass(frozen=True, eq=False)

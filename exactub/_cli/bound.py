@@ -4,13 +4,13 @@ import argparse
 import json
 from typing import Any
 
-from .._eigen.lowest import GUARD
-from .._files import check_writable, read_path
-from .._result import Bound
-from .._rounding import decimal_text
-from .._solve import bound
-from .._version import __version__
-from . import options
+from exactub._cli import options
+from exactub._core.files import check_writable, read_path
+from exactub._core.rounding import decimal_text
+from exactub._core.version import __version__
+from exactub._eigen.lowest import GUARD
+from exactub._upper.result import Bound
+from exactub._upper.solve import bound
 
 EXAMPLE = 'exactub bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 30 --dps 200'
 

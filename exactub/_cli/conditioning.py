@@ -2,10 +2,10 @@
 
 import argparse
 
-from .._errors import InputError
-from .._studies.conditioning import report
-from .._studies.report import GROUPS
-from . import study
+from exactub._cli import study
+from exactub._core.errors import InputError
+from exactub._studies.conditioning.calls import report
+from exactub._studies.conditioning.report import GROUPS
 
 EXAMPLE = "exactub conditioning --problem motzkin --orders 1..20 --csv"
 

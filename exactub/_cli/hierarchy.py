@@ -2,10 +2,10 @@
 
 import argparse
 
-from .._studies.hierarchy import hierarchy
-from .._test_functions import get
-from .._theory.guarantee import guarantee
-from . import options, study
+from exactub._cli import options, study
+from exactub._problem.examples import get
+from exactub._studies.hierarchy.calls import hierarchy
+from exactub._studies.theory.guarantee import guarantee
 
 EXAMPLE = "exactub hierarchy --problem booth --orders 1..40 --plot booth.png"
 

@@ -9,9 +9,9 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .._errors import ExactubError, InputError, LimitError
-from .._version import __version__
-from . import bound, conditioning, hierarchy, minimize, options, sample, verify
+from exactub._cli import bound, conditioning, hierarchy, minimize, options, sample, verify
+from exactub._core.errors import ExactubError, InputError, LimitError
+from exactub._core.version import __version__
 
 _COMMANDS = {
     "bound": bound,

@@ -4,10 +4,10 @@ import argparse
 import json
 from typing import Any
 
-from .._errors import InputError
-from .._numbers import to_text
-from .._search.minimize import MAX_WORK, minimize
-from . import options
+from exactub._cli import options
+from exactub._core.errors import InputError
+from exactub._core.numbers import to_text
+from exactub._minimum.minimize import MAX_WORK, minimize
 
 EXAMPLE = "exactub minimize --problem motzkin --tol 1e-9"
 

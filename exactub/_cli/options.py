@@ -5,12 +5,12 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from .._errors import InputError, optional, quote
-from .._families import FAMILIES
-from .._files import check_writable, explained, read_path
-from .._problem_files import read_problem
-from .._reading import read_decimal
-from .._test_functions import get, is_named
+from exactub._core.arguments import read_decimal
+from exactub._core.errors import InputError, optional, quote
+from exactub._core.files import check_writable, explained, read_path
+from exactub._problem.examples import get, is_named
+from exactub._problem.files import read_problem
+from exactub._upper.families.catalog import FAMILIES
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
 DOMAINS = """domains:

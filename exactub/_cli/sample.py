@@ -4,9 +4,9 @@ import argparse
 import csv
 import sys
 
-from .._solve import bound
-from .._table import inert
-from . import options
+from exactub._cli import options
+from exactub._core.table import inert
+from exactub._upper.solve import bound
 
 EXAMPLE = "exactub sample --problem motzkin -r 12 --size 1000 --seed 1 > points.csv"
 

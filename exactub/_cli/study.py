@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._errors import InputError, optional
-from . import options
+from exactub._cli import options
+from exactub._core.errors import InputError, optional
 
 
 def configure(parser: argparse.ArgumentParser, dps: int) -> None:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from .._verify import verify
+from exactub._upper.verify import verify
 
 EXAMPLE = "exactub verify motzkin.json"
 

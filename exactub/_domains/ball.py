@@ -9,14 +9,14 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from .._basis.contract import Monomials
-from .._basis.pushforward import Separable
-from .._errors import InputError
-from .._numbers import to_fmpq, to_sympy
-from .._poly.polynomial import Exponents
-from .._reading import one_float_warning, read_positive
-from .contract import Mass, check_moment, literal, read_dimension
-from .ellipsoid import Matrix, Round, diagonal, root_above
+from exactub._basis.contract import Monomials
+from exactub._basis.pushforward import Separable
+from exactub._core.arguments import one_float_warning, read_positive
+from exactub._core.errors import InputError
+from exactub._core.numbers import to_fmpq, to_sympy
+from exactub._domains.contract import Mass, check_moment, literal, read_dimension
+from exactub._domains.ellipsoid import Matrix, Round, diagonal, root_above
+from exactub._poly.polynomial import Exponents
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -9,16 +9,16 @@ from typing import Any
 
 from flint import fmpq
 
-from .._basis.axis import interval
-from .._basis.contract import Monomials
-from .._basis.orthogonal import Affine, OrthogonalBasis
-from .._basis.pushforward import Separable
-from .._errors import InputError, quote
-from .._numbers import height_bits, to_fmpq
-from .._poly.polynomial import Exponents
-from .._reading import check_bits, one_float_warning, read_list, read_number
-from .._shape import Shape
-from .contract import Cell, Mass, Terms, check_moment, literal, read_dimension, read_point
+from exactub._basis.axis import interval
+from exactub._basis.contract import Monomials
+from exactub._basis.orthogonal import Affine, OrthogonalBasis
+from exactub._basis.pushforward import Separable
+from exactub._core.arguments import check_bits, one_float_warning, read_list, read_number
+from exactub._core.errors import InputError, quote
+from exactub._core.numbers import height_bits, to_fmpq
+from exactub._domains.contract import Cell, Mass, Terms, check_moment, literal, read_dimension, read_point
+from exactub._domains.region import Shape
+from exactub._poly.polynomial import Exponents
 
 _Pairs = tuple[tuple[Fraction, Fraction], ...]
 _MEASURES = {"lebesgue": (Fraction(0), Fraction(0)), "chebyshev": (Fraction(-1, 2), Fraction(-1, 2))}

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, quote
-from .._reading import read_list
-from .ball import Ball, Sphere
-from .box import BinaryCube, Box
-from .contract import Domain
-from .ellipsoid import Ellipsoid
-from .polytope import DisjointUnion, Polytope
-from .simplex import Simplex
+from exactub._core.arguments import read_list
+from exactub._core.errors import InputError, quote
+from exactub._domains.ball import Ball, Sphere
+from exactub._domains.box import BinaryCube, Box
+from exactub._domains.contract import Domain
+from exactub._domains.ellipsoid import Ellipsoid
+from exactub._domains.polytope import DisjointUnion, Polytope
+from exactub._domains.simplex import Simplex
 
 CLASSES: dict[str, Callable[..., Domain]] = {
     kind.__name__.lower(): kind for kind in (Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Polytope, Simplex, Sphere)

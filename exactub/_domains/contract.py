@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_mpoly
 
-from .. import _limits as limits
-from .._basis.contract import Basis, Monomials
-from .._basis.monomial import MonomialBasis, mean_of
-from .._basis.orthogonal import OrthogonalBasis
-from .._basis.pushforward import Separable
-from .._eigen.integers import Floats
-from .._errors import InputError
-from .._numbers import exact, height_bits, mp_context, to_mpf, to_sympy, to_text
-from .._poly.polynomial import Exponents
-from .._reading import one_float_warning, read_integer, read_list, read_number
-from .._sampling.expansion import Expansion
-from .._sampling.pieces import Piece, sample
-from .._shape import Point, Shape
+from exactub._basis.contract import Basis, Monomials
+from exactub._basis.monomial import MonomialBasis, mean_of
+from exactub._basis.orthogonal import OrthogonalBasis
+from exactub._basis.pushforward import Separable
+from exactub._core import limits
+from exactub._core.arguments import one_float_warning, read_integer, read_list, read_number
+from exactub._core.arrays import Floats
+from exactub._core.errors import InputError
+from exactub._core.numbers import exact, height_bits, mp_context, to_mpf, to_sympy, to_text
+from exactub._domains.region import Point, Shape
+from exactub._domains.sampling.expansion import Expansion
+from exactub._domains.sampling.pieces import Piece, sample
+from exactub._poly.polynomial import Exponents
 
 Terms = dict[Exponents, Fraction]
 

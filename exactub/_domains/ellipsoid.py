@@ -10,16 +10,16 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from .._basis.axis import Gegenbauer
-from .._basis.orthogonal import Affine, OrthogonalBasis
-from .._basis.pushforward import Separable
-from .._errors import InputError
-from .._numbers import to_fmpq, to_fraction, to_matrix
-from .._poly.algebra import context
-from .._poly.polynomial import Exponents, Polynomial
-from .._reading import one_float_warning
-from .._shape import Point, Shape
-from .contract import Cell, Mass, Terms, check_moment, literal, lower_neighbours, read_point, read_rows
+from exactub._basis.axis import Gegenbauer
+from exactub._basis.orthogonal import Affine, OrthogonalBasis
+from exactub._basis.pushforward import Separable
+from exactub._core.arguments import one_float_warning
+from exactub._core.errors import InputError
+from exactub._core.numbers import to_fmpq, to_fraction, to_matrix
+from exactub._domains.contract import Cell, Mass, Terms, check_moment, literal, lower_neighbours, read_point, read_rows
+from exactub._domains.region import Point, Shape
+from exactub._poly.algebra import context
+from exactub._poly.polynomial import Exponents, Polynomial
 
 Matrix = tuple[Point, ...]
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from operator import mul
 
-from .. import _limits as limits
-from .._progress import report
-from .._shape import Point, Row, value
+from exactub._core import limits
+from exactub._core.progress import report
+from exactub._domains.region import Point, Row, value
 
 _Vector = tuple[int, ...]
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from .._basis.monomial import MonomialBasis
-from .._eigen.kernel import definiteness
-from .._eigen.pencil import Pencil
-from .._errors import ExactubError, InputError, quote
-from .._numbers import to_fmpq
-from .._poly.polynomial import Exponents, Polynomial
-from .._reading import read_number
-from .contract import Domain, Mass, read_dimension
+from exactub._basis.monomial import MonomialBasis
+from exactub._core.arguments import read_number
+from exactub._core.errors import ExactubError, InputError, quote
+from exactub._core.numbers import to_fmpq
+from exactub._domains.contract import Domain, Mass, read_dimension
+from exactub._eigen.guess.kernel import definiteness
+from exactub._eigen.proof.pencil import Pencil
+from exactub._poly.polynomial import Exponents, Polynomial
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -9,17 +9,17 @@ from typing import Any, Self
 
 from flint import fmpq, fmpq_mat
 
-from .. import _limits as limits
-from .._basis.contract import Monomials
-from .._errors import InputError, quote
-from .._numbers import to_fmpq
-from .._poly.polynomial import Exponents
-from .._reading import one_float_warning, read_list
-from .._shape import Point, Row, Shape
-from . import hull
-from .box import Box
-from .contract import Cell, Domain, Mass, literal, read_point, read_rows
-from .simplex import Simplex, convex_shape, mixed_means
+from exactub._basis.contract import Monomials
+from exactub._core import limits
+from exactub._core.arguments import one_float_warning, read_list
+from exactub._core.errors import InputError, quote
+from exactub._core.numbers import to_fmpq
+from exactub._domains import hull
+from exactub._domains.box import Box
+from exactub._domains.contract import Cell, Domain, Mass, literal, read_point, read_rows
+from exactub._domains.region import Point, Row, Shape
+from exactub._domains.simplex import Simplex, convex_shape, mixed_means
+from exactub._poly.polynomial import Exponents
 
 
 def _edges(points: Sequence[Point], axes: Sequence[int]) -> fmpq_mat:

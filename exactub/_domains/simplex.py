@@ -10,16 +10,26 @@ from typing import Any, Self
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from .._basis.axis import Jacobi
-from .._basis.orthogonal import Affine, OrthogonalBasis
-from .._basis.pushforward import Separable
-from .._errors import InputError
-from .._numbers import to_fraction, to_matrix
-from .._poly.polynomial import Exponents
-from .._progress import report
-from .._shape import Point, Row, Shape, value
-from .contract import Cell, Mass, Terms, check_moment, linear, literal, lower_neighbours, read_dimension, read_rows
-from .hull import describe
+from exactub._basis.axis import Jacobi
+from exactub._basis.orthogonal import Affine, OrthogonalBasis
+from exactub._basis.pushforward import Separable
+from exactub._core.errors import InputError
+from exactub._core.numbers import to_fraction, to_matrix
+from exactub._core.progress import report
+from exactub._domains.contract import (
+    Cell,
+    Mass,
+    Terms,
+    check_moment,
+    linear,
+    literal,
+    lower_neighbours,
+    read_dimension,
+    read_rows,
+)
+from exactub._domains.hull import describe
+from exactub._domains.region import Point, Row, Shape, value
+from exactub._poly.polynomial import Exponents
 
 
 @cache

@@ -8,17 +8,17 @@ from typing import Literal
 import numpy as np
 from flint import fmpq
 
-from .. import _limits as limits
-from .._errors import LimitError, PrecisionError
-from .._numbers import bits_for, log2, to_fmpq, to_fraction
-from .._rounding import decimal_text, round_decimal
-from . import prove
-from .factor import IntegerFactor
-from .integers import Indices, Objects
-from .kernel import kernel
-from .ordering import narrow_order
-from .pencil import Pencil
-from .solver import OutOfReach, Solver
+from exactub._core import limits
+from exactub._core.arrays import Indices, Objects
+from exactub._core.errors import LimitError, PrecisionError
+from exactub._core.numbers import bits_for, log2, to_fmpq, to_fraction
+from exactub._core.rounding import decimal_text, round_decimal
+from exactub._eigen.guess.factor import IntegerFactor
+from exactub._eigen.guess.kernel import kernel
+from exactub._eigen.guess.ordering import narrow_order
+from exactub._eigen.guess.solver import OutOfReach, Solver
+from exactub._eigen.proof import prove
+from exactub._eigen.proof.pencil import Pencil
 
 # The ends are rounded outwards to GUARD digits past dps, and found to 8 more than that. So the rounded ends
 # almost never depend on the float64 guesses, which may differ between machines.

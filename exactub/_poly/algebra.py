@@ -7,11 +7,11 @@ from functools import cache
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
-from .. import _limits as limits
-from .._errors import InputError
-from .._numbers import to_fmpq, to_fraction
-from .._reading import check_bits
-from .polynomial import Polynomial
+from exactub._core import limits
+from exactub._core.arguments import check_bits
+from exactub._core.errors import InputError
+from exactub._core.numbers import to_fmpq, to_fraction
+from exactub._poly.polynomial import Polynomial
 
 
 def context(n: int) -> fmpq_mpoly_ctx:

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from .. import _limits as limits
-from .._errors import InputError, quote
-from .._reading import read_number
-from .algebra import Expanded, context
-from .polynomial import Polynomial
+from exactub._core import limits
+from exactub._core.arguments import read_number
+from exactub._core.errors import InputError, quote
+from exactub._poly.algebra import Expanded, context
+from exactub._poly.polynomial import Polynomial
 
 
 def from_sympy(f: Any) -> Polynomial:

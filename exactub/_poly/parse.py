@@ -15,12 +15,12 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
-from .. import _limits as limits
-from .._errors import InputError, quote
-from .._reading import read_decimal
-from .algebra import Expanded, context
-from .polynomial import Polynomial
-from .tokens import Token, canonical, tokens
+from exactub._core import limits
+from exactub._core.arguments import read_decimal
+from exactub._core.errors import InputError, quote
+from exactub._poly.algebra import Expanded, context
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.tokens import Token, canonical, tokens
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CONSTANTS = re.compile("pi|Pi|PI|π|inf|Inf|oo|nan|NaN")

@@ -8,9 +8,9 @@ from typing import Any, Self
 
 from flint import fmpq_mpoly
 
-from .._errors import InputError
-from .._numbers import to_fraction, to_sympy, to_text
-from .._reading import one_float_warning, read_list, read_number
+from exactub._core.arguments import one_float_warning, read_list, read_number
+from exactub._core.errors import InputError
+from exactub._core.numbers import to_fraction, to_sympy, to_text
 
 Exponents = tuple[int, ...]
 

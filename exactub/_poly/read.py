@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from .._errors import InputError, quote
-from .._reading import read_integer, read_list, read_number
-from .algebra import check_size, context
-from .from_sympy import from_sympy
-from .parse import parse
-from .polynomial import Exponents, Polynomial
-from .trace import parameters, trace
-from .variables import Space, arrange, infer, listed, numbered
+from exactub._core.arguments import read_integer, read_list, read_number
+from exactub._core.errors import InputError, quote
+from exactub._poly.algebra import check_size, context
+from exactub._poly.from_sympy import from_sympy
+from exactub._poly.parse import parse
+from exactub._poly.polynomial import Exponents, Polynomial
+from exactub._poly.trace import parameters, trace
+from exactub._poly.variables import Space, arrange, infer, listed, numbered
 
 _FORMS = "text such as 'x^2 - x*y', a SymPy expression, a dict {exponents: coefficient}, a number or a function"
 

@@ -6,10 +6,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._errors import ExactubError, InputError, quote
-from .._reading import read_number
-from .algebra import Expanded, context
-from .polynomial import Polynomial
+from exactub._core.arguments import read_number
+from exactub._core.errors import ExactubError, InputError, quote
+from exactub._poly.algebra import Expanded, context
+from exactub._poly.polynomial import Polynomial
 
 _OF_ARRAYS = (np.sum, np.prod, np.mean, np.dot, np.vdot, np.inner, np.einsum, np.cumsum, np.cumprod, np.size)
 _WHERE = "in the function"

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import InputError, quote
-from .._reading import read_list
-from .from_sympy import symbol_name
-from .polynomial import Polynomial
-from .tokens import canonical, is_name
+from exactub._core.arguments import read_list
+from exactub._core.errors import InputError, quote
+from exactub._poly.from_sympy import symbol_name
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.tokens import canonical, is_name
 
 _XYZ = ("x", "y", "z")
 _REMEDY = "list them in order with variables="

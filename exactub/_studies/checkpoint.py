@@ -6,8 +6,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from .._files import check_version, explained, read_text, write_text
+from exactub._core.errors import InputError
+from exactub._core.files import check_version, explained, read_text, write_text
 
 _FORMAT, _VERSION = "exactub-checkpoint", 1
 

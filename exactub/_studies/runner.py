@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from .. import _limits as limits
-from .._errors import ExactubError, InputError, LimitError, PrecisionError, quote
-from .._files import read_path
-from .._problem import Problem
-from .._progress import report, showing
-from .._reading import read_integer, user_stacklevel
-from .._stored import problem_data
-from .checkpoint import Checkpoint, digest
+from exactub._core import limits
+from exactub._core.arguments import read_integer, user_stacklevel
+from exactub._core.errors import ExactubError, InputError, LimitError, PrecisionError, quote
+from exactub._core.files import read_path
+from exactub._core.progress import report, showing
+from exactub._problem.problem import Problem
+from exactub._studies.checkpoint import Checkpoint, digest
+from exactub._upper.record import problem_data
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 

@@ -1,0 +1,1 @@
+"""Errors, numbers, limits, files and tables: what every other folder uses."""

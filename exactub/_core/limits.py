@@ -1,0 +1,105 @@
+"""Limits on size, checked before anything is allocated: FLINT aborts the process when memory runs out."""
+
+import math
+import os
+import sys
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Protocol
+
+from exactub._core.errors import LimitError
+
+BASIS = 2_000_000  # polynomials in a basis
+DIRECT_BASIS = 1_000  # the same for method="mpmath"
+DENSE_BASIS = 1_800  # and for a domain that has no orthogonal basis in closed form
+PUSHFORWARD_ORDER = 400
+WEIGHTS = 20_000  # of the schmuedgen family
+FACES = 20_000  # of a polytope, and simplices in it
+DEGREE = 2_000
+TERMS = 1_000_000
+VARIABLES = 1_000
+DIGITS = 100_000  # dps, and the length of a numerator or denominator
+BITS = math.ceil(DIGITS * math.log2(10)) + 1
+NESTING = 100
+ROWS = 20_000  # of a study
+DENSE_STUDY = 4_000  # rows of the dense matrices in the conditioning report
+EXPANSION_BITS = 2**31  # all coefficients of one polynomial together
+PRODUCT_WORK = 10**9  # word operations in one product of polynomials
+SMALL_MEMORY = 2**26  # bytes that are taken to fit without asking
+
+FLOAT_PROOF_WORK = 10**12  # multiply-adds in the float64 elimination of one block
+INTEGER_PROOF_WORK = 10**9  # the same in long integers
+KERNEL = 1_500  # rows of a block whose exact kernel is sought
+CLUSTER = 256  # eigenvalues refined together
+
+
+def memory() -> int:
+    """Return the bytes that one call may plan to use: half of what the machine allows this process."""
+    allowed = []
+    if sys.platform != "win32":
+        import resource
+
+        allowed.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        allowed.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+        for name in ("memory.max", "memory/memory.limit_in_bytes"):
+            with suppress(OSError, ValueError):
+                allowed.append(int(Path("/sys/fs/cgroup", name).read_text()))
+    return min((size for size in allowed if size > 0), default=16 * 2**30) // 2
+
+
+def rough(count: float) -> str:
+    """Write a count of any size briefly: 496, 53,130, 2.1e11."""
+    if count < 10**7:
+        return f"{round(count):,}"
+    exponent, fraction = divmod(math.log10(count), 1)
+    return f"{10**fraction:.1f}e{exponent:.0f}"
+
+
+def check(count: float, limit: int, what: str, remedy: str) -> None:
+    """Raise `LimitError` if `count` is past `limit`. `what` has `{}` where the count goes."""
+    if count > limit:
+        raise LimitError(f"{what.replace('{}', rough(count))} (limit {rough(limit)}); {remedy}")
+
+
+def check_memory(size: float, what: str, remedy: Callable[[int], str]) -> None:
+    """Raise `LimitError` unless `size` bytes fit. `remedy` is told how many bytes would."""
+    if size > SMALL_MEMORY and size > (available := memory()):
+        raise LimitError(
+            f"{what} needs about {rough(size // 10**6)} MB (limit {rough(available // 10**6)} MB, "
+            f"half of this machine's memory); {remedy(available)}"
+        )
+
+
+class _Monomials(Protocol):
+    @property
+    def caps(self) -> Sequence[int | None]: ...
+
+    def count(self, r: int) -> int: ...
+
+
+def order_that_fits(monomials: _Monomials, size: float) -> str:
+    """Say which is the highest order whose basis has at most `size` members."""
+    r = bisect_right(range(BASIS), size, key=monomials.count) - 1
+    return f"the highest order that fits is {r}" if r >= 0 else "lower the degree or the size of f"
+
+
+def basis_size(monomials: _Monomials, r: int, limit: int = BASIS, advice: str = "") -> int:
+    """Return the size of the basis of order r, or raise `LimitError` if that is past `limit`."""
+    size, n = monomials.count(min(r, 10**30)), len(monomials.caps)
+    if size > limit:
+        raise LimitError(
+            f"order {rough(r)} in {n} variable{'s' * (n != 1)} needs a basis of {'over ' * (r > 10**30)}"
+            f"{rough(size)} polynomials (limit {rough(limit)}); {order_that_fits(monomials, limit)}{advice}"
+        )
+    return size
+
+
+def check_dense(monomials: _Monomials, size: int, entry_bytes: int) -> None:
+    """Raise `LimitError` unless a dense pencil of `size` rows fits in memory."""
+    check_memory(
+        entry_bytes * size**2,
+        f"a dense pencil of {rough(size)} rows",
+        lambda fits: order_that_fits(monomials, math.isqrt(fits // entry_bytes)),
+    )

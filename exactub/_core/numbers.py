@@ -1,0 +1,106 @@
+"""Exact conversions between the libraries' number types, and the only code that sets a precision."""
+
+import math
+import re
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import flint
+import mpmath
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpz
+from numpy.typing import NDArray
+
+from exactub._core.errors import LimitError, quote
+
+_thread = threading.local()
+_arb_lock = threading.RLock()
+
+
+def to_fmpq(x: Fraction | int) -> fmpq:
+    return fmpq(x.numerator, x.denominator)
+
+
+def to_matrix(rows: Iterable[Iterable[Fraction | int]]) -> fmpq_mat:
+    return fmpq_mat([list(map(to_fmpq, row)) for row in rows])
+
+
+def to_fraction(x: fmpq) -> Fraction:
+    return Fraction(int(x.p), int(x.q))
+
+
+def to_sympy(x: Fraction | fmpq) -> Any:
+    import sympy
+
+    return sympy.Rational(int(x.numerator), int(x.denominator))
+
+
+def to_text(x: Fraction | int) -> str:
+    """Write `x` as 3 or -1/3, past Python's limit on the length of an integer's text too."""
+    return str(to_fmpq(x))
+
+
+def from_text(text: str) -> Fraction:
+    """Read what `to_text` wrote, or raise ValueError."""
+    match = re.fullmatch(r"(-?[0-9]+)(?:/([1-9][0-9]*))?", text)
+    if not match:
+        raise ValueError(f"{quote(text)} is not an integer or a ratio of two")
+    return to_fraction(fmpq(fmpz(match[1]), fmpz(match[2] or 1)))
+
+
+def log10(x: Fraction | fmpq) -> float:
+    """Return the logarithm of a positive rational of any size."""
+    return math.log10(int(x.numerator)) - math.log10(int(x.denominator))
+
+
+def exact(x: Any) -> fmpq:
+    """Return the exact binary value of a finite float or mpf."""
+    if isinstance(x, float):
+        return fmpq(*x.as_integer_ratio())
+    return fmpq(*map(int, mpmath.libmp.to_rational(x._mpf_)))
+
+
+def floats(values: Any) -> NDArray[np.float64]:
+    """Round rationals, or nested sequences of them, to an array of floats."""
+    try:
+        return np.array(values, dtype=object).astype(float)
+    except OverflowError:
+        raise LimitError("a number is too large for float64, in which this is done; rescale the problem") from None
+
+
+@contextmanager
+def arb_precision(bits: int) -> Iterator[None]:
+    """Set FLINT's precision. It belongs to the whole process, so this holds a lock, and puts it back."""
+    with _arb_lock, flint.ctx.workprec(bits):
+        yield
+
+
+def height_bits(x: Fraction) -> int:
+    """Return the length of the longer of the numerator and the denominator."""
+    return max(x.numerator.bit_length(), x.denominator.bit_length())
+
+
+def log2(x: fmpq) -> int:
+    """Return e with 2^(e-1) < |x| < 2^(e+1), for x other than 0."""
+    return int(x.p.bit_length() - x.q.bit_length())
+
+
+def mp_context(prec: int) -> Any:
+    """Return this thread's private mpmath context, set to `prec` bits. `mpmath.mp` is never touched."""
+    if not hasattr(_thread, "context"):
+        _thread.context = mpmath.MPContext()
+    _thread.context.prec = prec
+    return _thread.context
+
+
+def to_mpf(x: Fraction | fmpq, prec: int, rounding: str = "n", context: Any = mpmath.mp) -> Any:
+    """Round `x` to `prec` bits: to nearest ("n"), up ("c") or down ("f"), whatever the context's precision."""
+    return context.make_mpf(mpmath.libmp.from_rational(int(x.numerator), int(x.denominator), prec, rounding))
+
+
+def bits_for(dps: int) -> int:
+    """Return the bits that hold `dps` decimal digits."""
+    return math.ceil(dps * math.log2(10)) + 1

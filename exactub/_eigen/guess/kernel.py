@@ -1,0 +1,53 @@
+"""Exact kernels and ranks: no amount of precision tells a singular matrix from a nearly singular one."""
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpz_mat, nmod_mat
+
+from exactub._core import limits
+from exactub._core.arrays import Objects, as_int, from_flint, to_flint
+from exactub._eigen.guess.factor import IntegerFactor
+from exactub._eigen.proof.pencil import Pencil
+from exactub._eigen.proof.prove import is_definite
+
+_PRIME = 2**31 - 1
+
+
+def is_singular(matrix: fmpz_mat) -> bool:
+    # The first test is cheap, and nearly always settles it: reducing modulo a prime cannot raise the rank.
+    return bool(nmod_mat(matrix, _PRIME).rank() < matrix.nrows() and matrix.rank() < matrix.nrows())
+
+
+def definiteness(pencil: Pencil) -> int:
+    """Test a B that may not be definite: 1 proves that it is, 0 that it is singular, and −1 says that it is neither."""
+    b, bits = pencil.b, 64
+    while not is_definite(b, pencil.weights, bits, IntegerFactor(bits)):
+        if bits == 64 and is_singular(to_flint(b.dense())):
+            return 0
+        raised = b.data << bits // 2
+        raised[b.diagonal_slots] += b.diagonal
+        if not is_definite(b.with_data(raised), pencil.weights, 2 * bits, IntegerFactor(2 * bits)):
+            return -1
+        bits *= 2
+    return 1
+
+
+def kernel(pencil: Pencil, shift: fmpq) -> Objects | None:
+    """Return integer columns, in echelon form, that span the kernel of A − shift·B.
+
+    Return None if it is trivial, or if the pencil has more than `limits.KERNEL` rows.
+    """
+    size = pencil.size
+    if size > limits.KERNEL:
+        return None
+    matrix = to_flint(pencil.shifted(shift)[0].dense())
+    if not is_singular(matrix):
+        return None
+    reduced, rank = fmpq_mat(matrix).rref()
+    numerators, denominator = reduced.numer_denom()
+    rows = as_int(from_flint(numerators))[:rank]
+    pivots = (rows != 0).argmax(axis=1)
+    free = np.setdiff1d(np.arange(size), pivots)
+    columns = np.zeros((size, len(free)), dtype=object)
+    columns[pivots] = -rows[:, free]
+    columns[free, np.arange(len(free))] = int(denominator)
+    return columns

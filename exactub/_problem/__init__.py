@@ -1,0 +1,5 @@
+"""What is asked: a polynomial on a domain, from arguments or from a file."""
+
+from exactub._problem.problem import Problem
+
+__all__ = ["Problem"]  # where the pickles of release 0.1.0 look for it

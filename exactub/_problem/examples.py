@@ -1,0 +1,86 @@
+"""The test functions of the paper."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from exactub._core.arguments import read_integer
+from exactub._core.errors import InputError, quote
+from exactub._domains.ball import Ball
+from exactub._domains.box import Box
+from exactub._domains.contract import Domain, read_dimension
+from exactub._domains.simplex import Simplex
+
+
+@dataclass(frozen=True)
+class Example:
+    """A polynomial, as text in x1, x2, …, with its domain and its global minimisers as floats."""
+
+    name: str
+    f: str
+    domain: Domain
+    minimizers: tuple[tuple[float, ...], ...]
+
+    @property
+    def minimum(self) -> Any:
+        """The exact minimum, in SymPy."""
+        import sympy
+
+        if not self.name.startswith("styblinski-tang"):
+            return sympy.Integer(0)
+        x = sympy.CRootOf(sympy.Poly([4, 0, -32, 5], sympy.Symbol("x")), 0)
+        return self.domain.dimension * (x**4 - 16 * x**2 + 5 * x) / 2
+
+
+def rosenbrock(n: int = 2) -> Example:
+    """Rosenbrock's function on [−2.048, 2.048]^n."""
+    n = read_dimension(read_integer(n, "the dimension of Rosenbrock's function", 2))
+    f = " + ".join(f"100*(x{i + 1} - x{i}^2)^2 + (x{i} - 1)^2" for i in range(1, n))
+    return Example(f"rosenbrock-{n}", f, Box([("-2.048", "2.048")] * n), ((1.0,) * n,))
+
+
+def styblinski_tang(n: int = 2) -> Example:
+    """The Styblinski–Tang function on [−5, 5]^n."""
+    n = read_dimension(n)
+    f = " + ".join(f"x{i}^4/2 - 8*x{i}^2 + 5*x{i}/2" for i in range(1, n + 1))
+    return Example(f"styblinski-tang-{n}", f, Box([(-5, 5)] * n), ((-2.903534027771177,) * n,))
+
+
+_MATYAS = "0.26*({0}^2 + {1}^2) - 0.48*{0}*{1}"
+_CAMEL = "2*{0}^2 - 1.05*{0}^4 + {0}^6/6 + {0}*{1} + {1}^2"
+_CORNERS = ((-1.0, -1.0), (-1.0, 1.0), (1.0, -1.0), (1.0, 1.0))
+_DIAGONALS = tuple((x * 0.5**0.5, y * 0.5**0.5) for x, y in _CORNERS)
+
+booth = Example("booth", "(x1 + 2*x2 - 7)^2 + (2*x1 + x2 - 5)^2", Box([(-10, 10)] * 2), ((1.0, 3.0),))
+matyas = Example("matyas", _MATYAS.format("x1", "x2"), Box([(-10, 10)] * 2), ((0.0, 0.0),))
+three_hump_camel = Example("three-hump-camel", _CAMEL.format("x1", "x2"), Box([(-5, 5)] * 2), ((0.0, 0.0),))
+motzkin = Example("motzkin", "x1^4*x2^2 + x1^2*x2^4 - 3*x1^2*x2^2 + 1", Box([(-2, 2)] * 2), _CORNERS)
+matyas_s = Example("matyas-s", _MATYAS.format("(20*x1 - 10)", "(20*x2 - 10)"), Simplex(2), ((0.5, 0.5),))
+matyas_b = Example("matyas-b", _MATYAS.format("(20*x1^2 - 10)", "(20*x2^2 - 10)"), Ball(2), _DIAGONALS)
+three_hump_camel_s = Example(
+    "three-hump-camel-s", _CAMEL.format("(10*x1 - 5)", "(10*x2 - 5)"), Simplex(2), ((0.5, 0.5),)
+)
+three_hump_camel_b = Example("three-hump-camel-b", _CAMEL.format("(10*x1^2 - 5)", "(10*x2^2 - 5)"), Ball(2), _DIAGONALS)
+
+_FIXED = {
+    p.name: p
+    for p in (booth, matyas, three_hump_camel, motzkin, matyas_s, three_hump_camel_s, matyas_b, three_hump_camel_b)
+}
+_FAMILIES = {"rosenbrock": rosenbrock, "styblinski-tang": styblinski_tang}
+names = (*_FIXED, "rosenbrock-2", *(f"{family}-{n}" for n in (10, 15, 20) for family in reversed(_FAMILIES)))
+
+
+def get(name: str) -> Example:
+    """Return a problem by one of the `names`. "rosenbrock-N" and "styblinski-tang-N" take any dimension N."""
+    key = str(name).strip().lower().replace("_", "-")
+    match = re.fullmatch(r"(.*?)(?:-([0-9]{1,9}))?", key)
+    if match and match[1] in _FAMILIES:
+        return _FAMILIES[match[1]](int(match[2] or 2))
+    if key not in _FIXED:
+        choices = ", ".join([*_FIXED, *(f"{family}-N" for family in _FAMILIES)])
+        raise InputError(f"no test function is named {quote(name)}; the names are {choices}")
+    return _FIXED[key]
+
+
+def is_named(text: str) -> bool:
+    return re.sub("-[0-9]+$", "", text.strip().lower().replace("_", "-")) in (*_FIXED, *_FAMILIES)

@@ -1,0 +1,1 @@
+"""How ill-conditioned the moment matrices are."""

@@ -1,0 +1,171 @@
+"""The calls that `exactub.conditioning` offers."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any, Literal
+
+from mpmath import mp
+from mpmath.libmp import dps_to_prec
+
+from exactub._core import limits
+from exactub._core.arguments import read_choice, read_dps, read_integer, read_list
+from exactub._core.errors import ExactubError, InputError, PrecisionError, quote
+from exactub._domains.catalog import read_domain
+from exactub._eigen.guess.direct import approx_lowest
+from exactub._problem.problem import Problem, pose
+from exactub._studies.conditioning.measure import Row
+from exactub._studies.conditioning.report import GROUPS, Report, environment
+from exactub._studies.runner import Job, Runner, about, read_counts
+from exactub._upper.record import problem_data
+
+_Basis = Literal["monomial", "orthogonal", "both"]
+
+
+def report(
+    f: Any,
+    domain: Any,
+    orders: Any,
+    dps: int = 15,
+    *,
+    variables: Any = None,
+    basis: _Basis = "monomial",
+    skip: Any = (),
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    checkpoint: Any = None,
+    progress: bool | None = None,
+) -> Report:
+    """Measure, for each order, how ill-conditioned the pencil is and how many digits that costs.
+
+    Arguments that are not listed are those of `exactub.hierarchy`.
+
+    Parameters
+    ----------
+    dps : int
+        The digits of the bound, and those that the working precision must deliver.
+    basis : "monomial", "orthogonal" or "both"
+        The paper's basis, the orthonormal one, or a row of each for every order.
+    skip : names, optional
+        What not to measure: "working_dps" (the most costly), "cond", "moments", "gap", "float64" or "entry_bits".
+        The name of a column skips its group.
+
+    Examples
+    --------
+    On [0, 1] the matrix B is Hilbert's:
+
+    >>> round(report("x", "box", [9]).rows[0]["log10_cond_b"], 4)
+    13.2048
+    """
+    problem = pose(f, domain, variables)
+    cases = {r: (problem, r) for r in read_counts(orders, "the orders")}
+    runner = Runner(jobs, executor, checkpoint, progress)
+    return _run("r", cases, dps, basis, skip, runner, {"problem": problem_data(problem)}, about(problem))
+
+
+def sweep(
+    f: Callable[[int], Any],
+    domain: Any,
+    dimensions: Any,
+    r: int,
+    dps: int = 15,
+    *,
+    basis: _Basis = "monomial",
+    skip: Any = (),
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    checkpoint: Any = None,
+    progress: bool | None = None,
+) -> Report:
+    """Measure the same as `report` at one order, for each dimension n.
+
+    Parameters
+    ----------
+    f : callable
+        `f(n)` returns the polynomial in n variables, in any form that `exactub.bound` takes.
+    domain : str or callable
+        A name, or a function such as `Ball` that returns the domain of dimension n.
+    dimensions : iterable of int, or text such as "1..6"
+
+    Examples
+    --------
+    >>> [row["size"] for row in sweep(lambda n: "x1", "simplex", [1, 2, 3], r=2).rows]
+    [3, 6, 10]
+    """
+    if not callable(f) or not (callable(domain) or isinstance(domain, str)):
+        raise InputError("in a sweep, f must be a function of the dimension n, and the domain one too, or a name")
+    r, cases = read_integer(r, "the order r", 0), {}
+    for n in read_counts(dimensions, "the dimensions", 1):
+        problem = pose(f(n), read_domain(domain, n) if isinstance(domain, str) else domain(n))
+        if problem.domain.dimension != n:
+            raise InputError(f"for n = {n} the domain has dimension {problem.domain.dimension}; make it {n}")
+        cases[n] = problem, r
+    heading = {f"{key} at n = {n}": value for key, value in about(problem).items()} | {"r": r}
+    return _run("n", cases, dps, basis, skip, Runner(jobs, executor, checkpoint, progress), {"r": r}, heading)
+
+
+def _run(
+    step: str,
+    cases: dict[int, tuple[Problem, int]],
+    dps: int,
+    basis: str,
+    skip: Any,
+    runner: Runner,
+    study: dict[str, Any],
+    heading: dict[str, Any],
+) -> Report:
+    dps, groups = read_dps(dps), _groups(skip)
+    both = read_choice(basis, "basis", ("monomial", "orthogonal", "both")) == "both"
+    labels = {
+        f"{step} = {k}, {one}": (k, one) for k in cases for one in (("monomial", "orthogonal") if both else [basis])
+    }
+    work = {
+        key: Job(*cases[k], partial(_measure, r=cases[k][1], dps=dps, basis=one, groups=groups))
+        for key, (k, one) in labels.items()
+    }
+    results = runner.run({"kind": f"conditioning by {step}", **study, "dps": dps, "choice of columns": groups}, work)
+    rows = [
+        {step: k, "basis": one} | ({"note": str(data)} if isinstance(data := results[key], ExactubError) else data)
+        for key, (k, one) in labels.items()
+    ]
+    return Report._of(rows, groups, heading | {"dps": dps})
+
+
+def _measure(problem: Problem, r: int, dps: int, basis: str, groups: list[str]) -> dict[str, Any]:
+    return Row(problem, r, dps, basis).columns(groups) | {"environment": environment()}
+
+
+def _groups(skip: Any) -> list[str]:
+    names = skip.replace(",", " ").split() if isinstance(skip, str) else skip
+    owners = {key: group for group, columns in GROUPS.items() for key in (group, *columns)}
+    skipped = set()
+    for name in read_list(list(names) if isinstance(names, set) else names, "skip must be a list of names"):
+        if not isinstance(name, str) or name not in owners:
+            raise InputError(f"cannot skip {quote(name)}; the choices are {', '.join(GROUPS)}")
+        skipped.add(owners[name])
+    return [group for group in GROUPS if group not in skipped]
+
+
+def solve_at(f: Any, domain: Any, r: int, working_dps: int, *, variables: Any = None) -> Any:
+    """Return the mpf that mpmath gets from the monomial pencil at a fixed precision. It is NOT proved.
+
+    Its digits may be wrong, and it may lie below the minimum of f. Raises `PrecisionError` where the factorisation
+    of B breaks down.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> mpmath.nstr(solve_at("x", [(-1, 1)], 1, working_dps=20), 10)
+    '-0.5773502692'
+    """
+    r, working_dps = read_integer(r, "the order r", 0), read_dps(working_dps, "working_dps")
+    problem = pose(f, domain, variables)
+    monomials, bits = problem.domain._monomials, dps_to_prec(working_dps)
+    limits.check_dense(monomials, limits.basis_size(monomials, r, limits.DIRECT_BASIS), 1500 + bits)
+    pencil = problem.domain._monomial_basis(r).pencil(problem.f)
+    try:
+        return mp.make_mpf(approx_lowest(pencil, bits)[0]._mpf_)
+    except (ValueError, ZeroDivisionError, RuntimeError):
+        raise PrecisionError(
+            f"at {working_dps} digits B is not positive definite, so there is no number; raise working_dps"
+        ) from None

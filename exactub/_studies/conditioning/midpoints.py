@@ -1,0 +1,79 @@
+"""Dense linear algebra at a fixed working precision, in the midpoints of FLINT's balls. Nothing here is proved."""
+
+import math
+
+import numpy as np
+from flint import arb, arb_mat, fmpq
+
+from exactub._core.arrays import Floats, Objects, Sparse, objects
+from exactub._core.numbers import arb_precision
+from exactub._eigen.guess.automatic import Automatic
+from exactub._eigen.lowest import lowest
+from exactub._eigen.proof.pencil import Pencil
+
+_SMALL = 12  # rows that are factorised entry by entry
+
+
+def _matrix(entries: Objects) -> arb_mat:
+    return arb_mat(*entries.shape, entries.ravel().tolist()).mid()
+
+
+def _entries(matrix: arb_mat) -> Objects:
+    return objects(matrix.mid().entries()).reshape(matrix.nrows(), matrix.ncols())
+
+
+def _cholesky(matrix: Objects) -> Objects:
+    """Return the lower factor, or raise ZeroDivisionError at a pivot that is not positive."""
+    size, half = len(matrix), len(matrix) // 2
+    factor = np.full((size, size), arb(0), dtype=object)
+    if size <= _SMALL:
+        for j in range(size):
+            column = matrix[j:, j] - factor[j:, :j].dot(factor[j, :j])
+            if not column[0].mid() > 0:
+                raise ZeroDivisionError
+            root = column[0].mid().sqrt().mid()
+            factor[j:, j] = [(x.mid() / root).mid() for x in column]
+        return factor
+    factor[:half, :half] = _cholesky(matrix[:half, :half])
+    side = _matrix(factor[:half, :half]).solve(_matrix(matrix[:half, half:]), algorithm="approx").mid()
+    factor[half:, :half] = _entries(side).T
+    factor[half:, half:] = _cholesky(_entries(_matrix(matrix[half:, half:]) - side.transpose() * side))
+    return factor
+
+
+def _fixed_point(entries: Objects, bits: int) -> tuple[Objects, int]:
+    """Return integers of at most `bits` bits, and e, such that they times 2^e are about the entries."""
+    pairs = [x.man_exp() for x in entries.flat]
+    unit = int(max((m.bit_length() + e for m, e in pairs if m), default=0)) - bits
+    integers = (int(m << (e - unit) if e >= unit else m >> (unit - e)) for m, e in pairs)
+    return objects(integers).reshape(entries.shape), unit
+
+
+def approx_lowest(a: Objects, b: Objects, bits: int, dps: int) -> fmpq | None:
+    """Round A and B to `bits`, form L⁻¹AL⁻ᵀ at that precision, and return `dps` digits of its smallest eigenvalue.
+
+    Return None where Cholesky's factorisation of B breaks down.
+    """
+    with arb_precision(bits):
+        try:
+            factor = _matrix(_cholesky(_entries(_matrix(b))))
+            half = factor.solve(_matrix(a), algorithm="approx").mid()
+            reduced = _entries(factor.solve(half.transpose(), algorithm="approx"))
+        except ZeroDivisionError:
+            return None
+    integers, unit = _fixed_point(reduced, bits + 8)
+    ones = objects([1] * len(a))
+    pencil = Pencil(Sparse.from_dense(integers + integers.T), Sparse.from_diagonal(ones), ones * fmpq(1))
+    return lowest([pencil], dps, Automatic, enclose=False).upper * fmpq(2) ** (unit - 1)
+
+
+def approx_inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
+    """Return the signs and the base-2 logarithms of the entries of the inverse, or None if it seems singular."""
+    with arb_precision(bits):
+        try:
+            inverse = _entries(_matrix(matrix).solve(_matrix(np.eye(len(matrix), dtype=int)), algorithm="approx"))
+        except ZeroDivisionError:
+            return None
+    pairs = [x.man_exp() for x in inverse.flat]
+    signs = np.reshape([(m > 0) - (m < 0) for m, _ in pairs], matrix.shape)
+    return signs, np.reshape([math.log2(abs(int(m))) + int(e) if m else -math.inf for m, e in pairs], matrix.shape)

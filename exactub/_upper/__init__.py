@@ -1,0 +1,1 @@
+"""The upper bound: its families of densities, its result, and its certificate."""
