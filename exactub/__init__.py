@@ -5,7 +5,10 @@
 '0.51005021337195143218'
 """
 
-from exactub import _old_pickles, conditioning, problems, theory
+import importlib
+from typing import TYPE_CHECKING
+
+from exactub import _old_pickles
 from exactub._core.errors import ExactubError, InputError, LimitError, PrecisionError, VerificationError
 from exactub._core.version import __version__
 from exactub._domains.ball import Ball, Sphere
@@ -14,16 +17,50 @@ from exactub._domains.ellipsoid import Ellipsoid
 from exactub._domains.moments import Moments
 from exactub._domains.polytope import DisjointUnion, Polytope
 from exactub._domains.simplex import Simplex
-from exactub._minimum.minimize import Minimum, minimize
 from exactub._poly.polynomial import Polynomial
-from exactub._problem.files import ProblemFile, read_problem
-from exactub._problem.integrals import Matrices, integrate, matrices, moment
-from exactub._studies.hierarchy.calls import Hierarchy, hierarchy
-from exactub._upper.certificate import load
 from exactub._upper.density import Density
 from exactub._upper.result import Bound
-from exactub._upper.solve import bound
-from exactub._upper.verify import Verification, verify
+from exactub._upper.verify import Verification, load, verify
+
+# The rest is imported on first use, so that checking a certificate loads no solver, parser, sampler or plot.
+_LATER = {
+    "Hierarchy": "exactub._studies.hierarchy.result",
+    "Matrices": "exactub._problem.pencils",
+    "Minimum": "exactub._minimum.result",
+    "ProblemFile": "exactub._problem.files",
+    "bound": "exactub._upper.solve",
+    "hierarchy": "exactub._studies.hierarchy.calls",
+    "integrate": "exactub._problem.integrals",
+    "matrices": "exactub._problem.pencils",
+    "minimize": "exactub._minimum.minimize",
+    "moment": "exactub._problem.integrals",
+    "read_problem": "exactub._problem.files",
+}
+_MODULES = ("conditioning", "problems", "theory")
+
+if TYPE_CHECKING:
+    from exactub import conditioning, problems, theory
+    from exactub._minimum.minimize import minimize
+    from exactub._minimum.result import Minimum
+    from exactub._problem.files import ProblemFile, read_problem
+    from exactub._problem.integrals import integrate, moment
+    from exactub._problem.pencils import Matrices, matrices
+    from exactub._studies.hierarchy.calls import hierarchy
+    from exactub._studies.hierarchy.result import Hierarchy
+    from exactub._upper.solve import bound
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return importlib.import_module(f"exactub.{name}")
+        if name not in _LATER:
+            raise AttributeError(f"module 'exactub' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(_LATER[name]), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted(name for name in {*globals(), *__all__} if name in __all__ or name.startswith("__"))
+
 
 __all__ = [
     "Ball",

@@ -29,7 +29,7 @@ import numpy as np
 import scipy.linalg
 
 import exactub
-from exactub._problem.problem import pose
+from exactub._problem.pose import pose
 
 MOTZKIN = "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1"
 BOOTH = "(x + 2*y - 7)^2 + (2*x + y - 5)^2"

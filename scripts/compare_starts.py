@@ -4,6 +4,7 @@ import numpy as np
 from _output import arguments, save, table
 
 import exactub
+from exactub._domains.domain import region_of
 from exactub._minimum.polish import Landscape
 
 STARTS = 200
@@ -13,8 +14,15 @@ def main():
     folder, rows = arguments(__doc__).folder, []
     for p in map(exactub.problems.get, (*exactub.problems.names[:9], "rosenbrock-10", "styblinski-tang-10")):
         b = exactub.minimize(p.f, p.domain).bound
-        landscape, goal, row = Landscape(b.f, p.domain._shape), float(p.minimum) + 1e-6, {"problem": p.name, "r": b.r}
-        searches = {"local": landscape._solve, "lines": lambda u, landscape=landscape: list(landscape.descend(u))[-1]}
+        landscape, goal, row = (
+            Landscape(b.f, region_of(p.domain).shapes[0]),
+            float(p.minimum) + 1e-6,
+            {"problem": p.name, "r": b.r},
+        )
+        searches = {
+            "local": landscape.solve_locally,
+            "lines": lambda u, landscape=landscape: list(landscape.descend(u))[-1],
+        }
         for search, descend in searches.items():
             for name, source in {"density": b.density, "uniform": p.domain}.items():
                 ends = map(descend, landscape.coordinates(source.sample(STARTS, rng=0)))

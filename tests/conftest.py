@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in one process for each core already
@@ -9,3 +10,8 @@ settings.register_profile(
 )
 settings.register_profile("long", parent=settings.get_profile("seeded"), derandomize=False, max_examples=200)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("files") / "file"

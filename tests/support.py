@@ -1,5 +1,6 @@
 """Problems and independent exact checks that the tests share."""
 
+import copy
 import json
 from fractions import Fraction
 from itertools import pairwise
@@ -11,6 +12,8 @@ from hypothesis import strategies as st
 import exactub
 from exactub import Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Moments, Polytope, Simplex, Sphere
 
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
 MOTZKIN = "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1"
 
 # Every test that takes a `domain` from this list is part of the suite that all domains must pass.
@@ -45,7 +48,7 @@ CELLS = [domain for domain in DOMAINS if not isinstance(domain, Polytope | Disjo
 
 
 def reference(name):
-    return json.loads((Path(__file__).parent / "data" / name).read_text("utf-8"))
+    return json.loads((DATA / name).read_text("utf-8"))
 
 
 def cases(*groups):
@@ -145,3 +148,33 @@ def polynomials(n, degree=4, coefficients=fractions):
 
 def orders(n):
     return st.integers(0, {1: 8, 2: 4, 3: 2}.get(n, 2))
+
+
+def written(path, data):
+    """Write bytes, text or JSON data, and return the path."""
+    if not isinstance(data, bytes | str):
+        data = json.dumps(data)
+    path.write_bytes(data if isinstance(data, bytes) else data.encode())
+    return path
+
+
+junk = st.recursive(
+    st.sampled_from(
+        [None, True, 0, 1, -1, 2, 10**9, 10**40, 0.5, "", "1", "0", "1/0", "x", "box", "moments", "=0", "orthogonal"]
+    ),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["type", "terms", "parts"]), inner, max_size=2)
+    ),
+    max_leaves=4,
+)
+
+
+def spoil(draw, value):
+    if not isinstance(value, dict | list) or not value:
+        return draw(junk)
+    key, value = draw(st.sampled_from(list(value) if isinstance(value, dict) else range(len(value)))), copy.copy(value)
+    if action := draw(st.integers(0, 5)):
+        value[key] = spoil(draw, value[key]) if action > 1 else draw(junk)
+    else:
+        del value[key]
+    return value

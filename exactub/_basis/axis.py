@@ -84,6 +84,10 @@ class Axis(ABC):
         """Whether the weight is an even function of the coordinate."""
         return self.stride == 2 and not self.start
 
+    def family(self, a: Any) -> Any:
+        """Return the a of the family that goes with tails of degree a: that, or 0 if the axis is not coupled."""
+        return a if self.coupled else np.zeros_like(a)
+
     def top(self, r: int) -> int:
         """Return the highest degree on this axis in a basis of order r."""
         return r if self.cap is None else min(r, self.cap)
@@ -99,7 +103,8 @@ class Axis(ABC):
 
     def expand(self, e: int, m: int) -> dict[int, int]:
         """Return the coordinate to the power e, times σ^m, as {power of v: coefficient}."""
-        start, slope = int(self.start * self.denominator), int(self.slope * self.denominator)
+        start = int(self.start * self.denominator)
+        slope = int(self.slope * self.denominator)
         powers = range(0 if start else e, e + 1)
         return {i: math.comb(e, i) * start ** (e - i) * slope**i for i in powers if slope or i == powers[0]}
 
@@ -120,9 +125,12 @@ class Axis(ABC):
 
 
 def _horner(coefficients: list[fmpq], step: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
-    total, power = 0 * room, room**0
+    """Return Σ coefficients[i]·step^(d − i)·room^i."""
+    total = 0 * room
+    power = room**0
     for c in coefficients:
-        total, power = total * step + c * power, power * room
+        total = total * step + c * power
+        power = power * room
     return total
 
 
@@ -148,14 +156,17 @@ class Gegenbauer(Axis):
         return super().expand(e, m)
 
     def norms(self, a: int, count: int) -> Objects:
-        first, g = int(self.first), int(self.first) + 2 * a
+        first = int(self.first)
+        g = first + 2 * a
         ratios = (fmpq(k + 1, 2 * k + 2 + g) * (fmpq(2 * k + g, k + g) if k else 1) for k in range(count - 1))
         norms: Objects = np.multiply.accumulate(objects([fmpq(1, math.prod(range(first + 1, g + 1))), *ratios]))
         norms[1::2] *= to_fmpq(self.stretch)
         return norms
 
     def homogeneous(self, a: int, k: int, x: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
-        first, g, t = int(self.first), int(self.first) + 2 * a, self._variable(x)
+        first = int(self.first)
+        g = first + 2 * a
+        t = self._variable(x)
         below = math.prod(range(g + 1, g + k)) * math.prod(range(first + 1, g, 2))
         coefficients = [fmpq(math.prod(range(g + 2, g + 2 * k, 2)), below)]
         for i in range(k, 1, -2):
@@ -201,7 +212,8 @@ class Jacobi(Axis):
         return np.multiply.accumulate(objects([first, *ratios]))
 
     def homogeneous(self, a: int, k: int, x: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
-        g, beta = to_fmpq(self.first + 2 * a), to_fmpq(self.beta)
+        g = to_fmpq(self.first + 2 * a)
+        beta = to_fmpq(self.beta)
         coefficients = [math.prod(((k + g + i) / (i + 1) for i in range(k)), start=fmpq(1))]
         for i in range(k, 0, -1):
             coefficients.append(coefficients[-1] * -i * (beta + i) / ((k - i + 1) * (k + g + i - 1)))
@@ -212,9 +224,14 @@ class Jacobi(Axis):
 
 
 def interval(lo: Fraction, hi: Fraction, alpha: Fraction, beta: Fraction) -> Axis:
-    """Return the axis of [lo, hi] with the weight (hi − x)^α·(x − lo)^β. α = β = −1 stands for the two ends alone."""
+    """Return the axis of [lo, hi] with the weight (hi − x)^α·(x − lo)^β."""
     if lo == hi:
         return Gegenbauer(1, False, lo, Fraction(0), cap=0)
     if alpha == beta and (2 * alpha).denominator == 1:
-        return Gegenbauer(int(2 * alpha + 1), False, (lo + hi) / 2, (hi - lo) / 2, cap=1 if alpha == -1 else None)
+        return Gegenbauer(int(2 * alpha + 1), False, (lo + hi) / 2, (hi - lo) / 2)
     return Jacobi(alpha + beta + 1, False, hi, lo - hi, beta=beta)
+
+
+def two_points(lo: Fraction, hi: Fraction) -> Axis:
+    """Return the axis of equal masses at lo and hi: the limit of the weight above as α = β falls to −1."""
+    return Gegenbauer(-1, False, (lo + hi) / 2, (hi - lo) / 2, cap=1)

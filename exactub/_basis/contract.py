@@ -31,7 +31,8 @@ class Monomials:
 
     def count(self, r: int) -> int:
         """Return how many have degree at most r."""
-        free, short = self.caps.count(None), self.caps.count(1)
+        free = self.caps.count(None)
+        short = self.caps.count(1)
         return sum(math.comb(short, i) * math.comb(free + r - i, free) for i in range(min(short, r) + 1))
 
     def useful(self, r: int) -> int:
@@ -40,15 +41,17 @@ class Monomials:
 
     def up_to(self, r: int) -> list[Exponents]:
         """Return the exponents of degree at most r: by degree, and within a degree x1 first."""
-        n, caps = len(self.caps), [r if cap is None else cap for cap in self.caps]
-        layer, found = [((0,) * n, 0)], []
-        while layer:
-            found += [powers for powers, _ in layer]
+        n = len(self.caps)
+        caps = [r if cap is None else cap for cap in self.caps]
+        layer = [((0,) * n, 0)]  # the monomials of one degree, each with its last variable
+        found = [(0,) * n]
+        for _ in range(self.useful(r)):
             # Raising only the last variable used, or a later one, reaches each monomial once and in order.
             layer = [
                 ((*powers[:i], powers[i] + 1, *powers[i + 1 :]), i)
-                for powers, last in (layer if sum(layer[0][0]) < r else ())
+                for powers, last in layer
                 for i in range(last, n)
                 if powers[i] < caps[i]
             ]
+            found += [powers for powers, _ in layer]
         return found

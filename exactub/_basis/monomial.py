@@ -14,13 +14,12 @@ from exactub._core.numbers import height_bits, to_fmpq
 from exactub._core.progress import report
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import context
-from exactub._poly.polynomial import Exponents, Polynomial
+from exactub._poly.polynomial import Exponents, Polynomial, constant
 
 Means = Callable[[Sequence[Exponents]], list[fmpq]]
 
-
-def mean_of(means: Means, poly: fmpq_mpoly) -> fmpq:
-    return sum(map(fmpq.__mul__, poly.coeffs(), means([tuple(map(int, powers)) for powers in poly.monoms()])), fmpq(0))
+_ENTRY_BYTES = 150  # beside its digits
+_MOMENT_BYTES = 400  # beside its exponents
 
 
 def means_of_products(means: Means, factors: Sequence[Polynomial], exponents: Sequence[Exponents]) -> list[list[fmpq]]:
@@ -31,7 +30,9 @@ def means_of_products(means: Means, factors: Sequence[Polynomial], exponents: Se
     for done, shift in enumerate(shifts):
         report("listing moments", done, len(shifts))
         wanted.update((tuple(map(add, shift, powers)), None) for powers in exponents)
-        limits.check_memory(len(wanted) * (400 + 8 * len(shift)), "the table of moments", lambda _: "lower the order")
+        limits.check_memory(
+            len(wanted) * (_MOMENT_BYTES + 8 * len(shift)), "the table of moments", lambda _: "lower the order"
+        )
     table = dict(zip(wanted, means(list(wanted)), strict=True))
     return [
         [
@@ -54,14 +55,16 @@ class MonomialBasis(Basis):
 
     def matrices(self, f: Polynomial) -> tuple[fmpq_mat, fmpq_mat]:
         """Return A and B. An entry depends only on the sum of two exponents, so each sum is integrated once."""
-        n, r = len(f.variables), self.monomials.useful(self.r)
+        r = self.monomials.useful(self.r)
         size = limits.basis_size(self.monomials, r)
-        limits.check_dense(self.monomials, size, 150)
+        limits.check_dense(self.monomials, size, _ENTRY_BYTES)
         # The last moment is about the longest. Both matrices and their working copies hold numbers like it.
         bits = self.means([tuple(2 * k for k in self.exponents[-1])])[0].height_bits()
-        limits.check_dense(self.monomials, size, 150 + bits + max(map(height_bits, f.terms.values()), default=0))
+        limits.check_dense(
+            self.monomials, size, _ENTRY_BYTES + bits + max(map(height_bits, f.terms.values()), default=0)
+        )
 
-        # Read as digits in base 2r + 1, exponents add like their codes.
+        # Read as digits in base 2r + 1, exponents add like their codes. `place` has the first entry with each sum.
         codes = [sum(k * (2 * r + 1) ** i for i, k in enumerate(powers) if k) for powers in self.exponents]
         place: dict[int, int] = {}
         places = [
@@ -70,7 +73,7 @@ class MonomialBasis(Basis):
             for j, column in enumerate(codes)
         ]
         sums = [tuple(map(add, self.exponents[i // size], self.exponents[i % size])) for i in place.values()]
-        found = means_of_products(self.means, [f, Polynomial._of(f.variables, {(0,) * n: Fraction(1)})], sums)
+        found = means_of_products(self.means, [f, constant(f.variables, Fraction(1))], sums)
         a, b = (dict(zip(place.values(), values, strict=True)) for values in found)
         return fmpq_mat(size, size, [a[i] for i in places]), fmpq_mat(size, size, [b[i] for i in places])
 

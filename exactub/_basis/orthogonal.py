@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq, fmpq_mpoly
 
-from exactub._basis.assemble import Grading, assemble, gradings
+from exactub._basis.assemble import assemble
 from exactub._basis.axis import Axis
 from exactub._basis.contract import Basis
+from exactub._basis.grading import Grading, gradings
 from exactub._core.arrays import Objects, objects
 from exactub._core.numbers import to_fmpq, to_matrix
 from exactub._core.progress import report
@@ -62,14 +63,15 @@ class OrthogonalBasis(Basis):
         return list(gradings(self.axes, self.r))[::-1]
 
     def _products(self, monic: bool) -> Objects:
-        products, x = objects([fmpq(1)]), context(1).gen(0)
+        products = objects([fmpq(1)])
+        x = context(1).gen(0)
         for axis, level in zip(self.axes[::-1], self.levels[::-1], strict=True):
             own = {
                 (a, k): norm / axis.homogeneous(a, k, x, x**0).leading_coefficient() if monic else norm
-                for a in range(int(level.a.max()) * axis.coupled + 1)
+                for a in range(axis.family(level.a).max() + 1)
                 for k, norm in enumerate(axis.norms(a, axis.top(self.r - a) + 1))
             }
-            keys = zip((level.a * axis.coupled).tolist(), level.k.tolist(), strict=True)
+            keys = zip(axis.family(level.a).tolist(), level.k.tolist(), strict=True)
             products = products[level.tails] * objects(own[key] for key in keys)
         return products
 
@@ -96,19 +98,23 @@ class OrthogonalBasis(Basis):
                 factor = axis.homogeneous(a, k, x, room) / norms[a][k]
                 for i, tail in zip(members, level.tails[members].tolist(), strict=True):
                     merged[tail] = merged.get(tail, 0) + factor * sums[i]
-            sums, room = merged, axis.remaining(room, x)
+            sums = merged
+            room = axis.remaining(room, x)
         return sums[0]
 
     def expand(self, g: fmpq_mpoly) -> dict[int, fmpq]:
         """Undo `combine`: return the coefficients of a polynomial of degree at most r, as a function on the domain."""
         # With the last coordinate first in FLINT's order, dividing by a member peels off that coordinate.
         ring = context(len(self.axes))
-        y, rooms = ring.gens()[::-1], [ring.constant(1)]
+        y = ring.gens()[::-1]
+        rooms = [ring.constant(1)]
         for axis, x in zip(self.axes, y, strict=True):
             rooms.append(axis.remaining(rooms[-1], x))
         parts = {0: g.compose(*(self.placement(y) if self.placement else y), ctx=ring)}
         for j in reversed(range(len(self.axes))):
-            axis, level, rest = self.axes[j], self.levels[j], parts
+            axis = self.axes[j]
+            level = self.levels[j]
+            rest = parts
             if axis.cap is not None:  # the next polynomial of the family is zero on the domain
                 t = axis.homogeneous(0, 1, y[j], rooms[j])
                 zero = t * t / to_fmpq(axis.stretch) - rooms[j] if axis.cap else t
@@ -128,6 +134,7 @@ class OrthogonalBasis(Basis):
 def _by_family(axis: Axis, level: Grading, members: Iterable[int]) -> dict[tuple[int, int], list[int]]:
     """Group members of a level by their (a, k) on its axis."""
     groups: dict[tuple[int, int], list[int]] = {}
+    families = axis.family(level.a)
     for i in members:
-        groups.setdefault((int(level.a[i]) * axis.coupled, int(level.k[i])), []).append(i)
+        groups.setdefault((int(families[i]), int(level.k[i])), []).append(i)
     return groups

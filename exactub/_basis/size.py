@@ -13,18 +13,22 @@ from exactub._core.arrays import Indices
 from exactub._core.numbers import height_bits
 from exactub._poly.polynomial import Polynomial
 
-_ROWS, _SHAPES = 24, 32  # sample sizes
+# Sample sizes.
+_ROWS = 24
+_SHAPES = 32
+_ENTRY_BYTES = 200  # beside its digits
 
 
 def entry_bytes(bits: int) -> int:
     """Return the peak memory for each entry of this length, through the solver too."""
-    return 200 + bits // 2
+    return _ENTRY_BYTES + bits // 2
 
 
 def check_pencil(axes: Sequence[Axis], r: int, f: Polynomial) -> None:
     """Raise `LimitError`, with the highest order that fits, unless the pencil of `f` fits in memory."""
-    n, terms, monomials = len(axes), f.terms, Monomials([axis.cap for axis in axes])
-    exponents = np.array(list(terms) or [(0,) * n])
+    terms = f.terms
+    monomials = Monomials([axis.cap for axis in axes])
+    exponents = np.array(list(terms) or [(0,) * len(axes)])
     tails = np.cumsum(exponents[:, ::-1], axis=1)[:, ::-1]
     degrees = (tails if axes[0].coupled else exponents).max(axis=0).tolist()
     digits = max((height_bits(c) for c in terms.values()), default=0)
@@ -48,14 +52,18 @@ def check_pencil(axes: Sequence[Axis], r: int, f: Polynomial) -> None:
 
 def _row_length(axes: Sequence[Axis], r: int, exponents: Indices, tails: Indices) -> float:
     """Estimate the mean number of entries in a row, rather from above."""
-    n, degree, rng = len(axes), int(tails.max()), np.random.default_rng(0)
+    n = len(axes)
+    degree = int(tails.max())
+    rng = np.random.default_rng(0)
     bars = np.sort([rng.choice(n + r, n, replace=False) for _ in range(_ROWS)])
     rows = np.minimum(np.diff(bars, prepend=-1) - 1, [axis.top(r) for axis in axes])
     # Terms in one group reach about the same columns: those of the group's highest degrees.
     if axes[0].coupled:
-        labels, reach = exponents % axes[0].stride, tails
+        labels = exponents % axes[0].stride
+        reach = tails
     else:
-        labels, reach = np.sign(exponents) + exponents % 2 * [axis.even for axis in axes], exponents
+        labels = np.sign(exponents) + np.where([axis.even for axis in axes], exponents % 2, 0)
+        reach = exponents
     groups = np.unique(labels.astype(np.int8).view(f"V{n}").ravel(), return_inverse=True)[1]
     shapes = np.zeros((groups.max() + 1, n), dtype=np.int64)
     np.maximum.at(shapes, groups, reach)
@@ -72,18 +80,22 @@ def _reached(axes: Sequence[Axis], r: int, rows: Indices, shapes: Indices) -> fl
     """Return the mean number of columns that a shape reaches from a row, counted by their change in degree."""
     span = min(r, int(shapes.max() if axes[0].coupled else shapes.sum(axis=1).max()))
     change = np.arange(-span, span + 1)
-    counts = np.zeros((len(rows), len(shapes), len(change))) + (change == 0)
+    counts = np.zeros((len(rows), len(shapes), len(change)))
+    counts[..., change == 0] = 1
     degrees = np.zeros((len(rows), 1, 1), dtype=np.int64)
     for j, axis in reversed(list(enumerate(axes))):
-        k, reach = rows[:, j, None, None], shapes[None, :, j, None]
+        k = rows[:, j, None, None]
+        reach = shapes[None, :, j, None]
         degrees += k
         totals = np.concatenate([np.zeros((*counts.shape[:2], 1)), counts.cumsum(axis=2)], axis=2)
-        down, up = np.minimum(k, reach + span * axis.coupled), np.minimum(axis.top(r) - k, reach + span * axis.coupled)
+        furthest = reach + span if axis.coupled else reach
+        down = np.minimum(k, furthest)
+        up = np.minimum(axis.top(r) - k, furthest)
         last, first = (np.clip(change + span + step, 0, len(change)) for step in (down + 1, -up))
         counts = np.take_along_axis(totals, last, 2) - np.take_along_axis(totals, first, 2)
-        counts *= degrees + change <= r
+        counts = np.where(degrees + change <= r, counts, 0)
         if axis.coupled:
-            counts *= (abs(change) <= reach) & ((change - reach) % axis.stride == 0)
+            counts = np.where((abs(change) <= reach) & ((change - reach) % axis.stride == 0), counts, 0)
         elif axis.even:
             counts *= (reach + 0.5) / (2 * reach + 0.5)  # only every other degree is reached
     return float(counts.sum(axis=2).mean())

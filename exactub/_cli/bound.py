@@ -6,9 +6,8 @@ from typing import Any
 
 from exactub._cli import options
 from exactub._core.files import check_writable, read_path
-from exactub._core.rounding import decimal_text
+from exactub._core.rounding import GUARD, decimal_text
 from exactub._core.version import __version__
-from exactub._eigen.lowest import GUARD
 from exactub._upper.result import Bound
 from exactub._upper.solve import bound
 
@@ -29,7 +28,8 @@ def run(args: argparse.Namespace) -> None:
     options.check_plot(args)
     if args.save is not None:
         check_writable(read_path(args.save))
-    r, dps = options.order(args), options.integer(args.dps, "--dps")
+    r = options.order(args)
+    dps = options.integer(args.dps, "--dps")
     result = bound(**options.solver(args) | options.problem(args), r=r, dps=dps)
     print(json.dumps(_summary(result), indent=2) if args.json else result)
     if args.save is not None:
@@ -38,12 +38,14 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _summary(b: Bound) -> dict[str, Any]:
-    ends = b.eigenvalue_enclosure
+    ends = None
+    if b.eigenvalue_enclosure:
+        lo, hi = b.eigenvalue_enclosure
+        ends = [decimal_text(lo, b.dps + GUARD, up=False), decimal_text(hi, b.dps + GUARD, up=True)]
     return {
         "value": b.digits(),
         "meaning": "value <= max f" if b.maximize else "min f <= value",
-        "eigenvalue_enclosure": ends
-        and [decimal_text(ends[0], b.dps + GUARD, up=False), decimal_text(ends[1], b.dps + GUARD, up=True)],
+        "eigenvalue_enclosure": ends,
         "f": str(b.f),
         "variables": b.variables,
         "domain": repr(b.domain),

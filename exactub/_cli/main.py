@@ -1,6 +1,7 @@
 """Reads the command line, runs a command, and turns errors into one line and an exit code."""
 
 import argparse
+import importlib
 import io
 import os
 import re
@@ -9,55 +10,51 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from exactub._cli import bound, conditioning, hierarchy, minimize, options, sample, verify
 from exactub._core.errors import ExactubError, InputError, LimitError
 from exactub._core.version import __version__
 
-_COMMANDS = {
-    "bound": bound,
-    "hierarchy": hierarchy,
-    "conditioning": conditioning,
-    "sample": sample,
-    "minimize": minimize,
-    "verify": verify,
-}
+_COMMANDS = ("bound", "hierarchy", "conditioning", "sample", "minimize", "verify")  # each is a module here
 # argparse takes all that starts with a minus for an option. This mark, which no argument can hold, hides it.
 _NOT_AN_OPTION = "\0"
+_NEGATIVE = re.compile(r"-(?!-|h$|r(=.*|[0-9]*)$).+", re.DOTALL)
 
 
-class _Parser(argparse.ArgumentParser):
+class _CommandParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         hint = "put f in quotes if it has spaces, or see" if message.startswith("unrecognized") else "see"
         raise InputError(f"{message.replace(_NOT_AN_OPTION, '')}; {hint} '{self.prog} --help'")
 
 
-def _parser() -> _Parser:
+def _parser(argv: Sequence[str]) -> _CommandParser:
+    """Only the command that is called is imported, so that `verify` loads no solver."""
+    names = argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS
+    modules = {name: importlib.import_module(f"exactub._cli.{name}") for name in names}
     layout = argparse.RawDescriptionHelpFormatter
-    parser = _Parser(
+    parser = _CommandParser(
         prog="exactub",
         description="Lasserre's upper bounds on the minimum of a polynomial, with every digit proved.",
-        epilog=f"example:\n  {bound.EXAMPLE}\n ",
+        epilog=f"example:\n  {modules[names[0]].EXAMPLE}\n ",
         formatter_class=layout,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"exactub {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, module in _COMMANDS.items():
+    for name, module in modules.items():
         command = commands.add_parser(
             name,
             help=module.__doc__,
             description=module.__doc__,
-            epilog=f"{options.DOMAINS * (module is not verify)}\nexample:\n  {module.EXAMPLE}\n ",
+            epilog=f"example:\n  {module.EXAMPLE}\n ",
             formatter_class=layout,
             allow_abbrev=False,
         )
+        command.set_defaults(run=module.run)
         module.configure(command)
     return parser
 
 
 def _read(argv: Sequence[str]) -> argparse.Namespace:
-    value = re.compile(r"-(?!-|h$|r(=.*|[0-9]*)$).+", re.DOTALL)
-    args = _parser().parse_args([_NOT_AN_OPTION * bool(value.match(arg)) + arg for arg in argv])
+    args = _parser(argv).parse_args([_NOT_AN_OPTION + arg if _NEGATIVE.match(arg) else arg for arg in argv])
     for name, given in vars(args).items():
         if isinstance(given, str):
             setattr(args, name, given.removeprefix(_NOT_AN_OPTION))
@@ -76,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             args = _read(sys.argv[1:] if argv is None else argv)
-            _COMMANDS[args.command].run(args)
+            args.run(args)
             sys.stdout.flush()
     except ExactubError as error:
         _say("error", error)

@@ -8,6 +8,7 @@ from exactub._cli import options
 from exactub._core.errors import InputError
 from exactub._core.numbers import to_text
 from exactub._minimum.minimize import MAX_WORK, minimize
+from exactub._minimum.result import decimal_ends
 
 EXAMPLE = "exactub minimize --problem motzkin --tol 1e-9"
 
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
     }
     r = None if args.order is None else options.order(args)
     m = minimize(**problem, r=r, tol=args.tol, rng=options.integer(args.seed, "--seed"), **counts)
-    lower, value = m._texts()
+    lower, value = decimal_ends(m)
     summary = {
         "value": value,
         "lower": lower,

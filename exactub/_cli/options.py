@@ -5,15 +5,15 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from exactub._core.arguments import read_decimal
 from exactub._core.errors import InputError, optional, quote
 from exactub._core.files import check_writable, explained, read_path
+from exactub._core.rationals import read_decimal
 from exactub._problem.examples import get, is_named
 from exactub._problem.files import read_problem
 from exactub._upper.families.catalog import FAMILIES
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
-DOMAINS = """domains:
+_DOMAINS = """domains:
   box, simplex, ball, sphere     [0,1]^n, {x >= 0, sum x <= 1}, the unit ball, its surface; n is read from f
   "[-2,2]x[0,1/3]", "[-1,1]^3"   a box by its sides
   "temp=[300,400], p=[1,2]"      a box by its variables
@@ -25,6 +25,7 @@ DOMAINS = """domains:
 
 
 def add_problem(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = f"{_DOMAINS}\n{parser.epilog}"
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("f", nargs="?", help='the polynomial, such as "x^2 - 0.26*x*y + 1/3"')
     source.add_argument("--file", help="a problem file: TOML, POEMA JSON or text with just f; - is standard input")
@@ -44,7 +45,10 @@ def problem(args: argparse.Namespace) -> dict[str, Any]:
         example = get(args.problem)
         given |= {"f": example.f, "domain": example.domain}
     if args.file is not None:
-        given |= {key: value for key, value in vars(read_problem(args.file)).items() if value}
+        file = read_problem(args.file)
+        given |= {"f": file.f, "domain": file.domain, "variables": file.variables}
+        if file.maximize:
+            given["maximize"] = True
     if args.domain is not None:
         given["domain"] = args.domain
     if args.variables is not None:
@@ -70,7 +74,7 @@ def add_dps(parser: argparse.ArgumentParser, default: int) -> None:
 
 def add_solver(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--maximize", action="store_true", help="give a lower bound on the maximum instead")
-    parser.add_argument("--family", choices=FAMILIES, default="sos", help="the densities (default: sos)")
+    parser.add_argument("--family", choices=list(FAMILIES), default="sos", help="the densities (default: sos)")
     parser.add_argument("--method", choices=["auto", "mpmath"], default="auto", help="mpmath is the slow, direct route")
     parser.add_argument(
         "--enclose", choices=list(_ENCLOSE), default="auto", help="prove the digits too (default: where affordable)"
@@ -89,17 +93,16 @@ def check_plot(args: argparse.Namespace) -> None:
     """Find out before the work, not after it, that the figure cannot be saved."""
     if args.plot is not None:
         path = read_path(args.plot)
-        if (
-            path.suffix[1:].lower()
-            not in optional("matplotlib.figure", "plot").Figure().canvas.get_supported_filetypes()
-        ):
+        formats = optional("matplotlib.figure", "plot").Figure().canvas.get_supported_filetypes()
+        if path.suffix[1:].lower() not in formats:
             raise InputError(f"cannot tell the format of {path}; end its name with .png, .svg or .pdf")
         check_writable(path)
 
 
 def save_plot(args: argparse.Namespace, draw: Callable[[Any], Any]) -> None:
     if args.plot is not None:
-        figure, path = optional("matplotlib.figure", "plot").Figure(layout="constrained"), read_path(args.plot)
+        figure = optional("matplotlib.figure", "plot").Figure(layout="constrained")
+        path = read_path(args.plot)
         draw(figure.add_subplot())
         with explained("write", path):
             figure.savefig(path, dpi=150)

@@ -20,7 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    size, seed = options.integer(args.size, "--size"), options.integer(args.seed, "--seed")
+    size = options.integer(args.size, "--size")
+    seed = options.integer(args.seed, "--seed")
     b = bound(**options.solver(args) | options.problem(args), r=options.order(args), dps=15)
     points = b.density.sample(size, seed)
     writer = csv.writer(sys.stdout, lineterminator="\n")

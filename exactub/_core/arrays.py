@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from flint import fmpz, fmpz_mat
@@ -13,10 +13,13 @@ from numpy.typing import NDArray
 Objects = NDArray[Any]
 Indices = NDArray[np.int64]
 Floats = NDArray[np.float64]
+_Type = TypeVar("_Type", bound=np.generic)
 
 # NumPy and FLINT do not look at Ctrl-C inside a call, so long work is cut into pieces of about this size.
 CHUNK = 2**18
 _WORD_PRODUCTS = 2**30
+_SAMPLES = 8  # entries by which the length of a matrix's numbers is judged
+_INT64_BITS = 62  # that surely fit, with a sign
 
 as_int: Any = np.frompyfunc(int, 1, 1)
 as_fmpz: Any = np.frompyfunc(fmpz, 1, 1)
@@ -24,6 +27,12 @@ as_fmpz: Any = np.frompyfunc(fmpz, 1, 1)
 
 def objects(values: Iterable[Any]) -> Objects:
     return np.fromiter(values, dtype=object)
+
+
+def frozen(array: NDArray[_Type]) -> NDArray[_Type]:
+    """Make the array read-only, and return it."""
+    array.flags.writeable = False
+    return array
 
 
 def bit_lengths(values: Objects) -> Indices:
@@ -41,15 +50,15 @@ def from_floats(values: Floats, bits: int) -> Objects:
 def to_floats(values: Objects) -> tuple[Floats, int]:
     """Return floats x of size at most 1 and an exponent e with x·2^e ≈ values."""
     exponent = int(bit_lengths(values).max())
-    dropped = max(exponent - 62, 0)
+    dropped = max(exponent - _INT64_BITS, 0)
     return np.ldexp(as_int(values >> dropped).astype(float), dropped - exponent), exponent
 
 
-def to_flint(matrix: Objects) -> fmpz_mat:
+def to_fmpz_mat(matrix: Objects) -> fmpz_mat:
     return fmpz_mat(*matrix.shape, matrix.ravel().tolist())
 
 
-def from_flint(matrix: fmpz_mat) -> Objects:
+def entries_of(matrix: fmpz_mat) -> Objects:
     return objects(matrix.entries()).reshape(matrix.nrows(), matrix.ncols())
 
 
@@ -57,10 +66,10 @@ def product(left: Objects, right: Objects) -> Objects:
     """Return left·right exactly, with fmpz entries."""
     if not left.size or not right.size:
         return np.zeros((len(left), right.shape[1]), dtype=object)
-    words = 1 + max(int(bit_lengths(side.ravel()[:: side.size // 8 + 1]).max()) for side in (left, right)) // 64
+    words = 1 + max(int(bit_lengths(side.ravel()[:: side.size // _SAMPLES + 1]).max()) for side in (left, right)) // 64
     rows = max(1, int(_WORD_PRODUCTS / (right.size * words**1.5)))
-    factor = to_flint(right)
-    return np.vstack([from_flint(to_flint(left[i : i + rows]) * factor) for i in range(0, len(left), rows)])
+    factor = to_fmpz_mat(right)
+    return np.vstack([entries_of(to_fmpz_mat(left[i : i + rows]) * factor) for i in range(0, len(left), rows)])
 
 
 def ragged(counts: Indices) -> tuple[Indices, Indices]:
@@ -71,17 +80,25 @@ def ragged(counts: Indices) -> tuple[Indices, Indices]:
 
 @dataclass(frozen=True, eq=False)
 class Sparse:
-    """A square integer matrix in compressed rows, with sorted columns and every diagonal entry stored."""
+    """A square integer matrix in compressed rows, with sorted columns and every diagonal entry stored.
+
+    Its arrays are read-only.
+    """
 
     indptr: Indices
     columns: Indices
     data: Objects
 
+    def __post_init__(self) -> None:
+        for array in (self.indptr, self.columns, self.data):
+            frozen(array)
+
     @classmethod
     def from_entries(cls, size: int, rows: Indices, columns: Indices, data: Objects) -> Self:
         """Build the matrix from entries at distinct places."""
         absent = np.setdiff1d(np.arange(size), rows[rows == columns], assume_unique=True)
-        rows, columns = np.concatenate([rows, absent]), np.concatenate([columns, absent])
+        rows = np.concatenate([rows, absent])
+        columns = np.concatenate([columns, absent])
         order = np.argsort(rows * size + columns, kind="stable")
         indptr = np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=size))])
         return cls(indptr, columns[order], np.concatenate([data, np.zeros(len(absent), dtype=object)])[order])
@@ -101,11 +118,11 @@ class Sparse:
 
     @cached_property
     def rows(self) -> Indices:
-        return np.repeat(np.arange(self.size), np.diff(self.indptr))
+        return frozen(np.repeat(np.arange(self.size), np.diff(self.indptr)))
 
     @cached_property
     def diagonal_slots(self) -> Indices:
-        return np.flatnonzero(self.rows == self.columns)
+        return frozen(np.flatnonzero(self.rows == self.columns))
 
     @property
     def diagonal(self) -> Objects:
@@ -118,6 +135,7 @@ class Sparse:
         """Return the principal submatrix on `members`, in their order."""
         rows, offsets = ragged(self.indptr[members + 1] - self.indptr[members])
         slots = self.indptr[members][rows] + offsets
+        # Look each column up among the members. One past the last wraps round, and then fails the comparison.
         order = np.argsort(members)
         found = order[np.searchsorted(members[order], self.columns[slots]) % len(members)]
         inside = members[found] == self.columns[slots]
@@ -135,7 +153,7 @@ class Sparse:
         cuts = np.unique(np.searchsorted(self.indptr, [*range(0, len(self.data), CHUNK // 8), len(self.data)]))
         result = np.empty(self.size, dtype=object)
         for first, last in pairwise(cuts):
-            start, stop = self.indptr[first], self.indptr[last]
+            start, stop = self.indptr[[first, last]]
             terms = self.data[start:stop] * vectors[self.columns[start:stop]]
             result[first:last] = np.add.reduceat(terms, self.indptr[first:last] - start)
         return result

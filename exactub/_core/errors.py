@@ -3,35 +3,32 @@
 import importlib
 from typing import Any
 
+from exactub._core.pickling import public
 
+
+@public()
 class ExactubError(Exception):
     """The base of every error that exactub raises on purpose."""
 
-    __module__ = "exactub"
 
-
+@public()
 class InputError(ExactubError, ValueError):
     """The problem is not one that can be posed. The message names the cause and the remedy."""
 
-    __module__ = "exactub"
 
-
+@public()
 class LimitError(ExactubError):
     """The problem is valid but past a limit of size or memory. The message says what would fit."""
 
-    __module__ = "exactub"
 
-
+@public()
 class PrecisionError(ExactubError):
     """The digits asked for could not be proved. The message says what was proved."""
 
-    __module__ = "exactub"
 
-
+@public()
 class VerificationError(ExactubError):
     """A certificate does not prove what it claims."""
-
-    __module__ = "exactub"
 
 
 def quote(value: object, width: int = 60) -> str:
@@ -44,13 +41,18 @@ def quote(value: object, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
+def shortened(text: str, most: int = 200) -> str:
+    """Cut long text between words, so that no number is shown in part as if it were whole."""
+    return text if len(text) <= most else f"{text[:most].rpartition(' ')[0]} ... ({len(text):,} characters)".strip()
+
+
 def optional(module: str, extra: str) -> Any:
     """Import a module that comes with one of the package's extras."""
     try:
         return importlib.import_module(module)
     except ImportError:
-        raise _NotInstalled(f"this needs {module.partition('.')[0]}; install exactub[{extra}] to get it") from None
+        raise NotInstalled(f"this needs {module.partition('.')[0]}; install exactub[{extra}] to get it") from None
 
 
-class _NotInstalled(ExactubError, ImportError):
-    pass
+class NotInstalled(ExactubError, ImportError):
+    """An optional library is missing."""

@@ -10,11 +10,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
 
+_CHUNK = 2**22
+_MEMORY_PER_BYTE = 16  # of a file, once it is parsed
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -52,11 +54,22 @@ def decode(data: bytes, name: object) -> str:
 
 
 def read_text(path: Path) -> str:
-    most = limits.memory() // 16
     with explained("read", path), path.open("rb") as file:
-        size = os.fstat(file.fileno()).st_size
-        limits.check(size, most, f"{path} has {{}} bytes", "use a machine with more memory")
-        return decode(file.read(size or limits.SMALL_MEMORY), path)  # a pipe or a device has no size
+        _check_length(os.fstat(file.fileno()).st_size, f"{path} has {{}} bytes")
+        return read_stream(file, path)
+
+
+def read_stream(file: BinaryIO, name: object) -> str:
+    """Read to the end, or raise. A pipe or a device does not tell its size, and may have no end."""
+    data = bytearray()
+    while chunk := file.read(_CHUNK):
+        data += chunk
+        _check_length(len(data), f"{name} has {{}} bytes or more")
+    return decode(bytes(data), name)
+
+
+def _check_length(size: int, what: str) -> None:
+    limits.check(size, limits.memory() // _MEMORY_PER_BYTE, what, "use a machine with more memory")
 
 
 def parse_json(text: str, name: object) -> Any:

@@ -18,10 +18,13 @@ PUSHFORWARD_ORDER = 400
 WEIGHTS = 20_000  # of the schmuedgen family
 FACES = 20_000  # of a polytope, and simplices in it
 DEGREE = 2_000
+MOMENT_DEGREE = 10 * DEGREE
 TERMS = 1_000_000
 VARIABLES = 1_000
+ITEMS = 4_000_000  # of a list or matrix that a user passes
 DIGITS = 100_000  # dps, and the length of a numerator or denominator
 BITS = math.ceil(DIGITS * math.log2(10)) + 1
+MOMENT_DIGITS = 10 * DIGITS
 NESTING = 100
 ROWS = 20_000  # of a study
 DENSE_STUDY = 4_000  # rows of the dense matrices in the conditioning report
@@ -31,8 +34,12 @@ SMALL_MEMORY = 2**26  # bytes that are taken to fit without asking
 
 FLOAT_PROOF_WORK = 10**12  # multiply-adds in the float64 elimination of one block
 INTEGER_PROOF_WORK = 10**9  # the same in long integers
+WORKING_BITS = 4 * BITS  # of any factorisation
 KERNEL = 1_500  # rows of a block whose exact kernel is sought
 CLUSTER = 256  # eigenvalues refined together
+
+_COUNTED_ORDER = 10**30  # the basis of a higher order is not counted exactly
+_WRITTEN_OUT = 10**7  # a larger count is written with an exponent
 
 
 def memory() -> int:
@@ -51,16 +58,27 @@ def memory() -> int:
 
 def rough(count: float) -> str:
     """Write a count of any size briefly: 496, 53,130, 2.1e11."""
-    if count < 10**7:
+    if count < _WRITTEN_OUT:
         return f"{round(count):,}"
     exponent, fraction = divmod(math.log10(count), 1)
     return f"{10**fraction:.1f}e{exponent:.0f}"
+
+
+def digits_in(bits: int) -> int:
+    """Return about how many decimal digits this many bits make. The count may be past any float."""
+    return bits * 30103 // 100000
 
 
 def check(count: float, limit: int, what: str, remedy: str) -> None:
     """Raise `LimitError` if `count` is past `limit`. `what` has `{}` where the count goes."""
     if count > limit:
         raise LimitError(f"{what.replace('{}', rough(count))} (limit {rough(limit)}); {remedy}")
+
+
+def check_bits(bits: int, what: str) -> None:
+    """Raise `LimitError` if a number of this length is past the limit on digits."""
+    if bits > BITS:
+        raise LimitError(f"{what} has about {rough(digits_in(bits))} digits (limit {DIGITS:,}); rescale the problem")
 
 
 def check_memory(size: float, what: str, remedy: Callable[[int], str]) -> None:
@@ -72,31 +90,34 @@ def check_memory(size: float, what: str, remedy: Callable[[int], str]) -> None:
         )
 
 
-class _Monomials(Protocol):
+class _Countable(Protocol):
     @property
     def caps(self) -> Sequence[int | None]: ...
 
     def count(self, r: int) -> int: ...
 
 
-def order_that_fits(monomials: _Monomials, size: float) -> str:
+def order_that_fits(monomials: _Countable, size: float) -> str:
     """Say which is the highest order whose basis has at most `size` members."""
     r = bisect_right(range(BASIS), size, key=monomials.count) - 1
     return f"the highest order that fits is {r}" if r >= 0 else "lower the degree or the size of f"
 
 
-def basis_size(monomials: _Monomials, r: int, limit: int = BASIS, advice: str = "") -> int:
+def basis_size(monomials: _Countable, r: int, limit: int = BASIS, advice: str = "") -> int:
     """Return the size of the basis of order r, or raise `LimitError` if that is past `limit`."""
-    size, n = monomials.count(min(r, 10**30)), len(monomials.caps)
-    if size > limit:
-        raise LimitError(
-            f"order {rough(r)} in {n} variable{'s' * (n != 1)} needs a basis of {'over ' * (r > 10**30)}"
-            f"{rough(size)} polynomials (limit {rough(limit)}); {order_that_fits(monomials, limit)}{advice}"
-        )
-    return size
+    size = monomials.count(min(r, _COUNTED_ORDER))
+    if size <= limit:
+        return size
+    n = len(monomials.caps)
+    variables = "1 variable" if n == 1 else f"{n} variables"
+    members = f"over {rough(size)}" if r > _COUNTED_ORDER else rough(size)
+    raise LimitError(
+        f"order {rough(r)} in {variables} needs a basis of {members} polynomials (limit {rough(limit)}); "
+        f"{order_that_fits(monomials, limit)}{advice}"
+    )
 
 
-def check_dense(monomials: _Monomials, size: int, entry_bytes: int) -> None:
+def check_dense(monomials: _Countable, size: int, entry_bytes: int) -> None:
     """Raise `LimitError` unless a dense pencil of `size` rows fits in memory."""
     check_memory(
         entry_bytes * size**2,

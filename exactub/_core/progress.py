@@ -24,7 +24,7 @@ class _Bar:
     def show(self, stage: str, done: int, total: int | None) -> None:
         if time.monotonic() < self.opens:
             return
-        if stage != self.stage or total != self.line.total or done < self.line.n:
+        if self.line is None or stage != self.stage or total != self.line.total or done < self.line.n:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # in a notebook without widgets tqdm warns, then shows text
                 from tqdm.auto import tqdm

@@ -8,6 +8,8 @@ from flint import fmpq, fmpz
 
 from exactub._core.numbers import log2, to_fmpq
 
+GUARD = 10  # the ends of an enclosure have this many digits more than were asked for
+_MOST_LEADING_ZEROS = 4  # after the point, in text without an exponent
 _TEN = fmpq(10)
 
 
@@ -37,8 +39,10 @@ def decimal_text(x: Fraction, digits: int, *, up: bool) -> str:
     if x == 0:
         return "0"
     mantissa, exponent = _decimal(to_fmpq(x), digits, up)
-    sign, text, point = "-" * (x < 0), str(abs(mantissa)), exponent + digits
-    if -5 < point <= 0:
+    sign = "-" if x < 0 else ""
+    text = str(abs(mantissa))
+    point = exponent + digits  # how many digits stand before the decimal point
+    if -_MOST_LEADING_ZEROS <= point <= 0:
         return f"{sign}0.{'0' * -point}{text}"
     if 0 < point <= digits:
         return f"{sign}{text[:point]}.{text[point:]}".rstrip(".")
@@ -49,6 +53,8 @@ def round_float(x: Fraction, *, up: bool) -> float:
     """Return the nearest float on one side of `x`, which may be infinite."""
     largest = Fraction(sys.float_info.max)
     near = float(max(-largest, min(x, largest)))
-    if Fraction(near) != x and (Fraction(near) < x) == up:
-        return math.nextafter(near, math.inf if up else -math.inf)
+    if up and Fraction(near) < x:
+        return math.nextafter(near, math.inf)
+    if not up and Fraction(near) > x:
+        return math.nextafter(near, -math.inf)
     return near

@@ -9,9 +9,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
+from exactub._core.errors import shortened
 from exactub._core.files import read_path, write_text
+from exactub._core.pickling import Pickled
 
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -25,8 +27,7 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
 }
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(NamedTuple):
     """`status` says how far to trust it. `layout` formats its floats for reading; CSV and JSON keep them whole."""
 
     status: str = ""
@@ -34,7 +35,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Table:
+class Table(Pickled):
     """Rows of results. Proved numbers are `decimal.Decimal`, which holds all their digits.
 
     Attributes
@@ -48,6 +49,14 @@ class Table:
     _about: Mapping[str, Any]  # what the table is of
     _findings: Sequence[str] = ()
     _environment: Mapping[str, str] = field(default_factory=dict)  # what the numbers depend on; every export has it
+
+    _pickled: ClassVar[tuple[str, ...]] = ("rows", "_columns", "_about", "_findings", "_environment")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_columns": {key: tuple(column) for key, column in self._columns.items()}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state | {"_columns": {key: Column(*pair) for key, pair in state["_columns"].items()}})
 
     def _grid(self) -> tuple[list[str], list[list[str]]]:
         """The keys, and the cells for reading. Notes go under the table."""
@@ -70,12 +79,14 @@ class Table:
         keys, cells = self._grid()
         words = [self._words(key) for key in keys]
         height = max(map(len, words))
-        head = list(zip(*([""] * (height - len(word)) + word for word in words), strict=True))
+        padded = ([""] * (height - len(word)) + word for word in words)
+        head = [list(line) for line in zip(*padded, strict=True)]
         statuses = [self._columns[key].status for key in keys]
-        grid = [*head, *[statuses] * any(statuses), *cells]
-        widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-        grid.insert(len(grid) - len(cells), ["-" * width for width in widths])
-        lines = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in grid]
+        if any(statuses):
+            head.append(statuses)
+        widths = [max(map(len, column)) for column in zip(*head, *cells, strict=True)]
+        rule = ["-" * width for width in widths]
+        lines = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in [*head, rule, *cells]]
         return "\n\n".join("\n".join(part) for part in (self._heading(), lines, self._footing()) if part)
 
     __repr__ = __str__
@@ -139,11 +150,6 @@ def _short(value: Any) -> str:
     return shortened(text)
 
 
-def shortened(text: str, most: int = 200) -> str:
-    """Cut long text between words, so that no number is shown in part as if it were whole."""
-    return text if len(text) <= most else f"{text[:most].rpartition(' ')[0]} ... ({len(text):,} characters)".strip()
-
-
 def _plain(value: Any) -> Any:
     if isinstance(value, Decimal) or (isinstance(value, float) and not math.isfinite(value)):
         return str(value).lower()
@@ -153,7 +159,9 @@ def _plain(value: Any) -> Any:
 def _cell(value: Any, layout: str) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "-" if value is None else format(value, layout) if isinstance(value, float) else str(_plain(value))
+    if isinstance(value, float):
+        return format(value, layout)
+    return "-" if value is None else str(_plain(value))
 
 
 def inert(value: Any) -> Any:

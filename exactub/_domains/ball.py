@@ -9,83 +9,58 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from exactub._basis.contract import Monomials
-from exactub._basis.pushforward import Separable
-from exactub._core.arguments import one_float_warning, read_positive
+from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError
 from exactub._core.numbers import to_fmpq, to_sympy
-from exactub._domains.contract import Mass, check_moment, literal, read_dimension
-from exactub._domains.ellipsoid import Matrix, Round, diagonal, root_above
+from exactub._core.pickling import public
+from exactub._core.rationals import one_float_warning, read_positive
+from exactub._domains.domain import Domain
+from exactub._domains.measure import Mass, Measure, Separable, check_moment
+from exactub._domains.points import Matrix, Point, literal, read_point
+from exactub._domains.round import RoundMeasure, ball_volume, center_text, diagonal, rational_root
 from exactub._poly.polynomial import Exponents
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class _Even(Round):
-    """Q is a multiple of the identity."""
-
+class _WithRadius(Domain):
+    center: Point
     radius_squared: Fraction
 
-    def _set(self, n: int, center: Any, given: Any, name: str, power: int) -> None:
-        with one_float_warning():
-            self._set_center(center, read_dimension(n))
-            object.__setattr__(self, "radius_squared", read_positive(given, name) ** power)
+    _pickled = ("center", "radius_squared")
+
+    def _set_center(self, n: int, center: Any) -> None:
+        n = read_dimension(n)
+        self._set(center=read_point([0] * n if center is None else center, "the center", n))
+
+    @property
+    def dimension(self) -> int:
+        return len(self.center)
 
     @property
     def radius(self) -> Any:
         """A Fraction; or if the radius is irrational, a SymPy number."""
-        return self._size.get("radius") or to_sympy(self.radius_squared) ** to_sympy(Fraction(1, 2))
+        return rational_root(self.radius_squared) or to_sympy(self.radius_squared) ** to_sympy(Fraction(1, 2))
 
     @property
-    def _size(self) -> dict[str, Fraction]:
-        root = root_above(self.radius_squared)
-        return {"radius": root} if root**2 == self.radius_squared else {"radius_squared": self.radius_squared}
+    def _size(self) -> tuple[str, Fraction]:
+        """The keyword that gives the size, and its value."""
+        root = rational_root(self.radius_squared)
+        return ("radius_squared", self.radius_squared) if root is None else ("radius", root)
 
     def __repr__(self) -> str:
-        size = "".join(f", {name}={literal(x)}" for name, x in self._size.items() if x != 1)
-        return f"{type(self).__name__}({self.dimension}{self._center_text()}{size})"
+        keyword, size = self._size
+        size_text = "" if size == 1 else f", {keyword}={literal(size)}"
+        return f"{self._tag.title()}({self.dimension}{center_text(self.center)}{size_text})"
 
     @property
     def _arguments(self) -> dict[str, Any]:
-        return {"n": self.dimension, "center": self.center, **self._size}
-
-    @property
-    def _quadric(self) -> Matrix:
-        return diagonal(1 / self.radius_squared, self.dimension)
-
-    def _principal(self, order: Sequence[int]) -> tuple[Matrix, list[Fraction]]:
-        scale = self._size.get("radius", Fraction(1))
-        rows = diagonal(scale, self.dimension)
-        return tuple(rows[order.index(i)] for i in range(len(rows))), [self.radius_squared / scale**2] * len(rows)
-
-    def _series(self, exponents: Sequence[Exponents]) -> list[fmpq_poly]:
-        @cache
-        def along(i: int, e: int) -> fmpq_poly:
-            check_moment(e, [self.center[i], self.radius_squared])
-            c, terms = to_fmpq(self.center[i]), [fmpq(1)]
-            for k in range(0, e - 1, 2):
-                terms.append(terms[-1] * to_fmpq(self.radius_squared) * (e - k) * (e - k - 1) / (k + 2))
-            return fmpq_poly([term * c ** (e - 2 * k) for k, term in enumerate(terms)])
-
-        return [math.prod((along(i, e) for i, e in enumerate(powers) if e), start=fmpq_poly(1)) for powers in exponents]
-
-    @property
-    def _mass(self) -> Mass:
-        n = self.dimension
-        check_moment(n, [self.radius_squared])
-        mass = self._volume(self.radius_squared ** (n - bool(self._fewer)))
-        return mass._replace(rational=mass.rational * (n if self._fewer else 1))
-
-    @property
-    def _separable(self) -> Separable:
-        return self._rule
-
-    @property
-    def _symmetric(self) -> bool:
-        return len(set(self.center)) == 1
+        keyword, size = self._size
+        return {"n": self.dimension, "center": self.center, keyword: size}
 
 
+@public()
 @dataclass(frozen=True, init=False, repr=False)
-class Ball(_Even):
+class Ball(_WithRadius):
     """The closed ball in n variables, with Lebesgue measure.
 
     Parameters
@@ -103,24 +78,81 @@ class Ball(_Even):
     True
     """
 
+    _tag = "ball"
+
     def __init__(self, n: int, center: Any = None, radius: Any = None, *, radius_squared: Any = None) -> None:
-        if radius_squared is None:
-            self._set(n, center, 1 if radius is None else radius, "the radius (or else give radius_squared)", 2)
-        elif radius is None:
-            self._set(n, center, radius_squared, "radius_squared", 1)
-        else:
+        if radius is not None and radius_squared is not None:
             raise InputError("give radius or radius_squared, not both")
+        with one_float_warning():
+            self._set_center(n, center)
+            if radius_squared is not None:
+                square = read_positive(radius_squared, "radius_squared")
+            else:
+                square = read_positive(1 if radius is None else radius, "the radius (or else give radius_squared)") ** 2
+        self._set(radius_squared=square)
+
+    def _make_measure(self) -> Measure:
+        return _BallMeasure(self.center, self.radius_squared, surface=False)
 
 
+@public()
 @dataclass(frozen=True, init=False, repr=False)
-class Sphere(_Even):
+class Sphere(_WithRadius):
     """The surface of the ball in n variables, with the surface measure. The radius must be rational."""
 
-    _fewer = 2
+    _tag = "sphere"
 
     def __init__(self, n: int, center: Any = None, radius: Any = 1) -> None:
-        self._set(n, center, radius, "the radius", 2)
+        with one_float_warning():
+            self._set_center(n, center)
+            self._set(radius_squared=read_positive(radius, "the radius") ** 2)
+
+    def _make_measure(self) -> Measure:
+        return _BallMeasure(self.center, self.radius_squared, surface=True)
+
+
+class _BallMeasure(RoundMeasure):
+    """Q is a multiple of the identity."""
+
+    def __init__(self, centre: Point, radius_squared: Fraction, surface: bool) -> None:
+        super().__init__(centre, surface)
+        self._radius_squared = radius_squared
 
     @property
-    def _monomials(self) -> Monomials:
-        return Monomials([*[None] * (self.dimension - 1), 1])
+    def _quadric(self) -> Matrix:
+        return diagonal(1 / self._radius_squared, self._n)
+
+    def _principal(self, order: Sequence[int]) -> tuple[Matrix, list[Fraction]]:
+        scale = rational_root(self._radius_squared) or Fraction(1)
+        rows = diagonal(scale, self._n)
+        return tuple(rows[order.index(i)] for i in range(self._n)), [self._radius_squared / scale**2] * self._n
+
+    def _series(self, exponents: Sequence[Exponents]) -> list[fmpq_poly]:
+        along = cache(self._series_along)
+        return [math.prod((along(i, e) for i, e in enumerate(powers) if e), start=fmpq_poly(1)) for powers in exponents]
+
+    def _series_along(self, i: int, e: int) -> fmpq_poly:
+        """Return the Gaussian's mean of x_i^e: the sum over k of C(e, 2k)·(2k − 1)!!·(z·radius²)^k·centre^(e − 2k)."""
+        check_moment(e, [self._centre[i], self._radius_squared])
+        centre = to_fmpq(self._centre[i])
+        terms = [fmpq(1)]
+        for k in range(0, e - 1, 2):
+            terms.append(terms[-1] * to_fmpq(self._radius_squared) * (e - k) * (e - k - 1) / (k + 2))
+        return fmpq_poly([term * centre ** (e - 2 * k) for k, term in enumerate(terms)])
+
+    @property
+    def mass(self) -> Mass:
+        n = self._n
+        check_moment(n, [self._radius_squared])
+        if not self._surface:
+            return ball_volume(n, self._radius_squared**n)
+        mass = ball_volume(n, self._radius_squared ** (n - 1))
+        return mass._replace(rational=mass.rational * n)
+
+    @property
+    def separable(self) -> Separable:
+        return self._rule
+
+    @property
+    def symmetric(self) -> bool:
+        return len(set(self._centre)) == 1

@@ -1,95 +1,40 @@
 """The box, with any Jacobi weight; and its corners, the binary cube."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 from flint import fmpq
 
-from exactub._basis.axis import interval
+from exactub._basis.axis import Axis, interval, two_points
 from exactub._basis.contract import Monomials
 from exactub._basis.orthogonal import Affine, OrthogonalBasis
-from exactub._basis.pushforward import Separable
-from exactub._core.arguments import check_bits, one_float_warning, read_list, read_number
+from exactub._core import limits
+from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import height_bits, to_fmpq
-from exactub._domains.contract import Cell, Mass, Terms, check_moment, literal, read_dimension, read_point
+from exactub._core.pickling import public
+from exactub._core.rationals import one_float_warning, read_number
+from exactub._core.sequences import is_sequence, read_list, read_rows
+from exactub._domains.domain import Domain
+from exactub._domains.measure import Mass, Measure, OrthogonalMeasure, Separable, check_moment
+from exactub._domains.points import Extent, literal, read_point
 from exactub._domains.region import Shape
-from exactub._poly.polynomial import Exponents
+from exactub._poly.polynomial import Exponents, monomial
 
-_Pairs = tuple[tuple[Fraction, Fraction], ...]
-_MEASURES = {"lebesgue": (Fraction(0), Fraction(0)), "chebyshev": (Fraction(-1, 2), Fraction(-1, 2))}
+_Weights = tuple[tuple[Fraction, Fraction], ...]  # (α, β) for each side
+_LEBESGUE = (Fraction(0), Fraction(0))
+_MEASURES = {"lebesgue": _LEBESGUE, "chebyshev": (Fraction(-1, 2), Fraction(-1, 2))}
+_WEIGHT_POWER = 1000  # the exponents of a weight get to about this power in a basis
 
 
+@public()
 @dataclass(frozen=True, init=False, repr=False)
-class _Product(Cell):
-    sides: _Pairs
-    _exponents: _Pairs  # as `interval` takes them
-
-    @property
-    def dimension(self) -> int:
-        return len(self.sides)
-
-    @cached_property
-    def _shape(self) -> Shape:
-        return Shape(self.sides, tuple((lo + hi) / 2 for lo, hi in self.sides), hollow=self._exponents[0][0] == -1)
-
-    @property
-    def _mass(self) -> Mass:
-        lengths = (to_fmpq(hi - lo) for lo, hi in self.sides if lo < hi and not any(map(any, self._exponents)))
-        return Mass(math.prod(lengths, start=fmpq(1)))
-
-    @cached_property
-    def _monomials(self) -> Monomials:
-        return Monomials([interval(*side, *pair).cap for side, pair in zip(self.sides, self._exponents, strict=True)])
-
-    def _means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        known: list[list[fmpq]] = [[fmpq(1)] for _ in self.sides]
-
-        @cache
-        def mean(i: int, k: int) -> fmpq:
-            check_moment(k, self.sides[i] + self._exponents[i])
-            (lo, hi), (alpha, beta), m = map(to_fmpq, self.sides[i]), map(to_fmpq, self._exponents[i]), known[i]
-            if lo == hi or alpha == -1:
-                return (lo**k + hi**k) / 2
-            if alpha == beta == 0:
-                return (hi ** (k + 1) - lo ** (k + 1)) / ((k + 1) * (hi - lo))
-            # The derivative of x^j·(hi − x)^(α+1)·(x − lo)^(β+1) integrates to 0.
-            for j in range(len(m) - 1, k):
-                rising = (j * (lo + hi) + (alpha + 1) * lo + (beta + 1) * hi) * m[j] - j * lo * hi * m[j - 1]
-                m.append(rising / (j + alpha + beta + 2))
-            return m[k]
-
-        return [math.prod((mean(i, k) for i, k in enumerate(powers) if k), start=fmpq(1)) for powers in exponents]
-
-    @property
-    def _separable(self) -> Separable:
-        return Separable(self._means, lambda _: 1)
-
-    def _basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
-        wide = [i for i, (lo, hi) in enumerate(self.sides) if lo < hi]
-        raised = {wide[factor] for factor in factors}
-        axes = (
-            interval(*self.sides[i], *(x + (i in raised) for x in self._exponents[i])) for i in range(self.dimension)
-        )
-        return OrthogonalBasis(tuple(axes), self._monomials.useful(r))
-
-    def _facing(self, i: int, r: int, factors: Sequence[int]) -> OrthogonalBasis:
-        basis, n = self._basis(r, factors), self.dimension
-        order = [i, *(j for j in range(n) if j != i)]
-        swap = Affine((Fraction(0),) * n, tuple(tuple(Fraction(j == k) for k in order) for j in range(n)))
-        return OrthogonalBasis(tuple(basis.axes[j] for j in order), basis.r, swap) if i else basis
-
-    @property
-    def _symmetric(self) -> bool:
-        return len(set(self.sides)) == len(set(self._exponents)) == 1
-
-
-@dataclass(frozen=True, init=False, repr=False)
-class Box(_Product):
+class Box(Domain):
     """The product of closed intervals.
 
     Parameters
@@ -106,48 +51,68 @@ class Box(_Product):
     Box([(-2, 2), (0, '1/4')])
     """
 
+    sides: Extent
+    _exponents: _Weights
+
+    _tag = "box"
+    _pickled = ("sides", "_exponents")
+
     def __init__(self, sides: Any, measure: Any = "lebesgue") -> None:
-        pairs = read_list(sides, "a box takes a list of pairs (lo, hi), such as [(-1, 1), (0, 2)]")
+        pairs = read_rows(sides, "a box takes a list of pairs (lo, hi), such as [(-1, 1), (0, 2)]")
         if not pairs:
             raise InputError("the box has no sides; give one pair (lo, hi) for each variable")
         read_dimension(len(pairs))
         with one_float_warning():
-            object.__setattr__(self, "sides", tuple(_read_side(pair, i) for i, pair in enumerate(pairs, 1)))
-            object.__setattr__(self, "_exponents", _read_measure(measure, len(pairs)))
+            self._set(sides=tuple(_read_side(pair, i) for i, pair in enumerate(pairs, 1)))
+            self._set(_exponents=_read_weights(measure, len(pairs)))
 
     @property
-    def measure(self) -> str | _Pairs:
+    def dimension(self) -> int:
+        return len(self.sides)
+
+    @property
+    def measure(self) -> str | _Weights:
         """The name of the measure, or its exponents (α, β) on each side."""
-        return next((name for name, pair in _MEASURES.items() if set(self._exponents) == {pair}), self._exponents)
+        for name, pair in _MEASURES.items():
+            if set(self._exponents) == {pair}:
+                return name
+        return self._exponents
 
     def __repr__(self) -> str:
-        repeated = len(set(self.sides)) == 1 and self.dimension > 2
-        sides = f"{literal(self.sides[:1])} * {self.dimension}" if repeated else literal(self.sides)
+        sides = literal(self.sides)
+        if len(set(self.sides)) == 1 and self.dimension > 2:
+            sides = f"{literal(self.sides[:1])} * {self.dimension}"
+        if self.measure == "lebesgue":
+            return f"Box({sides})"
         measure = repr(self.measure) if isinstance(self.measure, str) else literal(self.measure)
-        return f"Box({sides}{f', measure={measure}' * (self.measure != 'lebesgue')})"
+        return f"Box({sides}, measure={measure})"
 
     @property
     def _arguments(self) -> dict[str, Any]:
-        return {"sides": self.sides} | ({} if self.measure == "lebesgue" else {"measure": self._exponents})
+        if self.measure == "lebesgue":
+            return {"sides": self.sides}
+        return {"sides": self.sides, "measure": self._exponents}
 
-    @property
-    def _factors(self) -> Sequence[Terms]:
-        n = self.dimension
-        return [
-            {tuple(k * (i == j) for j in range(n)): c for k, c in enumerate((-lo * hi, lo + hi, Fraction(-1))) if c}
-            for i, (lo, hi) in enumerate(self.sides)
-            if lo < hi
-        ]
+    def _make_measure(self) -> Measure:
+        return BoxMeasure(self.sides, self._exponents)
 
 
+@public()
 @dataclass(frozen=True, init=False, repr=False)
-class BinaryCube(_Product):
+class BinaryCube(Domain):
     """The 2^n points {−1, 1}^n, each with mass 2^−n."""
 
+    sides: Extent
+
+    _tag = "binarycube"
+    _pickled = ("sides",)
+
     def __init__(self, n: int) -> None:
-        one = Fraction(1)
-        object.__setattr__(self, "sides", ((-one, one),) * read_dimension(n))
-        object.__setattr__(self, "_exponents", ((-one, -one),) * self.dimension)
+        self._set(sides=((Fraction(-1), Fraction(1)),) * read_dimension(n))
+
+    @property
+    def dimension(self) -> int:
+        return len(self.sides)
 
     def __repr__(self) -> str:
         return f"BinaryCube({self.dimension})"
@@ -156,11 +121,127 @@ class BinaryCube(_Product):
     def _arguments(self) -> dict[str, Any]:
         return {"n": self.dimension}
 
+    def _make_measure(self) -> Measure:
+        return _CornerMeasure(self.sides)
+
+
+class _ProductMeasure(OrthogonalMeasure):
+    """A product of measures on the line, so that each coordinate is an axis of the basis."""
+
+    @cached_property
+    def monomials(self) -> Monomials:
+        return Monomials([axis.cap for axis in self._axes(())])
+
+    @abstractmethod
+    def _axes(self, factors: Sequence[int]) -> list[Axis]: ...
+
+    @property
+    def separable(self) -> Separable:
+        return Separable(self.means, lambda _: 1)
+
+    def basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
+        return OrthogonalBasis(tuple(self._axes(factors)), self.monomials.useful(r))
+
+    def facing(self, i: int, r: int, factors: Sequence[int]) -> OrthogonalBasis:
+        basis = self.basis(r, factors)
+        if i == 0:
+            return basis
+        n = len(basis.axes)
+        order = [i, *(j for j in range(n) if j != i)]
+        rows = tuple(tuple(map(Fraction, monomial(n, order.index(j)))) for j in range(n))
+        return OrthogonalBasis(tuple(basis.axes[j] for j in order), basis.r, Affine((Fraction(0),) * n, rows))
+
+
+class BoxMeasure(_ProductMeasure):
+    """The weight (hi − x)^α·(x − lo)^β on each side. Without `weights`, it is Lebesgue's measure."""
+
+    def __init__(self, sides: Extent, weights: _Weights | None = None) -> None:
+        self._sides = sides
+        self._weights = weights or (_LEBESGUE,) * len(sides)
+
+    @cached_property
+    def support(self) -> Shape:
+        return Shape.box(self._sides)
+
+    @property
+    def symmetric(self) -> bool:
+        return len(set(self._sides)) == 1 and len(set(self._weights)) == 1
+
+    @property
+    def mass(self) -> Mass:
+        if set(self._weights) != {_LEBESGUE}:
+            return Mass(fmpq(1))
+        return Mass(math.prod((to_fmpq(hi - lo) for lo, hi in self._sides if lo < hi), start=fmpq(1)))
+
+    def _axes(self, factors: Sequence[int]) -> list[Axis]:
+        """The inequality of a side is (hi − x)(x − lo), which raises both exponents of its weight."""
+        wide = [i for i, (lo, hi) in enumerate(self._sides) if lo < hi]
+        weights = list(self._weights)
+        for factor in factors:
+            alpha, beta = weights[wide[factor]]
+            weights[wide[factor]] = alpha + 1, beta + 1
+        return [interval(*side, *weight) for side, weight in zip(self._sides, weights, strict=True)]
+
+    def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
+        lines = [_LineMeans(*side, *weight) for side, weight in zip(self._sides, self._weights, strict=True)]
+        return [math.prod((lines[i][k] for i, k in enumerate(powers) if k), start=fmpq(1)) for powers in exponents]
+
+
+class _LineMeans(dict[int, fmpq]):
+    """The mean of x^k under one side's weight, for each k that is looked up."""
+
+    def __init__(self, *numbers: Fraction) -> None:
+        super().__init__({0: fmpq(1)})
+        self._numbers = numbers
+
+    def __missing__(self, k: int) -> fmpq:
+        check_moment(k, self._numbers)
+        lo, hi, alpha, beta = map(to_fmpq, self._numbers)
+        if lo == hi:
+            self[k] = lo**k
+        elif alpha == 0 and beta == 0:
+            self[k] = (hi ** (k + 1) - lo ** (k + 1)) / ((k + 1) * (hi - lo))
+        else:
+            # The derivative of x^j·(hi − x)^(α+1)·(x − lo)^(β+1) integrates to 0.
+            for j in range(len(self) - 1, k):
+                rising = (j * (lo + hi) + (alpha + 1) * lo + (beta + 1) * hi) * self[j]
+                if j:
+                    rising -= j * lo * hi * self[j - 1]
+                self[j + 1] = rising / (j + alpha + beta + 2)
+        return self[k]
+
+
+class _CornerMeasure(_ProductMeasure):
+    """Equal masses on the corners of [−1, 1]^n."""
+
+    whole = True
+
+    def __init__(self, sides: Extent) -> None:
+        self._sides = sides
+
+    @cached_property
+    def support(self) -> Shape:
+        return Shape.box(self._sides, hollow=True)
+
+    @property
+    def symmetric(self) -> bool:
+        return True
+
+    @property
+    def mass(self) -> Mass:
+        return Mass(fmpq(1))
+
+    def _axes(self, factors: Sequence[int]) -> list[Axis]:
+        return [two_points(*side) for side in self._sides]
+
+    def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
+        return [fmpq(0) if any(k % 2 for k in powers) else fmpq(1) for powers in exponents]
+
 
 def _read_side(pair: Any, i: int) -> tuple[Fraction, Fraction]:
     expected = f"side {i} of the box must be a pair (lo, hi), as in [(-1, 1)]"
     ends = read_list(pair, expected)
-    if len(ends) != 2:
+    if len(ends) != 2 or isinstance(pair, range):  # range(0, 2) holds 0 and 1
         raise InputError(f"{expected}, not {quote(pair)}")
     lo, hi = (read_number(end, f"each end of side {i} of the box") for end in ends)
     if lo > hi:
@@ -168,21 +249,21 @@ def _read_side(pair: Any, i: int) -> tuple[Fraction, Fraction]:
     return lo, hi
 
 
-def _read_measure(measure: Any, n: int) -> _Pairs:
+def _is_named(measure: Any) -> bool:
+    return isinstance(measure, str) and measure.lower() in _MEASURES
+
+
+def _read_weights(measure: Any, n: int) -> _Weights:
     expected = f"the measure must be 'lebesgue', 'chebyshev', exponents (alpha, beta), or a list of {n} of these"
-
-    def is_name(item: Any) -> bool:
-        return isinstance(item, str) and item.lower() in _MEASURES
-
-    items = [measure] * n if is_name(measure) else read_list(measure, expected)
-    if not any(is_name(item) or (hasattr(item, "__len__") and not isinstance(item, str)) for item in items):
+    items = [measure] * n if _is_named(measure) else read_list(measure, expected)
+    if not any(_is_named(item) or is_sequence(item) for item in items):  # one pair for all the sides
         items = [items] * n
     if len(items) != n:
         raise InputError(f"{expected}, not {quote(measure)}")
-    pairs = [_MEASURES[x.lower()] if is_name(x) else read_point(x, "each pair of exponents", 2) for x in items]
+    pairs = [_MEASURES[x.lower()] if _is_named(x) else read_point(x, "each pair of exponents", 2) for x in items]
     if min(map(min, pairs)) <= -1:
         raise InputError(
             f"the exponents of a weight must be above -1, or it has no finite mass; {quote(measure)} is not"
         )
-    check_bits(1000 * max(height_bits(x) for pair in pairs for x in pair), "the weight")
+    limits.check_bits(_WEIGHT_POWER * max(height_bits(x) for pair in pairs for x in pair), "the weight")
     return tuple((alpha, beta) for alpha, beta in pairs)

@@ -1,20 +1,22 @@
 """The domain that a list of polynomial constraints describes, if it is one whose moments are known."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, NoReturn
 
-from exactub._core.errors import InputError
+from exactub._core.errors import InputError, shortened
 from exactub._core.numbers import to_fmpq, to_fraction, to_matrix
-from exactub._core.table import shortened
 from exactub._domains.ball import Ball, Sphere
 from exactub._domains.box import BinaryCube, Box
-from exactub._domains.contract import Domain
-from exactub._domains.ellipsoid import Ellipsoid, factorise, root_above
+from exactub._domains.domain import Domain, region_of
+from exactub._domains.ellipsoid import Ellipsoid, is_positive_definite
+from exactub._domains.points import Matrix, Row, height
 from exactub._domains.polytope import Polytope
-from exactub._domains.region import Row, value
+from exactub._domains.round import diagonal, rational_root
 from exactub._domains.simplex import Simplex
-from exactub._poly.polynomial import Polynomial
+from exactub._poly.polynomial import Polynomial, monomial, used_axes
+
+_QUOTED = 80  # characters of a constraint
 
 
 class Constraint(NamedTuple):
@@ -25,95 +27,142 @@ class Constraint(NamedTuple):
     equation: bool
 
     def refuse(self, reason: str) -> NoReturn:
+        sign = "=" if self.equation else ">="
         raise InputError(
-            f"constraint {self.number}, {shortened(str(self.g), 80)} {'=' if self.equation else '>='} 0, is not "
-            f"understood: {reason}; the set must be a box, polytope, ball, ellipsoid, sphere or binary cube"
+            f"constraint {self.number}, {shortened(str(self.g), _QUOTED)} {sign} 0, is not understood: {reason}; "
+            "the set must be a box, polytope, ball, ellipsoid, sphere or binary cube"
         )
 
     @property
     def row(self) -> Row:
-        n, terms = len(self.g.variables), self.g.terms
-        return [terms.get(tuple(int(i == j) for j in range(n)), Fraction(0)) for i in range(-1, n)]
+        """The part of g of degree at most 1."""
+        n = len(self.g.variables)
+        terms = self.g.terms
+        return [terms.get(powers, Fraction(0)) for powers in (monomial(n), *(monomial(n, j) for j in range(n)))]
 
-    def quadric(self) -> tuple[tuple[tuple[Fraction, ...], ...], list[Fraction]]:
-        """Return Q and c, in the variables that occur, such that the constraint is (x − c)'Q(x − c) ≤ 1, or = 1."""
-        axes, terms, n = self.g._used, self.g.terms, len(self.g.variables)
-        if self.g.degree > 2:
-            self.refuse("its degree is above 2")
 
-        def entry(i: int, j: int) -> Fraction:
-            return -terms.get(tuple((k == i) + (k == j) for k in range(n)), Fraction(0)) / (1 if i == j else 2)
+class _Face(NamedTuple):
+    source: Constraint
+    row: Row
 
-        sign = -1 if self.equation and entry(axes[0], axes[0]) < 0 else 1
-        matrix = tuple(tuple(sign * entry(i, j) for j in axes) for i in axes)
-        if not factorise(matrix, range(len(axes))):
-            self.refuse("it does not describe an ellipsoid")
-        slopes = [Fraction(sign * self.row[j + 1], 2) for j in axes]
-        solved = to_matrix(matrix).solve(to_matrix([x] for x in slopes))
-        centre = list(map(to_fraction, solved.entries()))
-        if (size := value([sign * self.row[0], *slopes], centre)) <= 0:
-            self.refuse("it leaves nothing, or only one point")
-        return tuple(tuple(x / size for x in row) for row in matrix), centre
+
+class _Quadric(NamedTuple):
+    """(x − centre)'Q(x − centre) ≤ 1, or = 1, in the variables `axes`."""
+
+    source: Constraint
+    axes: list[int]
+    matrix: Matrix
+    centre: list[Fraction]
+
+    @property
+    def description(self) -> tuple[object, ...]:
+        return self.source.equation, self.axes, self.matrix, self.centre
+
+    @property
+    def is_sign(self) -> bool:
+        """Whether it is x² = 1."""
+        return self.source.equation and self.matrix == diagonal(Fraction(1), 1) and self.centre == [0]
 
 
 def recognise(constraints: Sequence[Constraint], names: Sequence[str]) -> Domain:
-    n = len(names)
-    faces: list[tuple[Constraint, Row]] = []
-    rounds = []
-    for c in constraints:
-        if c.g.degree <= 1:
-            faces += [(c, c.row), *[(c, [-x for x in c.row])] * c.equation]
+    faces: list[_Face] = []
+    quadrics: list[_Quadric] = []
+    for constraint in constraints:
+        if constraint.g.degree <= 1:
+            faces.append(_Face(constraint, constraint.row))
+            if constraint.equation:
+                faces.append(_Face(constraint, [-x for x in constraint.row]))
             continue
-        matrix, centre = c.quadric()
-        reach = root_above(1 / matrix[0][0])
-        if len(centre) == 1 and reach**2 * matrix[0][0] == 1 and not c.equation:  # an interval, as in 1 − x² ≥ 0
-            faces += [
-                (c, [reach - sign * centre[0], *(sign * (j == c.g._used[0]) for j in range(n))]) for sign in (1, -1)
-            ]
+        quadric = _quadric(constraint)
+        if ends := _interval_faces(quadric, len(names)):
+            faces += ends
         else:
-            rounds.append((c, matrix, centre))
+            quadrics.append(quadric)
     if any(row[0] < 0 and not any(row[1:]) for _, row in faces):
         raise InputError("the set is empty, as a constraint without variables is false; check the constraints")
-    faces = [(c, row) for c, row in faces if any(row[1:])]
-    if not rounds:
-        return _polytope([row for _, row in faces], names)
+    faces = [face for face in faces if any(face.row[1:])]
+    if not quadrics:
+        return _flat_sided([face.row for face in faces], names)
+    if not faces and all(q.is_sign for q in quadrics) and len({q.axes[0] for q in quadrics}) == len(names):
+        return BinaryCube(len(names))
+    return _curved(quadrics, faces, len(names))
 
-    first, matrix, centre = rounds[0]
-    signs = [c.g._used[0] for c, q, x in rounds if c.equation and len(q) == q[0][0] == 1 and not x[0]]
-    if not faces and len(signs) == len(rounds) and len(set(signs)) == n:
-        return BinaryCube(n)
-    for other, *shape in rounds[1:]:
-        if shape != [matrix, centre] or (other.g._used, other.equation) != (first.g._used, first.equation):
-            other.refuse(f"it is curved, and so is constraint {first.number}")
+
+def _quadric(constraint: Constraint) -> _Quadric:
+    g = constraint.g
+    if g.degree > 2:
+        constraint.refuse("its degree is above 2")
+    axes = used_axes(g)
+    terms = g.terms
+
+    def entry(i: int, j: int) -> Fraction:
+        coefficient = -terms.get(monomial(len(g.variables), i, j), Fraction(0))
+        return coefficient if i == j else coefficient / 2
+
+    sign = -1 if constraint.equation and entry(axes[0], axes[0]) < 0 else 1
+    matrix = tuple(tuple(sign * entry(i, j) for j in axes) for i in axes)
+    if not is_positive_definite(matrix):
+        constraint.refuse("it does not describe an ellipsoid")
+    constant, *slopes = (sign * x for x in constraint.row)
+    halves = [Fraction(slopes[j], 2) for j in axes]
+    centre = list(map(to_fraction, to_matrix(matrix).solve(to_matrix([x] for x in halves)).entries()))
+    size = height([constant, *halves], centre)  # the value of ±g at the centre
+    if size <= 0:
+        constraint.refuse("it leaves nothing, or only one point")
+    return _Quadric(constraint, axes, tuple(tuple(x / size for x in row) for row in matrix), centre)
+
+
+def _interval_faces(quadric: _Quadric, n: int) -> list[_Face]:
+    """Return the two faces of an interval with rational ends, such as 1 − x² ≥ 0; or none, if it is no such."""
+    reach = rational_root(1 / quadric.matrix[0][0])
+    if len(quadric.axes) > 1 or quadric.source.equation or reach is None:
+        return []
+    axis = monomial(n, quadric.axes[0])
+    rows: Iterable[Row] = ([reach - sign * quadric.centre[0], *(sign * x for x in axis)] for sign in (1, -1))
+    return [_Face(quadric.source, row) for row in rows]
+
+
+def _curved(quadrics: Sequence[_Quadric], faces: Sequence[_Face], n: int) -> Domain:
+    first, _, matrix, centre = quadrics[0]
+    for other in quadrics[1:]:
+        if other.description != quadrics[0].description:
+            other.source.refuse(f"it is curved, and so is constraint {first.number}")
+    if 1 < len(centre) < n:
+        first.refuse("it is curved in only some variables")
     if len(centre) < n:
-        first.refuse(
-            "it is curved in only some variables" if len(centre) > 1 else "it is no interval with rational ends"
-        )
+        first.refuse("it is no interval with rational ends")
     inverse = to_matrix(matrix).inv()
-    for c, row in faces:
-        normal, height = to_matrix([row[1:]]), value(row, centre)
-        if height < 0 or to_fmpq(height**2) < (normal * inverse * normal.transpose())[0, 0]:
-            c.refuse(f"it cuts the set of constraint {first.number}")
+    for source, row in faces:
+        normal = to_matrix([row[1:]])
+        clearance = height(row, centre)
+        if clearance < 0 or to_fmpq(clearance**2) < (normal * inverse * normal.transpose())[0, 0]:
+            source.refuse(f"it cuts the set of constraint {first.number}")
     square = 1 / matrix[0][0]
-    even = all(x * square == (i == j) for i, row in enumerate(matrix) for j, x in enumerate(row))
+    is_even = matrix == diagonal(matrix[0][0], n)
     if not first.equation:
-        return Ball(n, centre, radius_squared=square) if even else Ellipsoid(matrix, centre)
-    if not even or root_above(square) ** 2 != square:
+        return Ball(n, centre, radius_squared=square) if is_even else Ellipsoid(matrix, centre)
+    radius = rational_root(square)
+    if not is_even or radius is None:
         first.refuse("it is a surface, but no sphere of rational radius")
-    return Sphere(n, centre, root_above(square))
+    return Sphere(n, centre, radius)
 
 
-def _polytope(rows: Sequence[Row], names: Sequence[str]) -> Domain:
-    if any(sum(map(bool, row[1:])) > 1 for row in rows):
-        polytope = Polytope.from_inequalities([[-x for x in row[1:]] for row in rows], [row[0] for row in rows])
-        full = len(polytope.vertices) == len(names) + 1 and not polytope._shape.flats
-        return Simplex(sorted(polytope.vertices, key=lambda x: x[::-1])) if full else polytope
+def _flat_sided(rows: Sequence[Row], names: Sequence[str]) -> Domain:
+    if all(sum(1 for x in row[1:] if x) == 1 for row in rows):
+        return _box(rows, names)
+    polytope = Polytope.from_inequalities([[-x for x in row[1:]] for row in rows], [row[0] for row in rows])
+    if len(polytope.vertices) == len(names) + 1 and not region_of(polytope).equations:
+        return Simplex(sorted(polytope.vertices, key=lambda x: x[::-1]))  # the standard simplex has this order
+    return polytope
+
+
+def _box(rows: Sequence[Row], names: Sequence[str]) -> Box:
     sides = []
     for j, name in enumerate(names, 1):
-        lows, highs = ([Fraction(-row[0], row[j]) for row in rows if row[j] * sign > 0] for sign in (1, -1))
+        lows = [Fraction(-row[0], row[j]) for row in rows if row[j] > 0]
+        highs = [Fraction(-row[0], row[j]) for row in rows if row[j] < 0]
         if not lows or not highs:
-            raise InputError(
-                f"the set is unbounded, as nothing bounds {name} from {'above' if lows else 'below'}; add that"
-            )
+            side = "above" if lows else "below"
+            raise InputError(f"the set is unbounded, as nothing bounds {name} from {side}; add that")
         sides.append((max(lows), min(highs)))
     return Box(sides)

@@ -1,135 +1,235 @@
-"""A convex set, or its surface or corners, by its constraints: exact membership, and the nearest exact points."""
+"""Sets of points, exactly: membership, constraints, cells, and the nearest exact points. No moment is needed."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 from operator import mul
-from typing import Any
 
-import numpy as np
+from exactub._core import limits
+from exactub._core.numbers import to_fmpq, to_fraction, to_matrix
+from exactub._domains import hull
+from exactub._domains.points import Extent, Point, Row, height
+from exactub._poly.algebra import context
+from exactub._poly.polynomial import Terms, from_mpoly, monomial
 
-from exactub._core.arrays import Floats
-from exactub._core.errors import LimitError
-from exactub._core.numbers import floats, to_fraction, to_matrix
-
-Point = tuple[Fraction, ...]
-Row = Sequence[Fraction | int]  # (b, a_1, …, a_n) stands for b + a·x
-
-
-def value(row: Row, x: Sequence[Any]) -> Any:
-    return row[0] + sum(map(mul, row[1:], x))
+_FINEST_PULL = 40  # a point is pulled inside by 10^−40 of its distance from the centre, or the least tenfold of that
 
 
 @dataclass(frozen=True)
-class Shape:
+class BoxCell:
+    """A box; or if its shape is hollow, the corners of one."""
+
+    shape: "Shape"
+
+
+@dataclass(frozen=True)
+class SimplexCell:
+    """The hull of two or more affinely independent points. It may be flat."""
+
+    vertices: tuple[Point, ...]
+
+
+Cell = BoxCell | SimplexCell
+
+
+class Region(ABC):
+    """The points of a domain."""
+
+    @abstractmethod
+    def contains(self, x: Point) -> bool: ...
+
+    @property
+    @abstractmethod
+    def shapes(self) -> Sequence["Shape"]:
+        """The simple sets whose union it is."""
+
+    @property
+    @abstractmethod
+    def inequalities(self) -> Sequence[Terms]:
+        """Polynomials that are ≥ 0 on the region. With the equations they cut it out, if it is one shape.
+
+        Certificates refer to them by position, so their order and scale are frozen.
+        """
+
+    @property
+    @abstractmethod
+    def equations(self) -> Sequence[Terms]:
+        """Polynomials that are 0 on the region."""
+
+    @property
+    @abstractmethod
+    def cells(self) -> Sequence[Cell]:
+        """Boxes and simplices that tile the region. There are none if it is curved."""
+
+
+@dataclass(frozen=True)
+class Shape(Region):
     """The points within `extent` at which the `faces` are ≥ 0, the `flats` are 0, and (x − centre)'Q(x − centre) ≤ 1.
 
-    `centre` is deep inside. A `hollow` shape is only the surface of its quadric Q, a sphere of rational radius; or
-    without one, only the corners of its extent.
+    It is a box, a polytope with these `vertices`, or an ellipsoid with this `quadric` Q. `centre` is deep inside.
+    A `hollow` shape is only the surface of its quadric, a sphere of rational radius; or only the corners of its box.
     """
 
-    extent: tuple[tuple[Fraction, Fraction], ...]
+    extent: Extent
     centre: Point
+    vertices: tuple[Point, ...] = ()
     faces: Sequence[Row] = ()
     flats: Sequence[Row] = ()
     quadric: Sequence[Row] = ()
     hollow: bool = False
 
-    def _square(self, x: Point) -> Fraction:
-        offset = [a - c for a, c in zip(x, self.centre, strict=True)]
-        return sum((a * value((0, *row), offset) for a, row in zip(offset, self.quadric, strict=False)), Fraction(0))
+    @classmethod
+    def box(cls, sides: Extent, hollow: bool = False) -> "Shape":
+        return cls(sides, tuple((lo + hi) / 2 for lo, hi in sides), hollow=hollow)
+
+    @classmethod
+    def polytope(cls, vertices: tuple[Point, ...], faces: Sequence[Row], flats: Sequence[Row]) -> "Shape":
+        centre = tuple(Fraction(sum(column), len(vertices)) for column in zip(*vertices, strict=True))
+        return cls(extent_of(vertices), centre, vertices, faces, flats)
+
+    @property
+    def shapes(self) -> Sequence["Shape"]:
+        return [self]
 
     def contains(self, x: Point) -> bool:
+        if self.hollow and self.quadric:
+            return self._square(x) == 1
         if self.hollow:
-            return self._square(x) == 1 if self.quadric else all(map(tuple.__contains__, self.extent, x))
+            return all(a in side for a, side in zip(x, self.extent, strict=True))
         return (
             all(lo <= a <= hi for a, (lo, hi) in zip(x, self.extent, strict=True))
-            and all(value(row, x) >= 0 for row in self.faces)
-            and not any(value(row, x) for row in self.flats)
-            and self._square(x) <= 1
+            and all(height(row, x) >= 0 for row in self.faces)
+            and all(height(row, x) == 0 for row in self.flats)
+            and (not self.quadric or self._square(x) <= 1)
         )
+
+    def _square(self, x: Point) -> Fraction:
+        offset = [a - c for a, c in zip(x, self.centre, strict=True)]
+        return sum((a * height((0, *row), offset) for a, row in zip(offset, self.quadric, strict=True)), Fraction(0))
+
+    @cached_property
+    def inequalities(self) -> Sequence[Terms]:
+        if self.hollow:
+            return []
+        if self.quadric:
+            return [self._room()]
+        if self.vertices:
+            return [_linear(row) for row in self.faces]
+        return [self._between_ends(j) for j, (lo, hi) in enumerate(self.extent) if lo < hi]
+
+    @cached_property
+    def equations(self) -> Sequence[Terms]:
+        n = len(self.extent)
+        if self.quadric:
+            return [self._room()] if self.hollow else []
+        if self.hollow:
+            return [self._between_ends(j) for j in range(n)]
+        if self.vertices:
+            return [_linear(row) for row in self.flats]
+        return [_linear((-lo, *monomial(n, j))) for j, (lo, hi) in enumerate(self.extent) if lo == hi]
+
+    def _room(self) -> Terms:
+        """Return 1 − (x − centre)'Q(x − centre)."""
+        y = [x - to_fmpq(c) for x, c in zip(context(len(self.centre)).gens(), self.centre, strict=True)]
+        square = sum(to_fmpq(q) * y[i] * y[j] for i, row in enumerate(self.quadric) for j, q in enumerate(row) if q)
+        return from_mpoly((), 1 - square).terms
+
+    def _between_ends(self, j: int) -> Terms:
+        """Return (hi − x_j)(x_j − lo)."""
+        n = len(self.extent)
+        lo, hi = self.extent[j]
+        terms = {monomial(n): -lo * hi, monomial(n, j): lo + hi, monomial(n, j, j): Fraction(-1)}
+        return {powers: c for powers, c in terms.items() if c}
+
+    @cached_property
+    def cells(self) -> Sequence[Cell]:
+        if self.quadric:
+            return []
+        if len(self.vertices) <= 1:
+            return [BoxCell(Shape.box(self.extent, self.hollow))]
+        return [SimplexCell(vertices) for vertices in self.simplices]
+
+    @cached_property
+    def simplices(self) -> Sequence[tuple[Point, ...]]:
+        """The vertices of simplices that tile a polytope."""
+        if len(self.vertices) + len(self.flats) == len(self.extent) + 1:
+            return [self.vertices]
+        everything = frozenset(range(len(self.vertices)))
+        tiles = hull.triangulate(everything, hull.incidence(self.vertices, self.faces))
+        found = list(islice(tiles, limits.FACES + 1))
+        limits.check(len(found), limits.FACES, "the polytope needs {} simplices or more", "use a Box if it is one")
+        return [tuple(self.vertices[i] for i in tile) for tile in found]
 
     def snap(self, x: Point) -> Point:
         """Return a point that is exactly in the set, and near x if x is near the set."""
         if self.contains(x):
             return x
-        if self.hollow and not self.quadric:
-            return tuple(hi if 2 * a > lo + hi else lo for a, (lo, hi) in zip(x, self.extent, strict=True))
-        if self.hollow:
+        if self.hollow and self.quadric:
             return self._onto_sphere(x)
+        if self.hollow:
+            return tuple(hi if 2 * a > lo + hi else lo for a, (lo, hi) in zip(x, self.extent, strict=True))
         x = tuple(min(max(a, lo), hi) for a, (lo, hi) in zip(x, self.extent, strict=True))
         if self.flats:
-            normals = to_matrix(row[1:] for row in self.flats)
-            errors = to_matrix([value(row, x)] for row in self.flats)
-            shift = normals.transpose() * (normals * normals.transpose()).solve(errors)
-            x = tuple(a - to_fraction(b) for a, b in zip(x, shift.entries(), strict=True))
-        pulls = [Fraction(0), *(Fraction(1, 10**k) for k in range(40, -1, -1))]
-        return next(point for pull in pulls if self.contains(point := self._towards(x, self.centre, pull)))
+            x = self._onto_flats(x)
+        pulls = [Fraction(0), *(Fraction(1, 10**k) for k in range(_FINEST_PULL, -1, -1))]
+        return next(filter(self.contains, (towards(x, self.centre, pull) for pull in pulls)))
 
-    @staticmethod
-    def _towards(x: Point, target: Point, share: Fraction | int) -> Point:
-        return tuple(a + share * (c - a) for a, c in zip(x, target, strict=True))
+    def _onto_flats(self, x: Point) -> Point:
+        normals = to_matrix(row[1:] for row in self.flats)
+        errors = to_matrix([height(row, x)] for row in self.flats)
+        shift = normals.transpose() * (normals * normals.transpose()).solve(errors)
+        return tuple(a - to_fraction(b) for a, b in zip(x, shift.entries(), strict=True))
 
     def _onto_sphere(self, x: Point) -> Point:
         """Follow the line from a far pole through x. One meeting with the sphere is rational, so the other is too."""
         i = max(range(len(x)), key=lambda i: abs(x[i] - self.centre[i]))
-        pole = (*self.centre[:i], self.extent[i][x[i] < self.centre[i]], *self.centre[i + 1 :])
+        lo, hi = self.extent[i]
+        far_end = hi if x[i] < self.centre[i] else lo
+        pole = (*self.centre[:i], far_end, *self.centre[i + 1 :])
         line = [a - b for a, b in zip(x, pole, strict=True)]
-        return self._towards(pole, x, 2 * line[i] * (self.centre[i] - pole[i]) / sum(map(mul, line, line)))
-
-    @cached_property
-    def scaled(self) -> "ScaledShape":
-        return ScaledShape(self)
+        return towards(pole, x, 2 * line[i] * (self.centre[i] - far_end) / sum(map(mul, line, line)))
 
 
-class ScaledShape:
-    """The same constraints in floats, in coordinates u with x = middle + half·u, in which the extent is [−1, 1]."""
+@dataclass(frozen=True)
+class Patchwork(Region):
+    """The union of shapes with interiors, which do not meet."""
 
-    def __init__(self, shape: Shape) -> None:
-        self.middle = tuple((lo + hi) / 2 for lo, hi in shape.extent)
-        self.half = tuple((hi - lo) / 2 or Fraction(1) for lo, hi in shape.extent)
-        if min(self.half) < 1e-290:
-            raise LimitError("the domain is too small for float64, in which this is done; rescale the problem")
-        self.reach = floats([lo < hi for lo, hi in shape.extent])
-        self.hollow = shape.hollow
-        self.faces, self.flats = (self._rows(rows) for rows in (shape.faces, shape.flats))
-        self.quadric = floats(
-            [
-                [q * h * k for q, k in zip(row, self.half, strict=True)]
-                for row, h in zip(shape.quadric, self.half, strict=False)
-            ]
-        ).reshape(-1, len(self.half))
+    parts: Sequence[Shape]
 
-    def _rows(self, rows: Sequence[Row]) -> Floats:
-        scaled = [[value(row, self.middle), *map(mul, row[1:], self.half)] for row in rows]
-        return floats([[a / sum(map(abs, row)) for a in row] for row in scaled]).reshape(-1, len(self.half) + 1)
+    @property
+    def shapes(self) -> Sequence[Shape]:
+        return self.parts
 
-    def slack(self, u: Floats) -> Floats:
-        """Return the inequalities other than the extent, one to a column. They are ≥ 0 inside."""
-        slacks = self.faces[:, 0] + u @ self.faces[:, 1:].T
-        if len(self.quadric) and not self.hollow:
-            return np.concatenate([slacks, 1 - self.square(u)], axis=-1)
-        return np.asarray(slacks)
+    def contains(self, x: Point) -> bool:
+        return any(part.contains(x) for part in self.parts)
 
-    def errors(self, u: Floats) -> Floats:
-        """Return the equations, one to a column."""
-        if self.hollow:
-            return 1 - (self.square(u) if len(self.quadric) else u * u)
-        return np.asarray(self.flats[:, 0] + u @ self.flats[:, 1:].T)
+    @property
+    def inequalities(self) -> Sequence[Terms]:
+        """Those of the box around it."""
+        corners = [corner for part in self.parts for corner in zip(*part.extent, strict=True)]
+        return Shape.box(extent_of(corners)).inequalities
 
-    def square(self, u: Floats) -> Floats:
-        return np.asarray(np.sum(u @ self.quadric * u, axis=-1, keepdims=True))
+    @property
+    def equations(self) -> Sequence[Terms]:
+        return []
 
-    def depth(self, x: Floats) -> Floats:
-        """Return how far inside each point is, in units of the rounding error: above 1 is surely inside.
+    @property
+    def cells(self) -> Sequence[Cell]:
+        return [cell for part in self.parts for cell in part.cells]
 
-        Equations count only where they are clearly broken, as floats can seldom meet them.
-        """
-        middle, half = floats(self.middle), floats(self.half)
-        u = (x - middle) / half
-        noise = 2.0**-51 * (len(half) + 4) * (1 + abs(middle / half)[self.reach > 0].max(initial=0))
-        ends = np.where((self.reach > 0) & (not self.hollow), 1 - abs(u), np.inf)
-        broken = np.concatenate([self.errors(u), (u / (1 + abs(middle)))[..., self.reach == 0]], axis=-1)
-        slacks = np.concatenate([ends, self.slack(u) / max(abs(self.quadric).sum(), 1)], axis=-1).min(axis=-1)
-        return np.where((abs(broken) > 1e-12 + 16 * noise).any(axis=-1), -np.inf, slacks / noise)
+
+def extent_of(points: Sequence[Point]) -> Extent:
+    return tuple((min(column), max(column)) for column in zip(*points, strict=True))
+
+
+def towards(x: Point, target: Point, share: Fraction) -> Point:
+    return tuple(a + share * (c - a) for a, c in zip(x, target, strict=True))
+
+
+def _linear(row: Row) -> Terms:
+    constant, *slopes = row
+    terms = {monomial(len(slopes)): constant} | {monomial(len(slopes), j): c for j, c in enumerate(slopes) if c}
+    return {powers: Fraction(c) for powers, c in terms.items() if c}

@@ -12,53 +12,73 @@ import re
 from typing import Any, NoReturn
 
 from exactub._core import limits
-from exactub._core.arguments import DECIMAL, read_number
+from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError, quote
-from exactub._domains.catalog import CLASSES
-from exactub._domains.contract import Domain, read_dimension
+from exactub._core.rationals import DECIMAL, read_number
+from exactub._domains.domain import Domain
 from exactub._domains.polytope import Polytope
+from exactub._domains.record import KINDS
 
-_MAKERS = CLASSES | {"polytope.from_inequalities": Polytope.from_inequalities}
+_MAKERS = KINDS | {"polytope.from_inequalities": Polytope.from_inequalities}
 _TOKEN = re.compile(
     rf"""[+-]?{DECIMAL}(?:\s*/\s*{DECIMAL})?|(?i:polytope\.from_inequalities)|[^\W\d]\w*|'[^']*'|"[^"]*"|\S"""
 )
 _CLOSING = {"(": ")", "[": "]"}
+_END = ""
 
 
 def parse_domain(text: str) -> Any:
     """Return what `bound` takes as a domain: a name, a list or dict of sides, or a `Domain`."""
-    return _Parser(text).domain()
+    return _DomainParser(text).domain()
 
 
-class _Parser:
+class _DomainParser:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.tokens = ["", "", *reversed(_TOKEN.findall(text))]  # the next token is the last
+        self.stack = [_END, _END, *reversed(_TOKEN.findall(text))]
 
-    def domain(self) -> Any:
-        if self.tokens[-1].isidentifier() and not self.tokens[-2]:
-            return self.text
-        result = self.value(0) if self.tokens[-1].lower() in _MAKERS and self.tokens[-2] == "(" else self.sides()
-        return self.fail("the end") if self.tokens[-1] else result
+    @property
+    def token(self) -> str:
+        return self.stack[-1]
+
+    @property
+    def following(self) -> str:
+        return self.stack[-2]
 
     def take(self, *wanted: str) -> str:
-        return self.tokens.pop() if self.tokens[-1] in wanted else ""
+        return self.stack.pop() if self.token in wanted else ""
+
+    def at_call(self) -> bool:
+        return self.token.lower() in _MAKERS and self.following == "("
+
+    def domain(self) -> Any:
+        if self.token.isidentifier() and self.following == _END:
+            return self.text
+        result = self.value(0) if self.at_call() else self.sides()
+        if self.token != _END:
+            self.fail("the end")
+        return result
 
     def keyword(self) -> str:
-        if not self.tokens[-1].isidentifier() or self.tokens[-2] != "=":
+        if not self.token.isidentifier() or self.following != "=":
             return ""
-        name = self.tokens.pop()
-        self.tokens.pop()
+        name = self.stack.pop()
+        self.stack.pop()
         return name
 
     def sides(self) -> Any:
-        names, sides = [], []
+        names = []
+        sides = []
         while True:
             names.append(self.keyword())
-            side = self.value(0) if self.tokens[-1] in _CLOSING else self.fail("'['")
-            if side and isinstance(side[0], list) and not self.tokens[-1] and names == [""]:
+            if self.token not in _CLOSING:
+                self.fail("'['")
+            side = self.value(0)
+            is_list_of_sides = side and isinstance(side[0], list)
+            if is_list_of_sides and self.token == _END and names == [""]:
                 return side
-            sides += [side] * (read_dimension(self.value(0)) if self.take("^") else 1)
+            copies = read_dimension(self.value(0)) if self.take("^") else 1
+            sides += [side] * copies
             if not self.take("x", "×", "*", ","):
                 break
         if not any(names):
@@ -69,43 +89,58 @@ class _Parser:
 
     def value(self, depth: int) -> Any:
         limits.check(depth, limits.NESTING, "the domain nests brackets {} deep", "remove some")
-        token = self.tokens[-1]
-        if opening := self.take(*_CLOSING):
-            items = [value for _, value in self.items(_CLOSING[opening], depth)]
-            repeated = self.tokens[-2].isdigit() and self.take("*")
-            return items * read_dimension(self.value(depth)) if repeated else items
-        if token.lower() in _MAKERS and self.tokens[-2] == "(":
-            del self.tokens[-2:]
+        token = self.token
+        if self.take(*_CLOSING):
+            return self.sequence(_CLOSING[token], depth)
+        if self.at_call():
+            del self.stack[-2:]
             return self.call(token, self.items(")", depth))
         if len(token) > 1 and token[0] in "'\"":
-            return self.tokens.pop()[1:-1]
+            return self.stack.pop()[1:-1]
         if token.isidentifier():  # the name of a measure, whose quotes the shell has taken
-            return self.tokens.pop()
+            return self.stack.pop()
         if not re.match(r"[+-]?\.?[0-9]", token):
             self.fail("a number")
-        number = read_number(self.tokens.pop(), "each number in the domain")
+        number = read_number(self.stack.pop(), "each number in the domain")
         return int(number) if number.denominator == 1 else token
+
+    def sequence(self, closing: str, depth: int) -> list[Any]:
+        items = self.items(closing, depth)
+        for name, _ in items:
+            if name:
+                raise InputError(
+                    f"the domain {quote(self.text)} has the name {name!r} inside brackets, where it would be lost; "
+                    "write named sides like x=[0,1],y=[2,3]"
+                )
+        values = [value for _, value in items]
+        if self.following.isdigit() and self.take("*"):
+            return values * read_dimension(self.value(depth))
+        return values
 
     def items(self, closing: str, depth: int) -> list[tuple[str, Any]]:
         items = []
         while not self.take(closing):
             items.append((self.keyword(), self.value(depth + 1)))
-            if not self.take(",") and self.tokens[-1] != closing:
+            if not self.take(",") and self.token != closing:
                 self.fail(f"',' or {closing!r}")
         return items
 
     def call(self, name: str, items: list[tuple[str, Any]]) -> Domain:
         make = _MAKERS[name.lower()]
-        plain, named = [value for key, value in items if not key], {key: value for key, value in items if key}
+        plain = [value for key, value in items if not key]
+        named = {key: value for key, value in items if key}
         signature = inspect.signature(make)
+        usage = f"{name}({', '.join(signature.parameters)}) in the domain"
+        if len(plain) + len(named) < len(items):
+            raise InputError(f"{usage}: an argument is given twice; give each once")
         try:
             signature.bind(*plain, **named)
         except TypeError as error:
-            raise InputError(f"{name}({', '.join(signature.parameters)}) in the domain: {error}") from None
+            raise InputError(f"{usage}: {error}") from None
         return make(*plain, **named)
 
     def fail(self, expected: str) -> NoReturn:
-        found = quote(self.tokens[-1]) if self.tokens[-1] else "nothing"
+        found = "nothing" if self.token == _END else quote(self.token)
         raise InputError(
             f"the domain {quote(self.text)} has {found} where {expected} must be; write it like ball, "
             "[-2,2]x[0,1], [-1,1]^3, x=[0,1],y=[2,3] or Ball(2, radius=1/2)"

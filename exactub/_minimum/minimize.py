@@ -1,99 +1,33 @@
 """Feasible points: multi-start local search from samples of the optimal density."""
 
-import math
 from bisect import bisect_right
-from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from exactub._core.arguments import one_float_warning, read_integer, read_positive
+from exactub._core.arguments import read_integer
 from exactub._core.arrays import Floats
-from exactub._core.numbers import log10
+from exactub._core.errors import InputError, quote
 from exactub._core.progress import report, showing
-from exactub._core.rounding import decimal_text, round_float
-from exactub._core.table import shortened
-from exactub._domains.contract import Cell, Domain
-from exactub._domains.region import Point
-from exactub._minimum.bracket import Bracket, check_supported
+from exactub._core.rationals import one_float_warning, read_positive
+from exactub._domains.measure import OrthogonalMeasure
+from exactub._minimum.bracket import Bracket
 from exactub._minimum.polish import Landscape
-from exactub._problem.problem import Problem, pose
+from exactub._minimum.result import Minimum
+from exactub._minimum.ties import End, Judge
+from exactub._problem.pose import pose
+from exactub._problem.problem import Problem
 from exactub._upper.result import Bound
 from exactub._upper.solve import Settings
 
 MAX_WORK = 10**9
+_DPS = 15  # of the bound whose density gives the starts
 
-
-@dataclass(frozen=True, repr=False)
-class Minimum:
-    """The result of `exactub.minimize`: min f ≤ `value`, and with a tolerance also `lower` ≤ min f, both proved.
-
-    Attributes
-    ----------
-    point : tuple of Fraction
-        The best point found. It is exactly in the domain.
-    value : Fraction
-        f at that point, exactly.
-    others : tuple of (point, value)
-        The other distinct local minimisers that were found, best first.
-    minimizers : tuple of points
-        `point`, and those of the others whose values tie with it as far as a search in floats can tell.
-    bound : Bound
-        The bound of order r, whose density gave the starts.
-    lower : Fraction or None
-        A lower bound on min f, if `tol` was given.
-    tol : Fraction or None
-    """
-
-    point: Point
-    value: Fraction
-    others: tuple[tuple[Point, Fraction], ...]
-    minimizers: tuple[Point, ...]
-    bound: Bound
-    lower: Fraction | None
-    tol: Fraction | None
-
-    @property
-    def converged(self) -> bool | None:
-        """Whether value − lower ≤ tol. It is False if the work limit ended the search, and None without `tol`."""
-        return None if self.lower is None or self.tol is None else self.value - self.lower <= self.tol
-
-    def __float__(self) -> float:
-        return round_float(self.value, up=True)
-
-    def _texts(self) -> tuple[str | None, str]:
-        """The two ends in decimals, rounded outwards, with digits enough to show the tolerance."""
-        digits = max(17, 4 + math.ceil(log10(abs(self.value) / self.tol + 1)) if self.tol else 0)
-        return None if self.lower is None else decimal_text(self.lower, digits, up=False), decimal_text(
-            self.value, digits, up=True
-        )
-
-    def __str__(self) -> str:
-        def place(point: Point) -> str:
-            names = self.bound.variables
-            return shortened(", ".join(f"{name} = {_approx(x)}" for name, x in zip(names, point, strict=True)))
-
-        lower, value = self._texts()
-        rows = [("near", place(point)) for point in self.minimizers[:8]]
-        rows.append(
-            ("found", f"{len(self.minimizers)} at this value, {len(self.others) + 1 - len(self.minimizers)} higher")
-        )
-        rows.append(("bound", f"{self.bound.digits()} at order {self.bound.r}"))
-        if self.lower is None:
-            rows.append(("proved", "the inequality; NOT that the point is a global minimiser"))
-        else:
-            width = decimal_text(self.value - self.lower, 2, up=True)
-            verdict = "" if self.converged else ", WIDER THAN ASKED: the search needs more than max_work or the memory"
-            rows.append(("proved", f"both inequalities, at most {width} apart{verdict}"))
-        claim = f"{lower} <= " * (lower is not None) + f"min f <= {value}"
-        return "\n".join([claim, *(f"  {label:<7} {text}" for label, text in rows)])
-
-    __repr__ = __str__
-
-
-def _approx(x: Fraction) -> str:
-    return f"{float(x):.12g}"
+# The default order is the highest whose basis is small enough to be quick.
+_HIGHEST_ORDER = 12
+_SPARSE_DEGREE = 12  # of f, up to which an orthogonal basis gives a sparse pencil
+_QUICK_SPARSE_BASIS = 1100
+_QUICK_DENSE_BASIS = 100
 
 
 def minimize(
@@ -136,49 +70,46 @@ def minimize(
     with one_float_warning():
         problem = pose(f, domain, variables)
         width = None if tol is None else read_positive(tol, "tol")
-    samples, starts, max_work = (
-        read_integer(samples, "samples", 1),
-        read_integer(starts, "starts", 1),
-        read_integer(max_work, "max_work", 0),
-    )
-    if width is not None:
-        check_supported(problem.domain)
+    samples = read_integer(samples, "samples", 1)
+    starts = read_integer(starts, "starts", 1)
+    max_work = read_integer(max_work, "max_work", 0)
+    if width is not None and not problem.region.cells:
+        raise InputError(
+            f"a bracket needs a box, simplex, polytope, union or binary cube, not {quote(problem.domain)}; "
+            "leave tol out, or take a box around the set for a lower bound that may not be tight"
+        )
+    r = _quick_order(problem) if r is None else read_integer(r, "the order r", 0)
     with showing(progress):
-        landscapes = [Landscape(problem.f, part._shape) for part in problem.domain._parts]
-        b = Settings(15).solve(problem, _quick_order(problem) if r is None else read_integer(r, "the order r", 0))
-        found, lower = polish(landscapes, b.density.sample(samples, rng), starts), None
+        landscapes = [Landscape(problem.f, shape) for shape in problem.region.shapes]
+        judge = Judge(problem.f, landscapes)
+        bound = Bound(Settings(_DPS).solve(problem, r).claim)
+        ends = judge.distinct(_descend(landscapes, bound.density.sample(samples, rng), starts))
+        lower = None
         if width is not None:
-            bracket = Bracket(problem.f, problem.domain, found[0][0], width, max_work)
+            bracket = Bracket(problem.f, problem.region.cells, ends[0].point, width, max_work)
             lower = bracket.lower
-            if bracket.value < found[0][1]:
-                found = _distinct(landscapes, [(bracket.point, bracket.value), *found])
-    (point, value), *others = found
-    tie = max(landscape.scale for landscape in landscapes) / 10**12
-    return Minimum(point, value, tuple(others), tuple(x for x, y in found if y - value <= tie), b, lower, width)
+            if bracket.value < ends[0].value:
+                ends = judge.distinct([End(bracket.point, bracket.value), *ends])
+    best = ends[0]
+    others = tuple((end.point, end.value) for end in ends[1:])
+    minimizers = tuple(end.point for end in ends if judge.is_tie(end, best))
+    return Minimum(best.point, best.value, others, minimizers, bound, lower, width)
 
 
 def _quick_order(problem: Problem) -> int:
-    domain: Domain = problem.domain
-    most = 1100 if isinstance(domain, Cell) and problem.f.degree <= 12 else 100
-    return domain._monomials.useful(bisect_right(range(13), most, key=domain._monomials.count) - 1)
+    is_sparse = isinstance(problem.measure, OrthogonalMeasure) and problem.f.degree <= _SPARSE_DEGREE
+    most = _QUICK_SPARSE_BASIS if is_sparse else _QUICK_DENSE_BASIS
+    monomials = problem.measure.monomials
+    return monomials.useful(bisect_right(range(_HIGHEST_ORDER + 1), most, key=monomials.count) - 1)
 
 
-def polish(landscapes: list[Landscape], points: Floats, starts: int) -> list[tuple[Point, Fraction]]:
-    """Descend from the best few points, and return the distinct ends with their values, best first."""
+def _descend(landscapes: list[Landscape], points: Floats, starts: int) -> list[End]:
+    """Search from the best few points, each in the shape in which it is deepest."""
     homes = np.argmax([landscape.scaled.depth(points) for landscape in landscapes], axis=0)
     placed = [(landscapes[home], landscapes[home].coordinates(x)) for home, x in zip(homes, points, strict=True)]
     placed.sort(key=lambda pair: pair[0].height(pair[1]))
-    ends: list[tuple[Point, Fraction]] = []
+    ends = []
     for done, (landscape, u) in enumerate(placed[:starts]):
         report("polishing", done, starts)
-        ends += map(landscape.exact, landscape.descend(u))
-    return _distinct(landscapes, ends)
-
-
-def _distinct(landscapes: list[Landscape], ends: list[tuple[Point, Fraction]]) -> list[tuple[Point, Fraction]]:
-    kept: list[tuple[Point, Fraction]] = []
-    for point, value in sorted(dict.fromkeys(ends), key=lambda end: end[::-1]):
-        homes = [landscape for landscape in landscapes if landscape.shape.contains(point)]
-        if not any(home.is_same(point, other) for home in homes for other, _ in kept):
-            kept.append((point, value))
-    return kept
+        ends += [End(*landscape.exact(end)) for end in landscape.descend(u)]
+    return ends

@@ -8,27 +8,36 @@ from functools import cache
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from exactub._core import limits
-from exactub._core.arguments import check_bits
 from exactub._core.errors import InputError
 from exactub._core.numbers import to_fmpq, to_fraction
-from exactub._poly.polynomial import Polynomial
+from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms
+
+# Results under these sizes are within every limit, so they are not counted exactly.
+_SURELY_SMALL_BITS = 10_000
+_SURELY_SMALL_TERMS = 10_000
+_EXPONENT_BITS = 16  # that FLINT keeps for each variable of each term
+_WORD_BITS = 64
+
+
+def check_variables(n: int) -> None:
+    limits.check(n, limits.VARIABLES, "the problem has {} variables", "use fewer")
 
 
 def context(n: int) -> fmpq_mpoly_ctx:
     """Return FLINT's ring in `n` variables. It never sees the users' names, of which it cannot hold all."""
-    limits.check(n, limits.VARIABLES, "the problem has {} variables", "use fewer")
+    check_variables(n)
     return fmpq_mpoly_ctx.get(("v", n), "lex")
 
 
 def check_size(n: int, degree: int, terms: int, bits: int, what: str = "f, multiplied out,") -> None:
     """Raise `LimitError` unless such a polynomial in `n` variables is within the limits."""
     limits.check(degree, limits.DEGREE, what + " has degree {}", "lower the exponents")
-    check_bits(bits, f"a coefficient of {what}")
-    most = min(limits.TERMS, limits.EXPANSION_BITS // (bits + 16 * n + 1))
+    limits.check_bits(bits, f"a coefficient of {what}")
+    most = min(limits.TERMS, limits.EXPANSION_BITS // (bits + _EXPONENT_BITS * n + 1))
     limits.check(terms, most, what + " has up to {} terms", "lower the degree or the number of variables")
 
 
-def to_flint(f: Polynomial) -> fmpq_mpoly:
+def to_mpoly(f: Polynomial) -> fmpq_mpoly:
     return context(len(f.variables)).from_dict({powers: to_fmpq(c) for powers, c in f.terms.items()})
 
 
@@ -44,7 +53,7 @@ def separate(f: Polynomial) -> list[tuple[list[int], Polynomial]]:
     for powers, c in f.terms.items():
         label = group[used[powers][0]]
         parts.setdefault(label, {})[tuple(powers[j] for j in members[label])] = c
-    return [(members[i], Polynomial._of((f.variables[j] for j in members[i]), parts[i])) for i in sorted(parts)]
+    return [(members[i], from_terms((f.variables[j] for j in members[i]), parts[i])) for i in sorted(parts)]
 
 
 class Expanded:
@@ -56,7 +65,10 @@ class Expanded:
     __slots__ = ("degree", "denominator", "norm", "poly")
 
     def __init__(self, poly: fmpq_mpoly, degree: int, norm: fmpz, denominator: fmpz) -> None:
-        self.poly, self.degree, self.norm, self.denominator = poly, degree, norm, denominator
+        self.poly = poly
+        self.degree = degree
+        self.norm = norm
+        self.denominator = denominator
 
     @staticmethod
     def constant(ring: fmpq_mpoly_ctx, value: Fraction | int) -> "Expanded":
@@ -67,9 +79,8 @@ class Expanded:
     def of(f: Polynomial) -> "Expanded":
         values = f.terms.values()
         common = math.lcm(*(c.denominator for c in values))
-        return Expanded(
-            to_flint(f), f.degree, fmpz(sum(abs(c.numerator) * (common // c.denominator) for c in values)), fmpz(common)
-        )
+        norm = sum(abs(c.numerator) * (common // c.denominator) for c in values)
+        return Expanded(to_mpoly(f), f.degree, fmpz(norm), fmpz(common))
 
     @staticmethod
     def variables(ring: fmpq_mpoly_ctx) -> list["Expanded"]:
@@ -82,7 +93,9 @@ class Expanded:
         for count, term in enumerate(terms, 1):
             stack.append(term)
             while count % 2 == 0:
-                stack[-2:], count = [stack[-2] + stack[-1]], count // 2
+                last = stack.pop()
+                stack[-1] = stack[-1] + last
+                count //= 2
         return sum(reversed(stack[:-1]), stack[-1])
 
     @property
@@ -116,9 +129,10 @@ class Expanded:
         k = int(exponent)
         if k < 0:
             return self.reciprocal(where).power(-exponent, where)
-        if number in (0, 1, -1):
+        if number is not None and number in (0, 1, -1):  # only the parity of a large k matters
             return Expanded.constant(self.poly.context(), number ** min(k, 2 + k % 2))
-        bits = k * math.ceil(1000 * math.log2(int(max(self.norm, self.denominator)))) // 1000
+        millibits = math.ceil(1000 * math.log2(int(max(self.norm, self.denominator))))  # k may be past any float
+        bits = k * millibits // 1000
         check_size(0, k * self.degree, 1, bits)
         terms = math.comb(len(self.poly) + k - 1, k) if self.degree else 1
         self._check(k * self.degree, terms, bits, terms * len(self.poly))
@@ -133,7 +147,7 @@ class Expanded:
         return Expanded.constant(self.poly.context(), 1 / number)
 
     def _check(self, degree: int, terms: int, bits: int, products: int, other: "Expanded | None" = None) -> None:
-        if degree <= limits.DEGREE and bits <= 10_000 and terms <= 10_000:
+        if degree <= limits.DEGREE and bits <= _SURELY_SMALL_BITS and terms <= _SURELY_SMALL_TERMS:
             return
         n = self.poly.context().nvars()
         if products and degree <= limits.DEGREE:
@@ -141,7 +155,7 @@ class Expanded:
             terms = min(terms, math.comb(used + degree, used))
             products = products if other else terms * len(self.poly)
         check_size(n, degree, terms, bits)
-        work = products * (1 + bits // 64)
+        work = products * (1 + bits // _WORD_BITS)
         limits.check(work, limits.PRODUCT_WORK, "multiplying f out takes {} operations", "lower the degree")
 
 
@@ -152,7 +166,7 @@ def compose(f: Polynomial, images: Sequence[Expanded]) -> Polynomial:
         math.prod((power(j, k) for j, k in enumerate(powers) if k), start=Expanded.constant(ring, c))
         for powers, c in (f.terms or {(): Fraction(0)}).items()
     )
-    return Polynomial._from_flint((f"y{j + 1}" for j in range(ring.nvars())), Expanded.total(terms).poly)
+    return from_mpoly((f"y{j + 1}" for j in range(ring.nvars())), Expanded.total(terms).poly)
 
 
 def substitute(f: Polynomial, origin: Sequence[Fraction], rows: Sequence[Sequence[Fraction]]) -> Polynomial:

@@ -1,32 +1,77 @@
-"""A SymPy expression to polynomial. SymPy's own `Poly` would guess at floats, and expand without limit."""
+"""SymPy's polynomials to ours. SymPy's own `Poly` would guess at floats, and expand without limit."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from exactub._core import limits
-from exactub._core.arguments import read_number
 from exactub._core.errors import InputError, quote
+from exactub._core.foreign import is_a
+from exactub._core.rationals import read_number
+from exactub._core.sequences import describe
 from exactub._poly.algebra import Expanded, context
-from exactub._poly.polynomial import Polynomial
+from exactub._poly.polynomial import Polynomial, from_mpoly
+
+SYMBOLS = ("sympy.Symbol", "sympy.Indexed")
+_RING_ELEMENTS = ("sympy.polys.rings.PolyElement", "sympy.polys.fields.FracElement")
 
 
-def from_sympy(f: Any) -> Polynomial:
-    """Return the polynomial. Its variables are a Poly's generators in order, and then the other symbols."""
-    import sympy
+def is_sympy(f: Any) -> bool:
+    return is_a(f, "sympy.Basic", *_RING_ELEMENTS)
 
-    generators = []
-    if isinstance(f, sympy.Poly):
-        if f.domain.is_FiniteField:
-            raise InputError("f has coefficients modulo a prime; give it rational coefficients")
-        generators, f = [x for x in f.gens if x.is_Symbol or x.is_Indexed], f.as_expr()
-    if not isinstance(f, sympy.Expr) or f.is_Matrix:
-        raise InputError(f"f must be one polynomial expression, not {quote(f)}")
-    symbols = list(dict.fromkeys([*generators, *_symbols(f)]))
+
+def from_sympy(f: Any, whole: bool) -> tuple[Polynomial, bool]:
+    """Return the polynomial, and whether f gave the order of all its variables.
+
+    Only if the coordinates are `whole` may a symbol be declared an integer.
+    """
+    generators, expression = _split(f)
+    if not is_a(expression, "sympy.Expr") or expression.is_Matrix:
+        raise InputError(f"f must be one polynomial expression, not {describe(expression)}")
+    declared = [x for x in generators if is_a(x, *SYMBOLS)]
+    symbols = list(dict.fromkeys([*declared, *_symbols(expression)]))
+    if is_a(f, "sympy.Lambda") and len(symbols) > len(declared):
+        raise InputError(f"f uses {symbols[-1]}, which is not among the arguments of its Lambda; add it to them")
+    for symbol in symbols:
+        _check_assumptions(symbol, whole)
     names = [symbol_name(x) for x in symbols]
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"f holds two different SymPy symbols named {twice!r}; make both with the same assumptions")
-    ring = context(len(names))
+    result = from_mpoly(names, _expand(expression, symbols).poly)
+    return result, bool(declared) and len(declared) == len(symbols)
+
+
+def _split(f: Any) -> tuple[Sequence[Any], Any]:
+    """Return the variables that f lists, and its expression."""
+    if is_a(f, "sympy.Lambda"):
+        return f.variables, f.expr
+    if is_a(f, "sympy.Poly"):
+        generators, coefficients = f.gens, f.domain
+    elif is_a(f, *_RING_ELEMENTS):
+        parent = f.parent()
+        generators, coefficients = parent.symbols, parent.domain
+    else:
+        return (), f
+    while coefficients.is_Composite:  # such as GF(5)[a]
+        coefficients = coefficients.domain
+    if coefficients.is_FiniteField:
+        raise InputError("f has coefficients modulo a prime; give it rational coefficients")
+    return generators, f.as_expr()
+
+
+def _check_assumptions(symbol: Any, whole: bool) -> None:
+    if symbol.is_commutative is False or symbol.is_real is False:
+        raise InputError(f"the SymPy symbol {symbol} is declared to be no real number; use a plain symbol")
+    if symbol.is_integer and not whole:
+        raise InputError(
+            f"the SymPy symbol {symbol} is declared an integer, but the domain has other points too; "
+            "use a plain symbol for the continuous problem"
+        )
+
+
+def _expand(expression: Any, symbols: Sequence[Any]) -> Expanded:
+    ring = context(len(symbols))
     variables = dict(zip(symbols, Expanded.variables(ring), strict=True))
 
     def expand(node: Any) -> Expanded:
@@ -37,23 +82,30 @@ def from_sympy(f: Any) -> Polynomial:
         if node.is_Mul:
             return math.prod(map(expand, node.args[1:]), start=expand(node.args[0]))
         if node.is_Pow and (not node.is_number or node.exp.is_Integer):
-            base, k = map(expand, node.args)
-            whole = k.number is not None and k.number >= 0 and k.number.denominator == 1
-            return base.power(k.number, "" if whole else f"in {quote(node)}")
+            base = expand(node.base)
+            k = expand(node.exp).number
+            is_natural = k is not None and k >= 0 and k.denominator == 1
+            return base.power(k, "" if is_natural else f"in {quote(node)}")  # printing a node takes long
         if node.is_number:
             return Expanded.constant(ring, read_number(node, "a coefficient of f"))
         raise InputError(f"{quote(node)} is not a polynomial, and f must be one; use + - * / ** only")
 
-    return Polynomial._from_flint(names, expand(f).poly)
+    return expand(expression)
 
 
 def symbol_name(symbol: Any) -> str:
-    """Name a symbol: x for x, and x0 for the indexed x[0]."""
-    return f"{symbol.base}{'_'.join(map(str, symbol.indices))}" if symbol.is_Indexed else str(symbol.name)
+    """Name a symbol: x for x, x0 for the indexed x[0], and x_{-1} for x[-1]."""
+    if not symbol.is_Indexed:
+        return str(symbol.name)
+    indices = list(map(str, symbol.indices))
+    if all(index.isalnum() for index in indices):
+        return f"{symbol.base}{'_'.join(indices)}"
+    return f"{symbol.base}_{{{','.join(indices)}}}"
 
 
 def _symbols(f: Any) -> list[Any]:
-    found, level = [], [f]
+    found = []
+    level = [f]
     for _ in range(2 * limits.NESTING):
         found += [node for node in level if node.is_Symbol or node.is_Indexed]
         inner = {id(part): part for node in level if not node.is_Indexed for part in node.args}

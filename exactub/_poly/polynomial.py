@@ -1,38 +1,49 @@
 """The polynomial as a value."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any
 
 from flint import fmpq_mpoly
 
-from exactub._core.arguments import one_float_warning, read_list, read_number
+from exactub._core.arguments import is_integer, read_integer
 from exactub._core.errors import InputError
 from exactub._core.numbers import to_fraction, to_sympy, to_text
+from exactub._core.pickling import Pickled, public
+from exactub._core.rationals import one_float_warning, read_number
+from exactub._core.sequences import is_sequence, read_list
 
 Exponents = tuple[int, ...]
+Terms = dict[Exponents, Fraction]
 
 
+def read_exponents(value: Any, what: str) -> Exponents:
+    items = [value] if is_integer(value) else read_list(value, f"{what} must be whole numbers")
+    return tuple(read_integer(k, f"each of {what}", 0) for k in items)
+
+
+def monomial(n: int, *axes: int) -> Exponents:
+    """Return the exponents of the product of these variables, out of n. Without any, it is the constant 1."""
+    powers = [0] * n
+    for axis in axes:
+        powers[axis] += 1
+    return tuple(powers)
+
+
+@public()
 @dataclass(frozen=True, repr=False)
-class Polynomial:
+class Polynomial(Pickled):
     """A polynomial with exact rational coefficients in named variables. It is frozen and hashable.
 
-    `str` gives text that `exactub.bound` reads back.
+    `str` gives text that `exactub.bound` reads back, given the same `variables`.
     """
 
     variables: tuple[str, ...]
     _items: tuple[tuple[Exponents, Fraction], ...]
 
-    @classmethod
-    def _of(cls, variables: Iterable[str], terms: Mapping[Exponents, Fraction]) -> Self:
-        items = sorted((item for item in terms.items() if item[1]), key=lambda x: (sum(x[0]), x[0]), reverse=True)
-        return cls(tuple(variables), tuple(items))
-
-    @classmethod
-    def _from_flint(cls, variables: Iterable[str], poly: fmpq_mpoly) -> Self:
-        return cls._of(variables, {tuple(map(int, powers)): to_fraction(c) for powers, c in poly.terms()})
+    _pickled = ("variables", "_items")
 
     @property
     def terms(self) -> dict[Exponents, Fraction]:
@@ -44,15 +55,6 @@ class Polynomial:
         """The total degree; 0 for any constant."""
         return sum(self._items[0][0]) if self._items else 0
 
-    @property
-    def _used(self) -> list[int]:
-        """The indices of the variables that occur."""
-        return [j for j, column in enumerate(zip(*self.terms, strict=True)) if any(column)]
-
-    def _minus(self, c: Fraction) -> "Polynomial":
-        terms, one = self.terms, (0,) * len(self.variables)
-        return Polynomial._of(self.variables, terms | {one: terms.get(one, 0) - c})
-
     def to_sympy(self) -> Any:
         """Return the same polynomial as a SymPy expression."""
         import sympy
@@ -62,7 +64,7 @@ class Polynomial:
 
     def __call__(self, *point: Any) -> Fraction:
         """Return the exact value at a point, given as one sequence or as one number for each variable."""
-        if len(point) == 1 and hasattr(point[0], "__len__") and not isinstance(point[0], str):
+        if len(point) == 1 and is_sequence(point[0]):
             point = tuple(read_list(point[0], "a point must be a sequence of numbers"))
         if len(point) != len(self.variables):
             raise InputError(f"give one number for each of {', '.join(self.variables)}, not {len(point)}")
@@ -74,13 +76,46 @@ class Polynomial:
         return Polynomial(self.variables, tuple((powers, -c) for powers, c in self._items))
 
     def __str__(self) -> str:
-        text = []
+        parts: list[str] = []
         for powers, c in self._items:
-            factors = [x + f"^{k}" * (k > 1) for x, k in zip(self.variables, powers, strict=True) if k]
-            number = [to_text(abs(c))] * (abs(c) != 1 or not factors)
-            text.append(("- " if c < 0 else "+ ") + "*".join(number + factors))
-        joined = " ".join(text) or "+ 0"
-        return "-" * joined.startswith("-") + joined[2:]
+            if parts:
+                parts.append(" - " if c < 0 else " + ")
+            elif c < 0:
+                parts.append("-")
+            parts.append(self._term(powers, abs(c)))
+        return "".join(parts) or "0"
+
+    def _term(self, powers: Exponents, size: Fraction) -> str:
+        factors = [x if k == 1 else f"{x}^{k}" for x, k in zip(self.variables, powers, strict=True) if k]
+        if size != 1 or not factors:
+            factors.insert(0, to_text(size))
+        return "*".join(factors)
 
     def __repr__(self) -> str:
         return f"<Polynomial in {', '.join(self.variables)}: {self}>"
+
+
+def from_terms(variables: Iterable[str], terms: Mapping[Exponents, Fraction]) -> Polynomial:
+    items = [(powers, c) for powers, c in terms.items() if c]
+    items.sort(key=lambda item: (sum(item[0]), item[0]), reverse=True)
+    return Polynomial(tuple(variables), tuple(items))
+
+
+def from_mpoly(variables: Iterable[str], poly: fmpq_mpoly) -> Polynomial:
+    return from_terms(variables, {tuple(map(int, powers)): to_fraction(c) for powers, c in poly.terms()})
+
+
+def constant(variables: Sequence[str], value: Fraction) -> Polynomial:
+    return from_terms(variables, {monomial(len(variables)): value})
+
+
+def minus(f: Polynomial, c: Fraction) -> Polynomial:
+    terms = f.terms
+    one = monomial(len(f.variables))
+    terms[one] = terms.get(one, 0) - c
+    return from_terms(f.variables, terms)
+
+
+def used_axes(f: Polynomial) -> list[int]:
+    """Return the indices of the variables that occur."""
+    return [j for j, column in enumerate(zip(*f.terms, strict=True)) if any(column)]

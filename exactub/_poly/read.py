@@ -1,85 +1,123 @@
 """Every form in which users give f, to one polynomial whose variables are the coordinates in order."""
 
-import numbers
-import sys
+import inspect
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import Any
 
-from exactub._core.arguments import read_integer, read_list, read_number
-from exactub._core.errors import InputError, quote
-from exactub._poly.algebra import check_size, context
-from exactub._poly.from_sympy import from_sympy
+import numpy as np
+from flint import fmpq_mpoly, fmpq_poly, fmpz_mpoly, fmpz_poly
+
+from exactub._core.errors import InputError
+from exactub._core.foreign import is_mathematical, type_name
+from exactub._core.rationals import is_number, read_number
+from exactub._core.sequences import describe
+from exactub._poly.algebra import check_size, check_variables
+from exactub._poly.from_series import from_series, is_series
+from exactub._poly.from_sympy import from_sympy, is_sympy
+from exactub._poly.names import check_names, listed, numbered
 from exactub._poly.parse import parse
-from exactub._poly.polynomial import Exponents, Polynomial
+from exactub._poly.polynomial import Polynomial, Terms, from_terms, read_exponents
 from exactub._poly.trace import parameters, trace
-from exactub._poly.variables import Space, arrange, infer, listed, numbered
+from exactub._poly.variables import Coordinates, arrange, infer
 
 _FORMS = "text such as 'x^2 - x*y', a SymPy expression, a dict {exponents: coefficient}, a number or a function"
+_WITH_DIMENSION = "a domain with its dimension, such as Ball(3)"
 
 
-def read_polynomial(f: Any, space: Space) -> Polynomial:
-    sympy = sys.modules.get("sympy")
-    if isinstance(f, Polynomial):
-        result, ordered = f, True
-    elif isinstance(f, str):
-        result, ordered = parse(f, space.names or ())
-    elif sympy and isinstance(f, sympy.Basic) and not isinstance(f, sympy.Lambda):
-        result = from_sympy(f)
-        ordered = isinstance(f, sympy.Poly) and len(f.gens) == len(result.variables)
-    elif sympy and isinstance(f, sympy.Lambda):
-        result, ordered = arrange(from_sympy(f.expr), [x.name for x in f.variables]), True
-    elif isinstance(f, Mapping):
-        result, ordered = _from_dict(f, space), True
-    elif callable(f) and not isinstance(f, numbers.Number):
-        result, ordered = _from_function(f, space), True
-    elif isinstance(f, numbers.Number) or hasattr(f, "denominator"):
-        result, ordered = Polynomial._of((), {(): read_number(f, "f")}), False
+def read_polynomial(f: Any, coordinates: Coordinates) -> Polynomial:
+    result, ordered = _convert(f, coordinates)
+    check_names(result.variables, "the variables of f")
+    if coordinates.names:
+        names = coordinates.names
+    elif ordered and result.variables:
+        names = result.variables
     else:
-        raise InputError(f"f must be {_FORMS}, not {quote(f)}")
-    names = space.names or (result.variables if ordered and result.variables else infer(result.variables, space))
-    if space.dimension not in (None, len(names)):
+        names = infer(result.variables, coordinates)
+    check_names(names, "the variables")
+    if coordinates.dimension not in (None, len(names)):
         raise InputError(
-            f"there are {len(names)} variables ({listed(names)}), but the domain has dimension {space.dimension}; "
-            "make them agree"
+            f"there are {len(names)} variables ({listed(names)}), but the domain has dimension "
+            f"{coordinates.dimension}; make them agree"
         )
     check_size(len(names), result.degree, len(result.terms), 0, "f")
     return arrange(result, names)
 
 
-def read_exponents(value: Any, what: str) -> Exponents:
-    items = [value] if isinstance(value, numbers.Integral) else read_list(value, f"{what} must be whole numbers")
-    return tuple(read_integer(k, f"each of {what}", 0) for k in items)
+def _convert(f: Any, coordinates: Coordinates) -> tuple[Polynomial, bool]:
+    """Return f in its own variables, and whether their order is that of the coordinates."""
+    if isinstance(f, Polynomial):
+        return f, True
+    if isinstance(f, str):
+        return parse(f, coordinates.names or ())
+    if is_sympy(f):
+        return from_sympy(f, coordinates.whole)
+    if is_number(f):
+        return from_terms((), {(): read_number(f, "f")}), False
+    if is_series(f):
+        return from_series(f, _only_name(f.symbol, coordinates)), True
+    if isinstance(f, fmpz_poly | fmpq_poly):
+        terms: Terms = {(k,): read_number(c, "a coefficient of f") for k, c in enumerate(f.coeffs())}
+        return from_terms([_only_name("x", coordinates)], terms), True
+    if isinstance(f, fmpz_mpoly | fmpq_mpoly):
+        terms = {tuple(map(int, powers)): read_number(c, "a coefficient of f") for powers, c in f.terms()}
+        return from_terms(f.context().names(), terms), True
+    if _is_plain_mapping(f):
+        return _from_dict(f, coordinates), True
+    if _is_function(f):
+        return _from_function(f, coordinates), True
+    if is_mathematical(f) or isinstance(f, Mapping):
+        raise InputError(f"f is {type_name(f)}, which exactub cannot read; give it as {_FORMS}")
+    raise InputError(f"f must be {_FORMS}, not {describe(f)}")
 
 
-def _from_dict(f: Mapping[Any, Any], space: Space) -> Polynomial:
-    terms: dict[Exponents, Fraction] = {}
+def _only_name(default: str, coordinates: Coordinates) -> str:
+    """A polynomial of one variable by its type is in the one coordinate, whatever that is called."""
+    names = coordinates.names or ()
+    return names[0] if len(names) == 1 else default
+
+
+def _is_plain_mapping(f: Any) -> bool:
+    """A mapping with arithmetic is some library's polynomial, whose keys need not be exponents."""
+    return isinstance(f, Mapping) and not callable(f) and not hasattr(f, "__mul__")
+
+
+def _is_function(f: Any) -> bool:
+    """Other libraries' polynomials and interpolants can be called too, but on symbols they may round or lose names."""
+    if inspect.isroutine(f) or isinstance(f, np.ufunc | np.vectorize) or type(f) is np.poly1d:
+        return True
+    return callable(f) and not is_mathematical(f) and not isinstance(f, Mapping)
+
+
+def _from_dict(f: Mapping[Any, Any], coordinates: Coordinates) -> Polynomial:
+    terms: Terms = {}
     for key, value in f.items():
         powers = read_exponents(key, "the exponents in a key of f")
         terms[powers] = terms.get(powers, 0) + read_number(value, "a coefficient of f")
-    lengths = sorted({len(powers) for powers in terms}) or [0]
-    n = len(space.names or ()) or space.dimension or lengths[-1]
-    if terms and lengths not in ([n], [0]):
-        wrong = next(length for length in lengths if length != n)
-        raise InputError(f"a key of f has {wrong} exponents, and each must have {n}: one for each variable")
-    context(lengths[0])
-    return Polynomial._of((space.names or numbered(n))[: lengths[0]], terms)
+    lengths = sorted({len(powers) for powers in terms})
+    if lengths in ([], [0]):
+        return from_terms((), terms)
+    n = coordinates.count or lengths[-1]
+    for length in lengths:
+        if length != n:
+            raise InputError(f"a key of f has {length} exponents, and each must have {n}: one for each variable")
+    check_variables(n)
+    return from_terms(coordinates.names or numbered(n), terms)
 
 
-def _from_function(f: Callable[..., Any], space: Space) -> Polynomial:
+def _from_function(f: Callable[..., Any], coordinates: Coordinates) -> Polynomial:
     own = parameters(f)
-    n = len(space.names or ()) or space.dimension
-    advice = "" if n else "; a function of one array needs a domain with its dimension, such as Ball(3)"
+    n = coordinates.count
     if own is None:
         if not n:
-            raise InputError("f takes any number of arguments; give a domain with its dimension, such as Ball(3)")
-        return trace(f, space.names or numbered(n), packed=False)
+            raise InputError(f"f takes any number of arguments; give {_WITH_DIMENSION}")
+        return trace(f, coordinates.names or numbered(n), packed=False)
     if len(own) == 1 and n and n > 1:
-        return trace(f, space.names or numbered(n, 0), packed=True)
-    if space.names and not set(own) & set(space.names) and len(own) == n:
-        own = list(space.names)
+        return trace(f, coordinates.names or numbered(n, 0), packed=True)
+    if coordinates.names and not set(own) & set(coordinates.names) and len(own) == n:
+        own = list(coordinates.names)
+    advice = f"; a function of one array needs {_WITH_DIMENSION}" if len(own) == 1 and not n else ""
     try:
-        return trace(f, own, packed=False, advice=advice * (len(own) == 1))
+        return trace(f, own, packed=False, advice=advice)
     except InputError as error:
         if len(own) == n == 1 and error.__cause__:
             return trace(f, own, packed=True)

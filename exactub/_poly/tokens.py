@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from exactub._core.arguments import DECIMAL
+from exactub._core.rationals import DECIMAL
+from exactub._poly.names import LOWERED, canonical, greek
 
-_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "₀₁₂₃₄₅₆₇₈₉"
-_DIGITS = str.maketrans(_RAISED + _LOWERED, "0123456789+-0123456789")
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+_DIGITS = str.maketrans(_RAISED + LOWERED, "0123456789+-0123456789")
 _SIGNS = {
     "-": ["−", "–", "—", "‐", "‑"],
     "*": [".*", "·", "⋅", "∙", "•", "×", "∗", r"\cdot", r"\times", r"\ast"],
@@ -21,12 +21,11 @@ _SIGNS = {
     r"\frac": [r"\frac", r"\dfrac", r"\tfrac"],
     r"\over": [r"\over"],
 }
-_MEANINGS = {spelling: sign for sign, spellings in _SIGNS.items() for spelling in spellings} | {
-    c: c for c in "+-*/^()[]{}=,;@"
-}
-_LETTER = rf"[^\W\d_{_RAISED}{_LOWERED}]"
-_WORD = rf"[^\W{_RAISED}{_LOWERED}]"
-_INDEX = rf"_\{{\s*[0-9]+\s*\}}|\[\s*[0-9]+\s*\]|[{_LOWERED}]+"
+_MEANINGS = {spelling: sign for sign, spellings in _SIGNS.items() for spelling in spellings}
+_MEANINGS |= {sign: sign for sign in "+-*/^()[]{}=,;@"}
+_LETTER = rf"[^\W\d_{_RAISED}{LOWERED}]"
+_WORD = rf"[^\W{_RAISED}{LOWERED}]"
+_INDEX = rf"_\{{\s*[0-9]+\s*\}}|\[\s*[0-9]+\s*\]|[{LOWERED}]+"
 _TOKEN = re.compile(
     rf"""
       (?P<blank>[\s\u200b\u2060\ufeff\x1a$&]+ | \\[][(),;:!\s\\]
@@ -51,46 +50,66 @@ class Token(NamedTuple):
     stop: int
 
 
-def canonical(name: str) -> str:
-    """Give one spelling, x1, to x_1, x_{1}, x[1] and x₁."""
-    plain = unicodedata.normalize("NFKC", name)
-    return re.sub(r"(?<=[^\W\d_])(?:_([0-9]+)|_\{\s*([0-9]+)\s*\}|\[\s*([0-9]+)\s*\])$", r"\1\2\3", plain)
-
-
-def is_name(text: str) -> bool:
-    return canonical(text).isidentifier()
-
-
-def _plain(character: str) -> str:
-    """Turn italic, bold and wide letters and digits into plain ones, one for one, so that columns stay."""
-    plain = unicodedata.normalize("NFKC", character)
-    return plain if len(plain) == 1 and not re.match("<su[bp]", unicodedata.decomposition(character)) else character
-
-
-def _greek(command: str) -> str | None:
-    name = command.removeprefix("\\").removeprefix("var")
-    with suppress(KeyError):
-        case = "CAPITAL" if name[:1].isupper() else "SMALL"
-        return unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")
-    return None
-
-
-def tokens(text: str) -> Iterator[Token]:
-    for match in _TOKEN.finditer(text if text.isascii() else "".join(map(_plain, text))):
-        kind, word, span = match.lastgroup or "", match[0], match.span()
-        if kind == "number":
-            yield Token(kind, word, *span)
-        elif kind == "name":
-            odd = any(unicodedata.category(c) in ("No", "Lm") and c not in _LOWERED for c in word if c > "~")
-            yield Token("other" if odd or not is_name(word) else kind, canonical(word), *span)
-        elif kind in ("raised", "halves"):
-            top, under = re.findall("[0-9]", word) if kind == "halves" else ("", "")
-            plain = rf"\frac{{{top}}}{{{under}}}" if top else f"^{{{word.translate(_DIGITS)}}}"
-            yield from (Token(*token[:2], *span) for token in tokens(plain) if token.kind != "end")
-        elif word in _MEANINGS:
-            yield Token("sign", _MEANINGS[word], *span)
-        elif match["command"] and (letter := _greek(match["command"])):
-            yield Token("name", canonical(letter + (match["below"] or "")), *span)
-        elif kind != "blank":
-            yield Token("other", word, *span)
+def tokens(text: str, declared: Sequence[str] = ()) -> Iterator[Token]:
+    """Yield the tokens, and last an "end". A `declared` name is one token, however it is spelled."""
+    labels = [_plain(name) for name in declared if not _is_one_token(name)]
+    pattern = _TOKEN
+    if labels:
+        choices = "|".join(map(re.escape, sorted(labels, key=len, reverse=True)))
+        pattern = re.compile(rf"(?P<label>{choices})(?!{_WORD}) | (?P<space>[ ]) | {_TOKEN.pattern}", re.VERBOSE)
+    for match in pattern.finditer(_plain(text)):
+        yield from _read(match)
     yield Token("end", "", len(text), len(text))
+
+
+def _is_one_token(name: str) -> bool:
+    return [token[:2] for token in tokens(name)] == [("name", canonical(name)), ("end", "")]
+
+
+def _read(match: re.Match[str]) -> Iterator[Token]:
+    kind = match.lastgroup
+    word = match[0]
+    span = match.span()
+    if kind in ("blank", "space"):
+        return
+    if kind == "number":
+        yield Token("number", word, *span)
+    elif word in _MEANINGS:
+        yield Token("sign", _MEANINGS[word], *span)
+    elif kind == "label" or (kind == "name" and _is_word(word)):
+        yield Token("name", canonical(word), *span)
+    elif kind == "raised":
+        yield from _spelled_out(f"^{{{word.translate(_DIGITS)}}}", span)
+    elif kind == "halves":
+        top, under = re.findall("[0-9]", word)
+        yield from _spelled_out(rf"\frac{{{top}}}{{{under}}}", span)
+    elif match["command"] and (letter := greek(match["command"])):
+        yield Token("name", canonical(letter + (match["below"] or "")), *span)
+    else:
+        yield Token("other", word, *span)
+
+
+def _is_word(word: str) -> bool:
+    """To a regular expression, ½ and ⁿ are letters too."""
+    if word.isascii():
+        return canonical(word).isidentifier()
+    has_sign = any(unicodedata.category(c) in ("No", "Lm") and c not in LOWERED for c in word)
+    return not has_sign and canonical(word).isidentifier()
+
+
+def _spelled_out(text: str, span: tuple[int, int]) -> Iterator[Token]:
+    """Yield the tokens of `text`, all at the place of the shorthand that it stands for."""
+    for token in tokens(text):
+        if token.kind != "end":
+            yield Token(token.kind, token.text, *span)
+
+
+def _plain(text: str) -> str:
+    """Turn italic, bold and wide letters and digits into plain ones, one for one, so that columns stay."""
+    return text if text.isascii() else "".join(map(_plain_character, text))
+
+
+def _plain_character(character: str) -> str:
+    plain = unicodedata.normalize("NFKC", character)
+    is_shifted = unicodedata.decomposition(character).startswith(("<sub>", "<super>"))
+    return character if is_shifted or len(plain) > 1 else plain

@@ -4,22 +4,26 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from exactub._core.arguments import read_integer
+from exactub._core.arguments import read_dimension, read_integer
 from exactub._core.errors import InputError, quote
+from exactub._core.pickling import Pickled, public
 from exactub._domains.ball import Ball
 from exactub._domains.box import Box
-from exactub._domains.contract import Domain, read_dimension
+from exactub._domains.domain import Domain
 from exactub._domains.simplex import Simplex
 
 
+@public("exactub.problems")
 @dataclass(frozen=True)
-class Example:
+class Example(Pickled):
     """A polynomial, as text in x1, x2, …, with its domain and its global minimisers as floats."""
 
     name: str
     f: str
     domain: Domain
     minimizers: tuple[tuple[float, ...], ...]
+
+    _pickled = ("name", "f", "domain", "minimizers")
 
     @property
     def minimum(self) -> Any:

@@ -3,56 +3,64 @@
 import hashlib
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from exactub._core.errors import InputError
 from exactub._core.files import check_version, explained, read_text, write_text
 
-_FORMAT, _VERSION = "exactub-checkpoint", 1
+_FORMAT = "exactub-checkpoint"
+_VERSION = 1
+_DIGEST_LENGTH = 16
 
 
 def digest(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:_DIGEST_LENGTH]
 
 
 class Checkpoint:
-    """Opens or starts the checkpoint of the `study`, which is JSON data. A file of any other is left as it is."""
+    """Opens or starts the checkpoint of a study. A file of any other is left as it is.
 
-    def __init__(self, path: Path, study: dict[str, Any]) -> None:
+    `study` is JSON data that names it, in each spelling that a file may have, today's first.
+    """
+
+    def __init__(self, path: Path, study: Sequence[dict[str, Any]]) -> None:
         self._path = path
         self._rows: dict[str, dict[str, Any]] = {}
         with explained("read", path):
             old = read_text(path) if path.exists() else ""
         lines = [(number, line) for number, line in enumerate(old.split("\n"), 1) if line.strip()]
-        if lines:
-            self._check_header(_parse(lines[0][1]), study)
+        name = self._check_header(_parse(lines[0][1]), study) if lines else study[0]
         for number, line in lines[1:]:
             entry = _parse(line)
             if entry and entry.pop("check", None) == digest(entry):
                 self._rows[entry["key"]] = entry
             elif entry or number <= old.count("\n"):  # only a last line without its end was cut off by a kill
                 raise InputError(f"line {number} of {path} is damaged; delete that line to have its row computed again")
-        header = json.dumps({"format": _FORMAT, "version": _VERSION, "study": study})
+        header = json.dumps({"format": _FORMAT, "version": _VERSION, "study": name})
         write_text(path, "".join([header, "\n", *map(_line, self._rows.values())]))
 
-    def _check_header(self, header: dict[str, Any], study: dict[str, Any]) -> None:
+    def _check_header(self, header: dict[str, Any], study: Sequence[dict[str, Any]]) -> dict[str, Any]:
+        """Return the spelling of the study that the file has."""
         if header.get("format") != _FORMAT or not isinstance(header.get("study"), dict):
             raise InputError(
                 f"{self._path} is not a checkpoint of exactub, whose first line is one JSON object; choose another path"
             )
         check_version(header.get("version"), _VERSION, self._path)
-        for key, value in study.items():
-            if header["study"].get(key) != value:
-                raise self._another(key)
+        for name in study:
+            differences = [key for key, value in name.items() if header["study"].get(key) != value]
+            if not differences:
+                return name
+        raise self._another(differences[0])
 
     def _another(self, what: str) -> InputError:
         return InputError(f"{self._path} is the checkpoint of a study with another {what}; choose another path")
 
-    def get(self, key: str, problem: str) -> Any:
-        """Return the saved row, or None. `problem` is the digest of the row's own problem."""
+    def get(self, key: str, problem: Sequence[str]) -> Any:
+        """Return the saved row, or None. `problem` is the digest of the row's own problem, in each spelling."""
         entry = self._rows.get(key)
-        if entry and entry["problem"] != problem:
+        if entry and entry["problem"] not in problem:
             raise self._another("problem")
         return entry and entry["row"]
 

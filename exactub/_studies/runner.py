@@ -1,60 +1,42 @@
 """Runs the rows of a study: here, in local processes, or on any executor."""
 
-import re
 import warnings
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from exactub._core import limits
 from exactub._core.arguments import read_integer, user_stacklevel
-from exactub._core.errors import ExactubError, InputError, LimitError, PrecisionError, quote
+from exactub._core.errors import ExactubError, InputError, LimitError, PrecisionError
 from exactub._core.files import read_path
 from exactub._core.progress import report, showing
+from exactub._domains.record import tagged_by_class
 from exactub._problem.problem import Problem
+from exactub._problem.record import write_problem
 from exactub._studies.checkpoint import Checkpoint, digest
-from exactub._upper.record import problem_data
+from exactub._upper.result import FOR_THE_MOMENTS
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 class Job(NamedTuple):
     problem: Problem
-    r: int
+    moment_degree: int  # the highest of the moments that it uses
     compute: Callable[[Problem], Any]  # picklable, and returns JSON data
-    family: str = "sos"
 
-    def fingerprint(self) -> str:
+    def fingerprints(self) -> list[str]:
         """Tell the problem from any other, by all the moments that the job uses if they are the user's own."""
         try:
-            return digest(problem_data(self.problem, self.r, self.family))
+            return list(map(digest, spellings(self.problem, self.moment_degree)))
         except LimitError:
-            return ""
+            return [""]
 
 
-def read_counts(value: Any, what: str, least: int = 0) -> list[int]:
-    """Read orders or dimensions, sorted: whole numbers, or text such as "1..20", "1,2,5" or "10..100:10"."""
-    expected = (
-        f"{what} must be whole numbers such as range(1, 21), '1..20', '1,2,5' or '10..100:10', not {quote(value)}"
-    )
-    if isinstance(value, str):
-        number = r"\s*([0-9]{1,18})\s*"
-        spans = [re.fullmatch(rf"{number}(?:\.\.{number}(?::{number})?)?", part) for part in value.split(",")]
-        ranges = [range(int(m[1]), int(m[2] or m[1]) + 1, int(m[3] or 1)) for m in spans if m and int(m[3] or 1)]
-        if len(ranges) < len(spans) or not all(ranges):
-            raise InputError(expected)
-        value = chain(*ranges)
-    try:
-        items = list(islice(value, limits.ROWS + 1))
-    except TypeError:
-        raise InputError(expected) from None
-    if not items:
-        raise InputError(f"{what} are empty; give at least one")
-    limits.check(len(items), limits.ROWS, f"{what} number {{}} or more", "take them in larger steps")
-    return sorted({read_integer(item, f"each of {what}", least) for item in items})
+def spellings(problem: Problem, degree: int) -> list[dict[str, Any]]:
+    """Return the problem as it is stored, and as release 0.1.0 stored it if its domain is of a user's subclass."""
+    record = write_problem(problem, degree)
+    return [record, record | {"domain": tagged_by_class(problem.domain, record["domain"])}]
 
 
 @dataclass(frozen=True)
@@ -66,21 +48,24 @@ class Runner:
     checkpoint: Any
     progress: Any
 
-    def run(self, study: dict[str, Any], work: Mapping[str, Job]) -> dict[str, Any]:
-        """Return each job's data, or the error that stopped it alone. Raise if no job succeeded."""
+    def run(self, study: Sequence[dict[str, Any]], work: Mapping[str, Job]) -> dict[str, Any]:
+        """Return each job's data, or the error that stopped it alone. Raise if no job succeeded.
+
+        `study` is as for `Checkpoint`.
+        """
         jobs = 1 if self.jobs is None else read_integer(self.jobs, "jobs", 1)
         if self.executor is not None and (jobs > 1 or not isinstance(self.executor, Executor)):
             raise InputError("give either jobs or executor, which must be a concurrent.futures.Executor")
         with showing(self.progress):
             file = None if self.checkpoint is None else Checkpoint(read_path(self.checkpoint), study)
-            digests = {key: job.fingerprint() for key, job in work.items() if file}
+            digests = {key: job.fingerprints() for key, job in work.items() if file}
             results = {key: row for key in work if file and (row := file.get(key, digests[key]))}
             report("rows", len(results), len(work))
             with closing(self._finished({key: work[key] for key in work if key not in results}, jobs)) as finished:
                 for key, row in finished:
                     results[key] = row
                     if file and not isinstance(row, ExactubError):
-                        file.add(key, digests[key], row)
+                        file.add(key, digests[key][0], row)
                     report("rows", len(results), len(work))
         failed = [key for key in work if isinstance(results[key], ExactubError)]
         if len(failed) == len(work):
@@ -91,7 +76,8 @@ class Runner:
         return results
 
     def _finished(self, work: Mapping[str, Job], jobs: int) -> Generator[tuple[str, Any], None, None]:
-        executor, jobs = self.executor, min(jobs, len(work))
+        executor = self.executor
+        jobs = min(jobs, len(work))
         with ExitStack() as stack:
             if jobs > 1:
                 import loky  # unlike the standard pool, it needs no guard in the user's script, and can be stopped
@@ -127,3 +113,10 @@ def _attempt(job: Job) -> Any:
 def about(problem: Problem) -> dict[str, Any]:
     """Say what a table is of."""
     return {"f": str(problem.f), "domain": repr(problem.domain), "variables": problem.f.variables}
+
+
+def caveats(problems: Iterable[Problem]) -> list[str]:
+    """Return what must be said under a table of bounds on these problems."""
+    if any(problem.measure.assumed for problem in problems):
+        return [f"The bounds hold {FOR_THE_MOMENTS}."]
+    return []

@@ -6,53 +6,73 @@ import numpy as np
 
 from exactub._core import plot
 from exactub._core.arguments import read_choice
+from exactub._core.arrays import Floats
 from exactub._core.errors import InputError
 from exactub._core.numbers import floats
-from exactub._domains.contract import Domain
+from exactub._domains.scaled import ScaledShape
+from exactub._upper.density_floats import FloatDensity
+
+_GRID = {"contour": 301, "surface": 121}  # points along each side
+_CONTOUR_LEVELS = 21
+_CURVE_POINTS = 400
+_LEGEND_ROWS = 11
 
 
-def draw(density: Any, domain: Domain, names: tuple[str, ...], ax: Any, kind: str | None) -> Any:
-    extents = floats([part._shape.extent for part in domain._parts])
+def draw(density: FloatDensity, ax: Any, kind: str | None) -> Any:
+    extents = floats([shape.extent for shape in density.region.shapes])
     sides = np.column_stack([extents[..., 0].min(axis=0), extents[..., 1].max(axis=0)])
-    solid = list(domain._monomials.caps) == [None, None]
-    usual = "marginals" if not solid else "surface" if getattr(ax, "name", "") == "3d" else "contour"
-    kind = read_choice(kind or usual, "kind", ("contour", "surface", "marginals"))
+    has_area = list(density.space.measure.monomials.caps) == [None, None]
+    kind = read_choice(kind or _usual_kind(has_area, ax), "kind", ("contour", "surface", "marginals"))
     if kind == "marginals":
-        return _marginals(density, names, sides, ax)
-    if not solid:
+        return _marginals(density, sides, ax)
+    if not has_area:
         raise InputError(f"a {kind} needs a domain with an area in two variables; use kind='marginals'")
-    x, y = np.meshgrid(*(np.linspace(lo, hi, 301 if kind == "contour" else 121) for lo, hi in sides))
+    x, y = np.meshgrid(*(np.linspace(lo, hi, _GRID[kind]) for lo, hi in sides))
     points = np.stack([x, y], axis=-1)
-    inside = np.any([part._shape.scaled.depth(points) >= -1 for part in domain._parts], axis=0)
-    values = np.where(inside, density(points), np.nan)
-    if kind == "contour":
-        ax = plot.axes(ax)
-        ax.figure.colorbar(
-            ax.contourf(x, y, values, levels=np.linspace(0, np.nanmax(values), 21)),
-            ax=ax,
-            label="density",
-            format="%.2g",
-        )
-    else:
-        ax = plot.axes(ax, projection="3d")
-        if ax.name != "3d":
-            raise InputError("a surface needs 3-D axes; make them with projection='3d', or pass none")
-        ax.plot_surface(x, y, values, cmap="viridis", rstride=1, cstride=1, antialiased=False)
-    ax.set_xlabel(names[0], parse_math=False)
-    ax.set_ylabel(names[1], parse_math=False)
+    inside = np.any([ScaledShape(shape).depth(points) >= -1 for shape in density.region.shapes], axis=0)
+    values = np.where(inside, density.values(points), np.nan)
+    ax = _contour(x, y, values, ax) if kind == "contour" else _surface(x, y, values, ax)
+    ax.set_xlabel(density.space.f.variables[0], parse_math=False)
+    ax.set_ylabel(density.space.f.variables[1], parse_math=False)
     return ax
 
 
-def _marginals(density: Any, names: tuple[str, ...], sides: Any, ax: Any) -> Any:
-    grids = {i: lo + (hi - lo) * (np.arange(400) + 0.5) / 400 for i, (lo, hi) in enumerate(sides) if lo < hi}
+def _usual_kind(has_area: bool, ax: Any) -> str:
+    if not has_area:
+        return "marginals"
+    return "surface" if getattr(ax, "name", "") == "3d" else "contour"
+
+
+def _contour(x: Floats, y: Floats, values: Floats, ax: Any) -> Any:
+    ax = plot.axes(ax)
+    filled = ax.contourf(x, y, values, levels=np.linspace(0, np.nanmax(values), _CONTOUR_LEVELS))
+    ax.figure.colorbar(filled, ax=ax, label="density", format="%.2g")
+    return ax
+
+
+def _surface(x: Floats, y: Floats, values: Floats, ax: Any) -> Any:
+    ax = plot.axes(ax, projection="3d")
+    if ax.name != "3d":
+        raise InputError("a surface needs 3-D axes; make them with projection='3d', or pass none")
+    ax.plot_surface(x, y, values, cmap="viridis", rstride=1, cstride=1, antialiased=False)
+    return ax
+
+
+def _marginals(density: FloatDensity, sides: Floats, ax: Any) -> Any:
+    names = density.space.f.variables
+    places = (np.arange(_CURVE_POINTS) + 0.5) / _CURVE_POINTS
+    grids = {i: lo + (hi - lo) * places for i, (lo, hi) in enumerate(sides) if lo < hi}
     curves = {i: density.marginal(i)(x) for i, x in grids.items()}
     ax = plot.axes(ax)
     alike = len({tuple(sides[i]) for i in grids}) == 1
     for i, x in grids.items():
-        lo, width = (0, 1) if alike else (sides[i, 0], sides[i, 1] - sides[i, 0])
-        label = names[i].replace("$", r"\$") + f" in [{sides[i, 0]:g}, {sides[i, 1]:g}]" * (not alike)
-        ax.plot((x - lo) / width, curves[i] * width, label=label)
+        label = names[i].replace("$", r"\$")
+        lo, hi = sides[i]
+        if alike:
+            ax.plot(x, curves[i], label=label)
+        else:
+            ax.plot(places, curves[i] * (hi - lo), label=f"{label} in [{lo:g}, {hi:g}]")
     ax.set(ylabel="density" if len(names) == 1 else "marginal density", ylim=(0, None))
     ax.set_xlabel("coordinate" if alike else "position in the variable's range")
-    ax.legend(ncols=1 + len(grids) // 11, fontsize="small")
+    ax.legend(ncols=1 + len(grids) // _LEGEND_ROWS, fontsize="small")
     return ax

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
-
-from flint import fmpq
+from typing import Any, Literal, NamedTuple
 
 from exactub._core.arguments import read_choice, read_dps, read_integer
 from exactub._core.errors import InputError, PrecisionError, quote
@@ -13,11 +11,20 @@ from exactub._core.progress import showing
 from exactub._core.rounding import decimal_text
 from exactub._eigen.guess.automatic import automatic
 from exactub._eigen.guess.direct import Direct
-from exactub._eigen.lowest import Unproved, lowest
-from exactub._problem.problem import Problem, pose
-from exactub._upper.density import Density
-from exactub._upper.families.catalog import FAMILIES, spaces
+from exactub._eigen.guess.kernel import Definiteness, definiteness
+from exactub._eigen.guess.solver import MakeSolver
+from exactub._eigen.lowest import MESSAGE_DIGITS, Unproved, lowest
+from exactub._eigen.proof.enclose import Enclosure
+from exactub._eigen.proof.pencil import Pencil
+from exactub._poly.polynomial import Polynomial
+from exactub._problem.pose import pose
+from exactub._problem.problem import Problem
+from exactub._upper.claim import Claim
+from exactub._upper.families.catalog import read_family
+from exactub._upper.families.contract import ExactDensity, Space
 from exactub._upper.result import Bound
+
+_SOLVERS: dict[str, MakeSolver] = {"auto": automatic, "mpmath": Direct}
 
 
 def bound(
@@ -39,10 +46,10 @@ def bound(
 
     Parameters
     ----------
-    f : str, SymPy expression or Poly, dict, number or callable
+    f : str, a polynomial of SymPy, NumPy or FLINT, dict, number or callable
         A polynomial with rational coefficients. Text is parsed, never executed. A float means the decimal that
         Python prints for it.
-    domain : str, a domain such as Ball(2), list of pairs, dict of pairs or scipy.optimize.Bounds
+    domain : str, a domain such as Ball(2), list of pairs, dict of pairs, or SciPy's Bounds or LinearConstraint
         "box" is [0, 1]^n, "simplex" is {x ≥ 0, Σx ≤ 1}, "ball" is the unit ball and "sphere" its surface, in as many
         dimensions as f has variables.
     r : int
@@ -79,9 +86,15 @@ def bound(
     >>> bound("x", [(-1, 1)], r=1).digits(12)
     '-0.577350269189'
     """
-    r, settings = read_integer(r, "the order r", 0), Settings(read_dps(dps), method, enclose, family)
+    r = read_integer(r, "the order r", 0)
+    settings = Settings(read_dps(dps), method, enclose, family)
     with showing(progress):
-        return settings.solve(pose(f, domain, variables, maximize), r)
+        return Bound(settings.solve(pose(f, domain, variables, maximize), r).claim)
+
+
+class Solution(NamedTuple):
+    claim: Claim
+    working_bits: int  # the highest precision that the solver used
 
 
 @dataclass(frozen=True)
@@ -94,35 +107,60 @@ class Settings:
     family: str = "sos"
 
     def __post_init__(self) -> None:
-        read_choice(self.family, "family", FAMILIES)
-        read_choice(self.method, "method", ("auto", "mpmath"))
+        read_family(self.family)
+        read_choice(self.method, "method", tuple(_SOLVERS))
         if not isinstance(self.enclose, bool) and not (isinstance(self.enclose, str) and self.enclose == "auto"):
             raise InputError(f"enclose must be 'auto', True or False, not {quote(self.enclose)}")
 
-    def solve(self, problem: Problem, r: int) -> Bound:
-        candidates = spaces(problem, r, self.family, self.method, self.dps)
-        pencils = (space.basis().pencil(problem.objective) for space in candidates)
+    def record(self) -> dict[str, Any]:
+        """Return the stored form, by which a checkpoint knows its study."""
+        return {"dps": self.dps, "method": self.method, "enclose": self.enclose, "family": self.family}
+
+    def solve(self, problem: Problem, r: int) -> Solution:
+        family = read_family(self.family)
+        spaces = family.spaces(problem, r, self.method, self.dps)
+        pencils = (checked_pencil(space, problem.objective) for space in spaces)
         try:
-            found = lowest(pencils, self.dps, automatic if self.method == "auto" else Direct, self.enclose)
+            found, working_bits = lowest(pencils, self.dps, _SOLVERS[self.method], self.enclose)
         except Unproved as stop:
             raise PrecisionError(_what_was_proved(problem, stop)) from None
-        sign = -1 if problem.maximize else 1
-        safe, enclosure = sign * to_fraction(found.upper), None
-        if found.lower is not None:
-            other = sign * to_fraction(found.lower)
-            enclosure = min(safe, other), max(safe, other)
-        members, coefficients = tuple(found.members.tolist()), tuple(map(int, found.vector))
-        density = Density(candidates[found.source], members, coefficients)
-        return Bound(problem, r, self.dps, self.family, safe, enclosure, density, found.working_bits)
+        safe, other = _ends(problem, found)
+        enclosure = None if other is None else (min(safe, other), max(safe, other))
+        density = ExactDensity(spaces[found.source], found.members, found.vector)
+        return Solution(Claim(problem, r, self.dps, family, safe, enclosure, density), working_bits)
+
+
+def checked_pencil(space: Space, objective: Polynomial) -> Pencil:
+    """Return the pencil of a space. Where the moments are the user's word, its B is first proved definite."""
+    pencil = space.pencil(objective)
+    if not space.measure.assumed:
+        return pencil
+    found = definiteness(pencil)
+    if found is Definiteness.INDEFINITE:
+        raise InputError(
+            f"these moments belong to no measure: some square of order {space.degree} has a negative integral; "
+            "check the function"
+        )
+    if found is Definiteness.SINGULAR:
+        raise InputError(
+            f"the moment matrix of order {space.degree} is singular, so the moments belong to no measure, or to one on "
+            "the zeros of a polynomial; lower the order, or use fewer variables"
+        )
+    return pencil
+
+
+def _ends(problem: Problem, found: Enclosure) -> tuple[Fraction, Fraction | None]:
+    """Return the safe end for f and the other one, from an enclosure for the objective."""
+    sign = -1 if problem.maximize else 1
+    other = None if found.lower is None else sign * to_fraction(found.lower)
+    return sign * to_fraction(found.upper), other
 
 
 def _what_was_proved(problem: Problem, stop: Unproved) -> str:
-    def text(x: fmpq, up: bool) -> str:
-        value: Fraction = to_fraction(-x if problem.maximize else x)
-        return decimal_text(value, 17, up=up != problem.maximize)
-
-    extreme, safe, other = ("max f >=", ">=", "at most") if problem.maximize else ("min f <=", "<=", "at least")
-    message = f"{stop.reason}. Proved: {extreme} f^(r) {safe} {text(stop.upper, True)}"
-    if stop.lower is not None:
-        message += f", and f^(r) itself is {other} {text(stop.lower, False)}"
+    safe, other = _ends(problem, stop.proved)
+    statement = "max f >= f^(r) >=" if problem.maximize else "min f <= f^(r) <="
+    message = f"{stop.reason}. Proved: {statement} {decimal_text(safe, MESSAGE_DIGITS, up=not problem.maximize)}"
+    if other is not None:
+        relation = "at most" if problem.maximize else "at least"
+        message += f", and f^(r) itself is {relation} {decimal_text(other, MESSAGE_DIGITS, up=problem.maximize)}"
     return f"{message}. Lower the order or dps, or bring the terms of f closer in size"

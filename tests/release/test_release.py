@@ -57,7 +57,8 @@ def test_what_a_pickle_holds_can_be_used(record):
     if isinstance(value, exactub.Bound):
         pin.fill_caches(value)
         options = {"family": value.family, "maximize": value.maximize, "enclose": bool(value.eigenvalue_enclosure)}
-        assert exactub.bound(value.f, value.domain, value.r, value.dps, **options) == value
+        fresh = exactub.bound(value.f, value.domain, value.r, value.dps, **options)
+        assert (fresh, fresh.eigenvalue_enclosure) == (value, value.eigenvalue_enclosure)
     if isinstance(value, exactub.conditioning.Report):
         assert value.predict(9) >= 15
     if record["name"] == "a subclass":

@@ -18,33 +18,42 @@ from exactub._core.numbers import exact, floats, log2
 from exactub._core.progress import report
 from exactub._domains.sampling.line import Line, batches
 
+_NOT_ZERO = 1e-200  # a divisor in place of 0
+_ALMOST_ONE = 1 - 1e-16  # a weight may be infinite at the ends themselves
+
 
 class Expansion:
     """G is the polynomial with these exact coefficients, scaled so that G² has mean 1. `mean` is what that was."""
 
     def __init__(self, basis: OrthogonalBasis, coefficients: Mapping[int, fmpq]) -> None:
-        self.basis, norms = basis, basis.norms()
+        self.basis = basis
+        norms = basis.norms()
         squares = {i: c * c / norms[i] for i, c in coefficients.items()}
         unit = fmpq(2) ** max(log2(square) for square in squares.values() if square)
         vector = np.zeros(len(norms))
         vector[list(squares)] = np.sqrt(floats([x / unit for x in squares.values()]))
         vector[[i for i, c in coefficients.items() if c < 0]] *= -1
-        self._vector, self.mean = (vector / np.linalg.norm(vector), unit * exact(float(vector @ vector)))
+        self._vector = vector / np.linalg.norm(vector)
+        self.mean = unit * exact(float(vector @ vector))
         self._groups = cache(self._find_groups)
 
     def _find_groups(self, j: int) -> list[tuple[int, Line, Indices]]:
         """For each degree a of the later axes: a, its family on axis j, and the members as a table by (tail, k)."""
-        axis, level, groups = self.basis.axes[j], self.basis.levels[j], []
+        axis = self.basis.axes[j]
+        level = self.basis.levels[j]
+        groups = []
         for a in range(int(level.a.max()) + 1):
             count = axis.top(self.basis.r - a) + 1
             members = np.flatnonzero(level.a == a).reshape(count, -1).T
-            alpha, beta = floats(axis.exponents(a * axis.coupled)).tolist()
-            groups.append((a * axis.coupled, Line(alpha, beta, count), members))
+            family = int(axis.family(a))
+            alpha, beta = floats(axis.exponents(family)).tolist()
+            groups.append((family, Line(alpha, beta, count), members))
         return groups
 
     def _advance(self, j: int, coefficients: Floats, z: Floats) -> Floats:
         """Put z into axis j, and return the coefficients in the later axes, one row for each point."""
-        groups, sigma = self._groups(j), _sigma(self.basis.axes[j], z)
+        groups = self._groups(j)
+        sigma = _sigma(self.basis.axes[j], z)
         parts = []
         for a, line, members in groups:
             # σ^a·e_k has mean square 1 under the axis's own weight once it is divided by this.
@@ -73,12 +82,13 @@ class Expansion:
             for j in range(z.shape[1]):
                 z[batch, j] = self._draw_axis(j, coefficients, rng.random((2, len(z[batch]))))
                 coefficients = self._advance(j, coefficients, z[batch, j])
-                coefficients /= abs(coefficients).max(axis=1, keepdims=True) + 1e-300
+                coefficients /= abs(coefficients).max(axis=1, keepdims=True) + _NOT_ZERO
         return self._points(z)
 
     def _draw_axis(self, j: int, coefficients: Floats, chances: Floats) -> Floats:
         """The conditional density is a mixture with one square for each tail: pick the tail, then invert its square."""
-        groups, z = self._groups(j), np.zeros(chances.shape[1])
+        groups = self._groups(j)
+        z = np.zeros(chances.shape[1])
         totals = np.hstack([np.square(coefficients[:, members]).sum(axis=2) for _, _, members in groups]).cumsum(axis=1)
         tails = (totals[:, :-1] <= chances[0][:, None] * totals[:, -1:]).sum(axis=1)
         for _, line, members in groups:
@@ -96,25 +106,28 @@ class Expansion:
         start, stop = self._points(z)[:, i]
         z = 2 * (x - start) / (stop - start) - 1
         inside = abs(z) <= 1
-        z = np.clip(z, -1 + 1e-16, 1 - 1e-16)
+        z = np.clip(z, -_ALMOST_ONE, _ALMOST_ONE)
         parts = (line.values(z, line.root_weight(z)) @ self._vector[members].T for _, line, members in self._groups(0))
         return np.where(inside, sum(np.square(part).sum(axis=-1) for part in parts) * 2 / abs(stop - start), 0.0)
 
     def _points(self, z: Floats) -> Floats:
-        y, scale = np.empty_like(z), np.ones(len(z))
+        y = np.empty_like(z)
+        scale = np.ones(len(z))
         for j, axis in enumerate(self.basis.axes):
             middle, half = _frame(axis)
-            y[:, j], scale = scale * (middle + half * z[:, j]), scale * _sigma(axis, z[:, j])
+            y[:, j] = scale * (middle + half * z[:, j])
+            scale = scale * _sigma(axis, z[:, j])
         placement = self.basis.placement
         return floats(placement.origin) + y @ floats(placement.rows).T if placement else y
 
     def _variables(self, x: Floats) -> Floats:
         placement = self.basis.placement
         y = (x - floats(placement.origin)) @ floats(placement.left_inverse).T if placement else x
-        z, scale = np.empty_like(y), np.ones(len(y))
+        z = np.empty_like(y)
+        scale = np.ones(len(y))
         for j, axis in enumerate(self.basis.axes):
             middle, half = _frame(axis)
-            z[:, j] = np.clip((y[:, j] / np.maximum(scale, 1e-200) - middle) / (half or 1), -1, 1)
+            z[:, j] = np.clip((y[:, j] / np.maximum(scale, _NOT_ZERO) - middle) / (half or 1), -1, 1)
             scale = scale * _sigma(axis, z[:, j])
         return z
 

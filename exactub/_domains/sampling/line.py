@@ -12,10 +12,14 @@ from scipy.special import betaln, xlogy
 from exactub._core import limits
 from exactub._core.arrays import Floats
 
-_NODES, _WEIGHTS = legendre.leggauss(10)
+_POINTS = 10  # of the Gauss rule in each cell
+_NODES, _WEIGHTS = legendre.leggauss(_POINTS)
 # Takes a function's values at the nodes to the coefficients of its integral from −1.
-_INTEGRAL = polynomial.polyint(np.linalg.inv(polynomial.polyvander(_NODES, 9)), lbnd=-1)
+_INTEGRAL = polynomial.polyint(np.linalg.inv(polynomial.polyvander(_NODES, _POINTS - 1)), lbnd=-1)
 _BATCH = 2**21  # floats in one working array
+_SHRINKINGS = 27  # halvings of the cell at a singular end; θ = 2^−27 is z = 1 in floats
+_BISECTIONS = 45  # within a cell
+_CELL_BYTES = 200  # for each polynomial
 
 
 def batches(size: int, width: int) -> Iterator[slice]:
@@ -39,16 +43,19 @@ class Line:
     def values(self, z: Floats, first: Floats | float) -> Floats:
         """Return first·e_k(z), with k along a new last axis. A tiny `first` keeps huge e_k in range."""
         a, b = self.alpha, self.beta
-        rows, behind = [np.zeros_like(z), first + np.zeros_like(z)], 0.0
+        rows = [np.zeros_like(z), first + np.zeros_like(z)]
+        behind = 0.0
         for k in range(self.count - 1):
             s = 2 * k + a + b
             if k:
                 middle = (b * b - a * a) / (s * (s + 2))
                 square = 4 * (k + 1) * (k + 1 + a) * (k + 1 + b) * (k + 1 + a + b) / ((s + 1) * (s + 2) ** 2 * (s + 3))
             elif a == b:
-                middle, square = 0.0, 1 / (3 + 2 * a)
+                middle = 0.0
+                square = 1 / (3 + 2 * a)
             else:
-                middle, square = (b - a) / (s + 2), 4 * (1 + a) * (1 + b) / ((s + 2) ** 2 * (s + 3))
+                middle = (b - a) / (s + 2)
+                square = 4 * (1 + a) * (1 + b) / ((s + 2) ** 2 * (s + 3))
             rows.append(((z - middle) * rows[-1] - behind * rows[-2]) / math.sqrt(square))
             behind = math.sqrt(square)
         return np.stack(rows[1:], axis=-1)
@@ -69,11 +76,13 @@ class Line:
         powers = 2 * self.alpha + 1, 2 * self.beta + 1
         cells = 2 * self.count + math.ceil(abs(self.alpha) + abs(self.beta)) + 2
         limits.check_memory(
-            cells * (self.count + 4) * 200, "sampling", lambda _: "lower the order, or the weight's exponents"
+            cells * (self.count + 4) * _CELL_BYTES, "sampling", lambda _: "lower the order, or the weight's exponents"
         )
         ends = np.linspace(0, math.pi, cells + 1)
-        small = ends[1] / 2.0 ** np.arange(1, 28)
-        ends = np.unique([*ends, *small[: 27 * bool(powers[0] % 1)], *(math.pi - small)[: 27 * bool(powers[1] % 1)]])
+        small = ends[1] / 2.0 ** np.arange(1, _SHRINKINGS + 1)
+        for power, near_end in zip(powers, (small, math.pi - small), strict=True):
+            if power % 1:
+                ends = np.union1d(ends, near_end)
         halves = np.diff(ends)[:, None] / 2
         theta = ends[:-1, None] + halves * (1 + _NODES)
         logs = powers[0] * np.log(np.sin(theta / 2)) + powers[1] * np.log(np.cos(theta / 2)) + np.log(halves)
@@ -96,8 +105,9 @@ class Line:
             goals = chances[batch] * totals[:, -1]
             place = np.arange(len(goals)), (totals[:, :-1] <= goals[:, None]).sum(axis=1)
             goals -= totals[place] - masses[place]
-            integral, s = _INTEGRAL @ heights[place].T, np.zeros(len(goals))
-            for halving in range(1, 46):
+            integral = _INTEGRAL @ heights[place].T
+            s = np.zeros(len(goals))
+            for halving in range(1, _BISECTIONS + 1):
                 s += np.copysign(2.0**-halving, goals - polynomial.polyval(s, integral, tensor=False))
             result[batch] = np.cos(ends[place[1]] + np.diff(ends)[place[1]] * (1 + s) / 2)
         return result

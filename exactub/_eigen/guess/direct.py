@@ -8,8 +8,10 @@ from exactub._core.arrays import Objects, objects
 from exactub._core.numbers import mp_context, to_mpf
 from exactub._core.progress import report
 from exactub._eigen.guess.solver import Solver
-from exactub._eigen.proof import prove
+from exactub._eigen.proof.definite import equilibrate
 from exactub._eigen.proof.pencil import Pencil
+
+_SPARE_BITS = 32  # more than asked, as the loop's next tolerance is often slightly smaller
 
 
 def approx_lowest(pencil: Pencil, prec: int) -> tuple[Any, Objects]:
@@ -17,9 +19,10 @@ def approx_lowest(pencil: Pencil, prec: int) -> tuple[Any, Objects]:
 
     Raises ValueError or ZeroDivisionError if B is not positive definite at that precision.
     """
-    mp, size = mp_context(prec), pencil.size
+    mp = mp_context(prec)
+    size = pencil.size
     # mpmath's Cholesky has an absolute tolerance, so B is first scaled to a diagonal near 1, exactly.
-    halves = prove.equilibrate(pencil.b, pencil.weights)
+    halves = equilibrate(pencil.b, pencil.weights)
     scales = objects(fmpq(2) ** -half for half in halves.tolist())
     a, b = (
         [[to_mpf(entry, prec, context=mp) for entry in row] for row in matrix * scales * scales[:, None]]
@@ -51,7 +54,6 @@ class Direct(Solver):
     def vector(self, tolerance: fmpq) -> Objects:
         bits = self.bits(tolerance, fmpq(0))
         if self._vector is None or bits > self.working_bits:
-            # A little more than asked: the loop's next tolerance is often slightly smaller.
-            self.working_bits = bits + 32
+            self.working_bits = bits + _SPARE_BITS
             self._vector = approx_lowest(self.pencil, self.working_bits)[1]
         return self._vector

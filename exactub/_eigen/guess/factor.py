@@ -5,7 +5,7 @@ from flint import fmpz, fmpz_mat
 from scipy.linalg.blas import dtrsm
 from scipy.linalg.lapack import dpotrf
 
-from exactub._core.arrays import Floats, Objects, from_flint, product, to_flint
+from exactub._core.arrays import Floats, Objects, entries_of, product, to_fmpz_mat
 
 
 def float_panel(block: Floats) -> Floats | None:
@@ -27,7 +27,8 @@ class IntegerFactor:
         self._panels: list[tuple[fmpz_mat, fmpz_mat]] = []  # the corner's inverse transposed, and the rest
 
     def __call__(self, block: Objects) -> Objects | None:
-        height, bits = len(block), self.bits
+        height = len(block)
+        bits = self.bits
         # Eliminating beside an identity matrix gives the corner of U and the inverse of its transpose at once.
         rows = np.hstack([np.triu(block[:, :height]), np.eye(height, dtype=int).astype(object) << 2 * bits])
         for i in range(height):
@@ -38,27 +39,30 @@ class IntegerFactor:
             rows[i, span] = row // fmpz(row[0]).isqrt()
         inverse = rows[:, height:]
         rest = product(inverse, block[:, height:] >> bits) >> bits
-        self._panels.append((to_flint(inverse), to_flint(rest)))
+        self._panels.append((to_fmpz_mat(inverse), to_fmpz_mat(rest)))
         return np.hstack([rows[:, :height], rest])
 
     def solve(self, vector: Objects) -> Objects:
         """Return about U⁻¹·vector."""
-        result, stop = vector.copy(), len(vector)
+        result = vector.copy()
+        stop = len(vector)
         for inverse, rest in reversed(self._panels):
             own = slice(stop - inverse.nrows(), stop)
-            result[own] -= self._vector(rest * to_flint(result[stop : stop + rest.ncols(), None]))
-            result[own] = self._vector(to_flint(result[None, own]) * inverse)
+            result[own] -= self._vector(rest * to_fmpz_mat(result[stop : stop + rest.ncols(), None]))
+            result[own] = self._vector(to_fmpz_mat(result[None, own]) * inverse)
             stop = own.start
         return result
 
     def solve_transposed(self, vector: Objects) -> Objects:
         """Return about U⁻ᵀ·vector."""
-        result, start = vector.copy(), 0
+        result = vector.copy()
+        start = 0
         for inverse, rest in self._panels:
-            own = slice(start, start := start + inverse.nrows())
-            result[own] = self._vector(inverse * to_flint(result[own, None]))
-            result[start : start + rest.ncols()] -= self._vector(to_flint(result[None, own]) * rest)
+            own = slice(start, start + inverse.nrows())
+            start = own.stop
+            result[own] = self._vector(inverse * to_fmpz_mat(result[own, None]))
+            result[start : start + rest.ncols()] -= self._vector(to_fmpz_mat(result[None, own]) * rest)
         return result
 
     def _vector(self, exact_product: fmpz_mat) -> Objects:
-        return from_flint(exact_product).ravel() >> self.bits
+        return entries_of(exact_product).ravel() >> self.bits

@@ -1,15 +1,18 @@
 """Exact kernels and ranks: no amount of precision tells a singular matrix from a nearly singular one."""
 
+from enum import Enum
+
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat, nmod_mat
 
 from exactub._core import limits
-from exactub._core.arrays import Objects, as_int, from_flint, to_flint
+from exactub._core.arrays import Objects, as_int, entries_of, to_fmpz_mat
 from exactub._eigen.guess.factor import IntegerFactor
+from exactub._eigen.proof.definite import is_definite
 from exactub._eigen.proof.pencil import Pencil
-from exactub._eigen.proof.prove import is_definite
 
 _PRIME = 2**31 - 1
+_FIRST_BITS = 64
 
 
 def is_singular(matrix: fmpz_mat) -> bool:
@@ -17,18 +20,26 @@ def is_singular(matrix: fmpz_mat) -> bool:
     return bool(nmod_mat(matrix, _PRIME).rank() < matrix.nrows() and matrix.rank() < matrix.nrows())
 
 
-def definiteness(pencil: Pencil) -> int:
-    """Test a B that may not be definite: 1 proves that it is, 0 that it is singular, and −1 says that it is neither."""
-    b, bits = pencil.b, 64
+class Definiteness(Enum):
+    DEFINITE = "proved positive definite"
+    SINGULAR = "proved singular"
+    INDEFINITE = "neither, by all appearances"
+
+
+def definiteness(pencil: Pencil) -> Definiteness:
+    """Test a B that may not be definite."""
+    b = pencil.b
+    bits = _FIRST_BITS
     while not is_definite(b, pencil.weights, bits, IntegerFactor(bits)):
-        if bits == 64 and is_singular(to_flint(b.dense())):
-            return 0
+        if bits == _FIRST_BITS and is_singular(to_fmpz_mat(b.dense())):
+            return Definiteness.SINGULAR
+        # If B is definite, then with its diagonal raised by the share 2^(−bits/2) it is easily shown to be.
         raised = b.data << bits // 2
         raised[b.diagonal_slots] += b.diagonal
         if not is_definite(b.with_data(raised), pencil.weights, 2 * bits, IntegerFactor(2 * bits)):
-            return -1
+            return Definiteness.INDEFINITE
         bits *= 2
-    return 1
+    return Definiteness.DEFINITE
 
 
 def kernel(pencil: Pencil, shift: fmpq) -> Objects | None:
@@ -39,12 +50,12 @@ def kernel(pencil: Pencil, shift: fmpq) -> Objects | None:
     size = pencil.size
     if size > limits.KERNEL:
         return None
-    matrix = to_flint(pencil.shifted(shift)[0].dense())
+    matrix = to_fmpz_mat(pencil.shifted(shift)[0].dense())
     if not is_singular(matrix):
         return None
     reduced, rank = fmpq_mat(matrix).rref()
     numerators, denominator = reduced.numer_denom()
-    rows = as_int(from_flint(numerators))[:rank]
+    rows = as_int(entries_of(numerators))[:rank]
     pivots = (rows != 0).argmax(axis=1)
     free = np.setdiff1d(np.arange(size), pivots)
     columns = np.zeros((size, len(free)), dtype=object)

@@ -1,18 +1,25 @@
 """What the precision loop asks of the solver of one block."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from flint import fmpq
 
 from exactub._core import limits
-from exactub._core.arrays import Objects
+from exactub._core.arrays import Objects, bit_lengths
 from exactub._core.errors import PrecisionError
 from exactub._core.numbers import log2
 from exactub._eigen.guess.factor import IntegerFactor
-from exactub._eigen.proof import prove
-from exactub._eigen.proof.pencil import Pencil
+from exactub._eigen.proof.block import Block
+from exactub._eigen.proof.definite import equilibrate, is_definite
+from exactub._eigen.proof.witness import Factor
+
+ROUGH_BITS = 80  # a rough answer is this far under the spread of the spectrum
+_FLOAT_BITS = 53
+_FIRST_CONDITION_BITS = 32
+_SPARE_BITS = 24  # of a factorisation, for the margin of its proof
 
 
 class OutOfReach(Exception):
@@ -23,38 +30,41 @@ class OutOfReach(Exception):
 
 
 class Solver(ABC):
-    """Guesses the lowest eigenvector of `pencil`, and finds what the prover needs to bound its eigenvalue."""
+    """Guesses the lowest eigenvector of a block, and offers the block witnesses that no eigenvalue is lower."""
 
-    def __init__(self, pencil: Pencil) -> None:
-        self.pencil = pencil
-        self.working_bits = 53
+    def __init__(self, block: Block) -> None:
+        self.block = block
+        self.pencil = block.pencil
+        self.working_bits = _FLOAT_BITS
 
     @abstractmethod
     def vector(self, tolerance: fmpq) -> Objects:
-        """Return a guess: integers whose Rayleigh quotient should be within tolerance/4 of the eigenvalue."""
+        """Return integers whose Rayleigh quotient should be within tolerance/4 of the eigenvalue."""
 
-    def is_above(self, bound: fmpq, tolerance: fmpq) -> bool:
-        """Try to prove λ_min > bound. That should succeed if λ_min > bound + tolerance/2."""
+    def argue(self, bound: fmpq, tolerance: fmpq) -> None:
+        """Offer witnesses that raise the block's floor to `bound`. They should hold if λ_min > bound + tolerance/2."""
+        self.offer_factor(bound, tolerance)
+
+    def offer_factor(self, bound: fmpq, tolerance: fmpq, kernel: Objects | None = None) -> bool:
         bits = self.bits(tolerance, bound)
-        return prove.is_below(self.pencil, bound, bits, IntegerFactor(bits))
+        return self.block.offer(Factor(bound, bits, IntegerFactor(bits), kernel))
 
     def seems_above(self, bound: fmpq, tolerance: fmpq) -> bool:
         """Guess whether λ_min > bound."""
-        return bool(prove.rayleigh_quotient(self.pencil, self.vector(tolerance)) > bound)
+        return bool(self.block.quotient(self.vector(tolerance)) > bound)
 
     def rough_vector(self) -> Objects:
         """Return a guess that costs little."""
-        return self.vector(self.spread / 2**80)
+        return self.vector(self.spread / 2**ROUGH_BITS)
 
-    def rough_floor(self) -> fmpq | None:
-        """Try to prove, at little cost, a number to be at most λ_min."""
-        tolerance = self.spread / 2**80
-        floor = prove.rayleigh_quotient(self.pencil, self.rough_vector()) - tolerance
-        return floor if self.is_above(floor, tolerance) else None
+    def argue_roughly(self) -> None:
+        """Give the block some floor, at little cost."""
+        tolerance = self.spread / 2**ROUGH_BITS
+        self.argue(self.block.quotient(self.rough_vector()) - tolerance, tolerance)
 
     @property
     def provable(self) -> bool:
-        """Whether `is_above` is within the limits on work and memory."""
+        """Whether `argue` is within the limits on work and memory."""
         return True
 
     @property
@@ -69,10 +79,9 @@ class Solver(ABC):
     @cached_property
     def spread(self) -> fmpq:
         """The rough size of A − estimate·B, in the basis that gives B a unit diagonal. It is positive."""
-        pencil = self.pencil
-        matrix, weights = pencil.shifted(self._quotients[0])
-        halves = prove.equilibrate(pencil.b, pencil.weights)
-        lengths = np.array([entry.bit_length() for entry in matrix.data])
+        matrix, weights = self.pencil.shifted(self._quotients[0])
+        halves = equilibrate(self.pencil.b, self.pencil.weights)
+        lengths = bit_lengths(matrix.data)
         sizes = lengths + (np.array(list(map(log2, weights))) - halves)[matrix.rows] - halves[matrix.columns]
         return fmpq(2) ** int(sizes[lengths > 0].max()) if lengths.any() else fmpq(1)
 
@@ -81,14 +90,26 @@ class Solver(ABC):
         """Roughly log2 of the condition number of B with a unit diagonal, from above."""
         if self.pencil.is_diagonal:
             return 0
-        bits = 32
-        while not prove.is_definite(self.pencil.b, self.pencil.weights, bits, IntegerFactor(bits)):
+        bits = _FIRST_CONDITION_BITS
+        while not is_definite(self.pencil.b, self.pencil.weights, bits, IntegerFactor(bits)):
             bits *= 2
-            if bits > 4 * limits.BITS:
+            if bits > limits.WORKING_BITS:
                 raise PrecisionError("B could not be proved positive definite, so nothing was proved")
         return bits
 
     def bits(self, resolution: fmpq, shift: fmpq) -> int:
         """Return a precision at which A − shift·B tells apart eigenvalues that differ by `resolution`."""
         size = self.spread + abs(shift - self._quotients[0])
-        return max(log2(size / resolution), 0) + self.condition_bits + 2 * self.pencil.size.bit_length() + 24
+        return max(log2(size / resolution), 0) + self.condition_bits + 2 * self.pencil.size.bit_length() + _SPARE_BITS
+
+
+MakeSolver = Callable[[Block], Solver]
+
+
+class SingleRow(Solver):
+    @cached_property
+    def spread(self) -> fmpq:
+        return abs(self.estimate) or fmpq(1)
+
+    def vector(self, tolerance: fmpq) -> Objects:
+        return np.ones(1, dtype=object)

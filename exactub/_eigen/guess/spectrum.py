@@ -19,8 +19,24 @@ Operator = Callable[[Floats], Floats]
 # Gaps relative to the norm of the matrix: the least that a float64 proof can see, and one that is ample.
 VISIBLE = 1e-11
 _AMPLE = 1e-7
-_DENSE = 600
-_DENSE_IF_NEEDED = 2_500
+_TIGHT = 16  # a cluster is this many times narrower than the gap above it
+_LOOK_AHEAD = 8  # times the size of a cluster, that is searched for a better gap
+
+_DENSE = 600  # rows, up to which LAPACK is the fastest
+_DENSE_IF_NEEDED = 2_500  # and up to which it takes over from a long run of ARPACK
+_DENSE_VALUES = 3  # that are first asked of LAPACK
+_THIN = 200  # band² over size, up to which factorising beats plain Lanczos
+_BAND_WORK = 2e11
+_BAND_BYTES = 32  # for each entry of the band, with room to spare
+
+_CONVERGED = 1e-14  # the residual of a vector that is used
+_LOCATED = 1e-9  # and of one that only shows where an eigenvalue is
+_BATCH = 32  # the most vectors in one run of ARPACK
+_FALLBACK_STEPS = 100
+_SHIFT_STEPS = 16  # of Lanczos, between moves of the shift
+# Shares of the distance from the shift to the eigenvalue: the least that is left, and the most worth moving for.
+_CLOSEST = 1e-4
+_FURTHEST = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +57,14 @@ def lanczos(apply: Operator, start: Floats, steps: int) -> tuple[float, Floats, 
     diagonal: list[float] = []
     beside: list[float] = []
     while True:
-        image, known = apply(basis[-1]), np.array(basis).T
+        image = apply(basis[-1])
+        known = np.array(basis).T
         diagonal.append(float(np.sum(image * basis[-1])))
         image = project_out(known, project_out(known, image))
         length = float(linalg.norm(image))
         values, vectors = linalg.eigh_tridiagonal(np.array(diagonal), np.array(beside))
         residual = length * abs(vectors[-1, -1]) / values[-1]
-        if residual < 1e-14 or len(basis) == min(steps, len(start)):
+        if residual < _CONVERGED or len(basis) == min(steps, len(start)):
             return values[-1], np.einsum("ij,j->i", known, vectors[:, -1]), residual
         beside.append(length)
         basis.append(image / length)
@@ -65,13 +82,15 @@ class Spectrum:
     """The guesses for one symmetric matrix whose norm is at most `norm`."""
 
     def __init__(self, matrix: csr_array, norm: float) -> None:
-        self.matrix, self.norm, self.size = matrix, norm, matrix.shape[0]
+        self.matrix = matrix
+        self.norm = norm
+        self.size = matrix.shape[0]
         self._rows = np.repeat(np.arange(self.size), np.diff(matrix.indptr))
         self._band = int((self._rows - matrix.indices).max())
         self._rng = np.random.default_rng(0)
         # Factorising pays in one or two variables, where the band is thin and Lanczos is slow.
-        thin = self._band**2 <= 200 * self.size and 16 * self._band * self.size < limits.memory() // 2
-        self.factorises = self.size <= _DENSE or (thin and self._band**2 * self.size < 2e11)
+        thin = self._band**2 <= _THIN * self.size and _BAND_BYTES * self._band * self.size < limits.memory()
+        self.factorises = self.size <= _DENSE or (thin and self._band**2 * self.size < _BAND_WORK)
 
     def inverse(self, shift: float) -> Operator | None:
         """Return x ↦ (matrix − shift)⁻¹x, or None if the shift does not seem to be under the spectrum."""
@@ -95,11 +114,11 @@ class Spectrum:
         for values, vectors in self._stages(most):
             gaps = np.diff(values[: most + 1])
             spreads = values[: len(gaps)] - values[0]
-            scores = np.where(16 * spreads <= gaps, np.minimum(gaps, _AMPLE * self.norm), 0)
+            scores = np.where(_TIGHT * spreads <= gaps, np.minimum(gaps, _AMPLE * self.norm), 0)
             if len(scores) and scores.max() >= VISIBLE * self.norm:
                 k = int(scores.argmax()) + 1
                 best = Cluster(values[:k], np.asfortranarray(vectors[:, :k]), float(gaps[k - 1]))
-                if best.gap >= _AMPLE * self.norm or len(values) > 8 * k:
+                if best.gap >= _AMPLE * self.norm or len(values) > _LOOK_AHEAD * k:
                     break
         return best
 
@@ -108,14 +127,14 @@ class Spectrum:
         values, vectors = self._first
         if self.size <= _DENSE:
             yield values, vectors
-        while self.size > _DENSE and (len(values) < 8 or self.size > _DENSE_IF_NEEDED):
+        while self.size > _DENSE and (len(values) < _LOOK_AHEAD or self.size > _DENSE_IF_NEEDED):
             # One Lanczos run misses copies of a repeated eigenvalue, so each run starts anew beside the known ones.
             try:
-                following = self._rayleigh_ritz(self._arpack(1, vectors, 1e-9))[0]
+                following = self._rayleigh_ritz(self._arpack(1, vectors, _LOCATED))[0]
                 yield np.append(values[values <= following[0]], following), vectors
                 if len(values) >= most:
                     return
-                more = self._arpack(min(len(values), 32), vectors, 1e-14)
+                more = self._arpack(min(len(values), _BATCH), vectors, _CONVERGED)
             except ArpackError:
                 return
             values, vectors = self._rayleigh_ritz(np.hstack([vectors, more]))
@@ -124,36 +143,46 @@ class Spectrum:
     @cached_property
     def _first(self) -> tuple[Floats, Floats]:
         if self.size <= _DENSE:
-            dense, wanted = self.matrix.toarray(), min(self.size, 3)
+            dense = self.matrix.toarray()
+            wanted = min(self.size, _DENSE_VALUES)
             found: tuple[Floats, Floats] = linalg.eigh(dense, subset_by_index=[0, wanted - 1], check_finite=False)
             # LAPACK's subset drivers can return too few values of a degenerate spectrum.
             return found if len(found[0]) == wanted else linalg.eigh(dense, driver="evd")
         try:
-            return self._rayleigh_ritz(self._arpack(1, np.zeros((self.size, 0)), 1e-14))
+            return self._rayleigh_ritz(self._arpack(1, np.zeros((self.size, 0)), _CONVERGED))
         except ArpackError:
-            return self._rayleigh_ritz(lanczos(self._amplifier, self._random(), 100)[1][:, None])
+            return self._rayleigh_ritz(lanczos(self._amplifier, self._random(), _FALLBACK_STEPS)[1][:, None])
 
     @cached_property
     def _amplifier(self) -> Operator:
         """A positive definite operator with the same eigenvectors, whose top is the bottom of the matrix."""
-        shift = -1.01 * self.norm
-        if not self.factorises or not (solve := self.inverse(shift)):
+        shift = -1.01 * self.norm  # surely under the spectrum
+        solve = self.inverse(shift) if self.factorises else None
+        if solve is None:
             return lambda x: self.norm * 2 * x - self.matrix @ x
         vector = self._random()
         while True:
-            top, vector, residual = lanczos(solve, vector, 16)
-            value, distance = shift + 1 / top, min(2 * residual, 0.5) / top
-            if residual < 1e-9 or 1 / top < VISIBLE * self.norm:
+            top, vector, residual = lanczos(solve, vector, _SHIFT_STEPS)
+            reach = 1 / top  # from the shift to the lowest Ritz value
+            if residual < _LOCATED or reach < VISIBLE * self.norm:
                 return solve
-            distance = max(distance, 1e-4 / top)
-            while distance < 0.6 / top and not (closer := self.inverse(value - distance)):
-                distance *= 4
-            if distance >= 0.6 / top or closer is None:
+            closer = self._closer(shift + reach, reach, max(min(2 * residual, 0.5), _CLOSEST))
+            if closer is None:
                 return solve
-            shift, solve = value - distance, closer
+            shift, solve = closer
+
+    def _closer(self, value: float, reach: float, share: float) -> tuple[float, Operator] | None:
+        """Return a shift that is at least this share of `reach` under `value`, and its inverse, if that is a gain."""
+        while share < _FURTHEST:
+            shift = value - share * reach
+            if solve := self.inverse(shift):
+                return shift, solve
+            share *= 4
+        return None
 
     def _arpack(self, wanted: int, known: Floats, tolerance: float) -> Floats:
-        known, steps = np.asfortranarray(known), count()
+        known = np.asfortranarray(known)
+        steps = count()
 
         def apply(x: Floats) -> Floats:
             report("guessing", next(steps))

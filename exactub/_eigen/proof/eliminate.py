@@ -17,6 +17,7 @@ Array = NDArray[Any]
 # Given the next rows of the Schur complement from the diagonal on (entries below it mean nothing), a chooser
 # returns its guess at those rows of the Cholesky factor, or None if it meets a pivot that is not positive.
 Chooser = Callable[[Array], Array | None]
+_QUIET_PANELS = 4  # so few are not worth a progress bar
 
 
 def widths(rows: Indices, columns: Indices, size: int) -> Indices:
@@ -47,10 +48,11 @@ def eliminate(
         block[rows[inside] - start, columns[inside] - start] = values[inside]
         return block
 
-    pending: dict[int, Array] = {}
+    pending: dict[int, Array] = {}  # the later panels that have been reached, less what has been subtracted
     for start in range(0, size, height):
         block = pending.pop(start) if start in pending else load(start)
-        panel = choose(block.copy())
+        offered = choose(block.copy())
+        panel = None if offered is None else np.array(offered)  # a copy, which the chooser cannot change later
         if panel is None or panel.shape != block.shape or panel.dtype != block.dtype:
             yield None
             return
@@ -61,5 +63,5 @@ def eliminate(
             update = multiply(tail[:, :height].T, tail)
             pending[later][: len(update), : update.shape[1]] -= update
         yield start, panel, np.triu(block - multiply(panel[:, : len(block)].T, panel))
-        if size > 4 * height:
+        if size > _QUIET_PANELS * height:
             report("factorising", start + len(block), size)

@@ -1,6 +1,6 @@
 """The calls that `exactub.conditioning` offers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any, Literal
@@ -9,17 +9,22 @@ from mpmath import mp
 from mpmath.libmp import dps_to_prec
 
 from exactub._core import limits
-from exactub._core.arguments import read_choice, read_dps, read_integer, read_list
+from exactub._core.arguments import read_choice, read_dps, read_integer
 from exactub._core.errors import ExactubError, InputError, PrecisionError, quote
-from exactub._domains.catalog import read_domain
+from exactub._core.sequences import read_list
+from exactub._domains.read import read_domain
 from exactub._eigen.guess.direct import approx_lowest
-from exactub._problem.problem import Problem, pose
-from exactub._studies.conditioning.measure import Row
-from exactub._studies.conditioning.report import GROUPS, Report, environment
-from exactub._studies.runner import Job, Runner, about, read_counts
-from exactub._upper.record import problem_data
+from exactub._problem.pose import pose
+from exactub._problem.problem import Problem
+from exactub._studies.conditioning.measure import Measurements
+from exactub._studies.conditioning.report import GROUPS, Report, environment, make_report
+from exactub._studies.orders import read_counts
+from exactub._studies.runner import Job, Runner, about, caveats, spellings
+from exactub._upper.families.sos import ENTRY_BYTES, MonomialSquares, SumsOfSquares
+from exactub._upper.solve import checked_pencil
 
 _Basis = Literal["monomial", "orthogonal", "both"]
+_BASES = ("monomial", "orthogonal")
 
 
 def report(
@@ -60,7 +65,8 @@ def report(
     problem = pose(f, domain, variables)
     cases = {r: (problem, r) for r in read_counts(orders, "the orders")}
     runner = Runner(jobs, executor, checkpoint, progress)
-    return _run("r", cases, dps, basis, skip, runner, {"problem": problem_data(problem)}, about(problem))
+    study = [{"problem": one} for one in spellings(problem, problem.f.degree)]
+    return _run("r", cases, dps, basis, skip, runner, study, about(problem))
 
 
 def sweep(
@@ -94,14 +100,15 @@ def sweep(
     """
     if not callable(f) or not (callable(domain) or isinstance(domain, str)):
         raise InputError("in a sweep, f must be a function of the dimension n, and the domain one too, or a name")
-    r, cases = read_integer(r, "the order r", 0), {}
+    r = read_integer(r, "the order r", 0)
+    cases = {}
     for n in read_counts(dimensions, "the dimensions", 1):
         problem = pose(f(n), read_domain(domain, n) if isinstance(domain, str) else domain(n))
         if problem.domain.dimension != n:
             raise InputError(f"for n = {n} the domain has dimension {problem.domain.dimension}; make it {n}")
         cases[n] = problem, r
     heading = {f"{key} at n = {n}": value for key, value in about(problem).items()} | {"r": r}
-    return _run("n", cases, dps, basis, skip, Runner(jobs, executor, checkpoint, progress), {"r": r}, heading)
+    return _run("n", cases, dps, basis, skip, Runner(jobs, executor, checkpoint, progress), [{"r": r}], heading)
 
 
 def _run(
@@ -111,28 +118,31 @@ def _run(
     basis: str,
     skip: Any,
     runner: Runner,
-    study: dict[str, Any],
+    study: Sequence[dict[str, Any]],
     heading: dict[str, Any],
 ) -> Report:
-    dps, groups = read_dps(dps), _groups(skip)
-    both = read_choice(basis, "basis", ("monomial", "orthogonal", "both")) == "both"
-    labels = {
-        f"{step} = {k}, {one}": (k, one) for k in cases for one in (("monomial", "orthogonal") if both else [basis])
-    }
-    work = {
-        key: Job(*cases[k], partial(_measure, r=cases[k][1], dps=dps, basis=one, groups=groups))
-        for key, (k, one) in labels.items()
-    }
-    results = runner.run({"kind": f"conditioning by {step}", **study, "dps": dps, "choice of columns": groups}, work)
-    rows = [
-        {step: k, "basis": one} | ({"note": str(data)} if isinstance(data := results[key], ExactubError) else data)
-        for key, (k, one) in labels.items()
-    ]
-    return Report._of(rows, groups, heading | {"dps": dps})
+    dps = read_dps(dps)
+    groups = _groups(skip)
+    bases = _BASES if read_choice(basis, "basis", (*_BASES, "both")) == "both" else (basis,)
+    labels = {}
+    work = {}
+    for k, (problem, r) in cases.items():
+        for one in bases:
+            key = f"{step} = {k}, {one}"
+            labels[key] = {step: k, "basis": one}
+            compute = partial(_measure, r=r, dps=dps, basis=one, groups=groups)
+            work[key] = Job(problem, SumsOfSquares().moment_degree(problem.f, r), compute)
+    names = [{"kind": f"conditioning by {step}", **one, "dps": dps, "choice of columns": groups} for one in study]
+    results = runner.run(names, work)
+    rows = []
+    for key, label in labels.items():
+        data = results[key]
+        rows.append(label | ({"note": str(data)} if isinstance(data, ExactubError) else data))
+    return make_report(rows, groups, heading | {"dps": dps}, caveats(problem for problem, _ in cases.values()))
 
 
 def _measure(problem: Problem, r: int, dps: int, basis: str, groups: list[str]) -> dict[str, Any]:
-    return Row(problem, r, dps, basis).columns(groups) | {"environment": environment()}
+    return Measurements(problem, r, dps, basis).columns(groups) | {"environment": environment()}
 
 
 def _groups(skip: Any) -> list[str]:
@@ -158,11 +168,13 @@ def solve_at(f: Any, domain: Any, r: int, working_dps: int, *, variables: Any = 
     >>> mpmath.nstr(solve_at("x", [(-1, 1)], 1, working_dps=20), 10)
     '-0.5773502692'
     """
-    r, working_dps = read_integer(r, "the order r", 0), read_dps(working_dps, "working_dps")
+    r = read_integer(r, "the order r", 0)
+    working_dps = read_dps(working_dps, "working_dps")
     problem = pose(f, domain, variables)
-    monomials, bits = problem.domain._monomials, dps_to_prec(working_dps)
-    limits.check_dense(monomials, limits.basis_size(monomials, r, limits.DIRECT_BASIS), 1500 + bits)
-    pencil = problem.domain._monomial_basis(r).pencil(problem.f)
+    monomials = problem.measure.monomials
+    bits = dps_to_prec(working_dps)
+    limits.check_dense(monomials, limits.basis_size(monomials, r, limits.DIRECT_BASIS), ENTRY_BYTES + bits)
+    pencil = checked_pencil(MonomialSquares(problem.f, problem.domain, r), problem.f)
     try:
         return mp.make_mpf(approx_lowest(pencil, bits)[0]._mpf_)
     except (ValueError, ZeroDivisionError, RuntimeError):

@@ -7,16 +7,17 @@ from flint import fmpq_mat
 from scipy import linalg
 
 from exactub._core.arrays import Floats, Objects
-from exactub._core.numbers import log2, log10
+from exactub._core.numbers import log2, log10, sign
 from exactub._eigen.guess.kernel import is_singular
 from exactub._studies.conditioning import midpoints
 
 LOG2 = math.log10(2)
+_KEPT_BITS = 64  # that an inverse must have left
 
 
 def signs_and_logs(values: Objects) -> tuple[Floats, Floats]:
     """Return the signs of rationals and the base-2 logarithms of their sizes, which no range of floats limits."""
-    signs = np.reshape([(x > 0) - (x < 0) for x in values.flat], values.shape)
+    signs = np.reshape([sign(x) for x in values.flat], values.shape)
     return signs, np.reshape([log10(abs(x)) / LOG2 if x else -math.inf for x in values.flat], values.shape)
 
 
@@ -35,6 +36,6 @@ def log_inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
     if is_singular(fmpq_mat(matrix.tolist()).numer_denom()[0]):
         return None
     size = max(log2(x) for x in matrix.flat if x)
-    while not (found := midpoints.approx_inverse(matrix, bits)) or found[1].max() + size + 64 > bits:
+    while not (found := midpoints.approx_inverse(matrix, bits)) or found[1].max() + size + _KEPT_BITS > bits:
         bits *= 2
     return found

@@ -1,7 +1,7 @@
 """The measurements in one row of the conditioning report. Only the bound is proved."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
@@ -14,16 +14,18 @@ from scipy.sparse.csgraph import connected_components
 
 from exactub._basis.monomial import MonomialBasis
 from exactub._core import limits
-from exactub._core.arrays import Floats, Indices, Objects, from_flint, objects
+from exactub._core.arrays import Floats, Indices, Objects, entries_of, objects
 from exactub._core.errors import LimitError, PrecisionError
 from exactub._core.numbers import exact, log2, log10, to_fmpq, to_fraction, to_mpf
-from exactub._core.rounding import decimal_text
+from exactub._core.rounding import GUARD, decimal_text
 from exactub._eigen.guess.automatic import automatic
 from exactub._eigen.guess.zoom import Zoom
-from exactub._eigen.lowest import GUARD, lowest
+from exactub._eigen.lowest import lowest
+from exactub._eigen.proof.block import Block
 from exactub._eigen.proof.pencil import Pencil
 from exactub._eigen.proof.scaling import Scaled
-from exactub._problem.integrals import Matrices, _orthogonal_basis, matrices
+from exactub._poly.polynomial import Exponents
+from exactub._problem.pencils import FACTOR_BITS, Matrices, matrices, orthogonal_basis
 from exactub._problem.problem import Problem
 from exactub._studies.conditioning import midpoints
 from exactub._studies.conditioning.magnitudes import LOG2, log_inverse, log_norm, log_sum, signs_and_logs
@@ -31,23 +33,36 @@ from exactub._upper.solve import Settings
 
 DRIVER = "gvd"
 FLOAT_DIGITS = 16
+ROUNDING = 1e-9  # a logarithm that is this much over a whole number is that number
+_FLOAT_BITS = 53
+_AMPLE_BITS = 200  # at which arithmetic on rounded moments loses nothing more
+_FIRST_INVERSE_BITS = 128
+_INVERSE_BITS_PER_ORDER = 8
+_VISIBLE_GAP = 1e-8  # relative to the norm: floats give four digits of such a gap
+_GAP_DIGITS = 4
+_GAP_NUDGE = fmpq(100_005, 100_000)  # so that a gap just under a short decimal is written as that
+_SPREAD_MARGIN = 2**20  # by which the spectrum of a pencil with dense B may pass its rough size
 
 
-class Row:
+class Measurements:
     """One order of one problem in one basis. Each public method returns one group of columns."""
 
     def __init__(self, problem: Problem, r: int, dps: int, basis: Any) -> None:
-        self.problem, self.r, self.dps, self.basis = problem, r, dps, basis
-        self.bound = Settings(max(dps, FLOAT_DIGITS), "auto", True).solve(problem, r)
-        self.value = to_fmpq(self.bound.as_fraction())
+        self.problem = problem
+        self.r = r
+        self.dps = dps
+        self.basis = basis
+        self.claim, self.working_bits = Settings(max(dps, FLOAT_DIGITS), "auto", True).solve(problem, r)
+        self.size = self.claim.density.space.size
+        self.value = to_fmpq(self.claim.safe)
 
     def columns(self, groups: Collection[str]) -> dict[str, Any]:
-        row: dict[str, Any] = {"size": self.bound._size, "bound": self.bound.digits(self.dps)}
-        row["working_dps_used"] = math.ceil(self.bound._working_bits * LOG2)
+        row: dict[str, Any] = {"size": self.size, "bound": self.claim.digits(self.dps)}
+        row["working_dps_used"] = math.ceil(self.working_bits * LOG2)
         notes = [] if self.value else ["the bound is 0, so it has no significant digits to count"]
         for group in groups:
             try:
-                limits.check(self.bound._size, limits.DENSE_STUDY, "the matrices have {} rows", "lower the order")
+                limits.check(self.size, limits.DENSE_STUDY, "the matrices have {} rows", "lower the order")
                 row |= getattr(self, group)()
             except (LimitError, PrecisionError) as error:
                 notes.append(f"not all was measured: {error}")
@@ -67,23 +82,26 @@ class Row:
     def _matrices(self) -> Matrices:
         if self.basis == "monomial":
             return self._unscaled
-        m, scales = self._unscaled, self._normalisers
-        a, b = (fmpq_mat((from_flint(x) * scales * scales[:, None]).tolist()) for x in (m.A, m.B))
+        m = self._unscaled
+        scales = self._normalisers
+        a, b = (fmpq_mat((entries_of(x) * scales * scales[:, None]).tolist()) for x in (m.A, m.B))
         return Matrices(a, b, m.basis, self.problem, True)
 
     @cached_property
     def _dense(self) -> tuple[Objects, Objects]:
-        return from_flint(self._matrices.A), from_flint(self._matrices.B)
+        return entries_of(self._matrices.A), entries_of(self._matrices.B)
 
     def _digits(self, approx: fmpq | None, most: int) -> float:
         """Return the number of correct digits, between 0 and `most`."""
-        if approx is None or approx == self.value:
-            return 0.0 if approx is None else float(most)
+        if approx is None:
+            return 0.0
+        if approx == self.value:
+            return float(most)
         return max(0.0, min(-log10(abs(approx / self.value - 1)), float(most)))
 
     def _route(self, a: Objects, b: Objects, bits: int) -> fmpq | None:
         values = [
-            midpoints.approx_lowest(a[np.ix_(i, i)], b[np.ix_(i, i)], bits, self.bound.dps) for i in _blocks(a, b)
+            midpoints.approx_lowest(a[np.ix_(i, i)], b[np.ix_(i, i)], bits, self.claim.dps) for i in _blocks(a, b)
         ]
         found = [value for value in values if value is not None]
         return min(found) if len(found) == len(values) else None
@@ -97,7 +115,7 @@ class Row:
         except (linalg.LinAlgError, LimitError):
             value = math.nan
         approx = exact(value) if math.isfinite(value) else None
-        lo = to_fmpq((self.bound.eigenvalue_enclosure or [Fraction(0)])[0])
+        lo = to_fmpq((self.claim.enclosure or [Fraction(0)])[0])
         return {
             "float64_value": None if approx is None else value,
             "float64_digits": round(self._digits(approx, FLOAT_DIGITS), 2) if self.value else None,
@@ -108,19 +126,21 @@ class Row:
         """Round the moments to 53 bits, or in the orthogonal basis the entries, and then lose nothing more."""
         if not self.value:
             return {}
-        domain = self.problem.domain
-        factor = domain._mass.approx_factor(200)
+        measure = self.problem.measure
+        factor = measure.mass.approx_factor(FACTOR_BITS)
 
         def rounded(values: Any, scale: fmpq) -> list[fmpq]:
-            return [exact(to_mpf(x * scale, 53)) if x else x for x in values]
+            return [exact(to_mpf(x * scale, _FLOAT_BITS)) if x else x for x in values]
+
+        def means(exponents: Sequence[Exponents]) -> list[fmpq]:
+            return rounded(measure.means(exponents), factor * measure.mass.rational)
 
         if self.basis == "monomial":
-            means = lambda exponents: rounded(domain._means(exponents), factor * domain._mass.rational)  # noqa: E731
-            a, b = map(from_flint, MonomialBasis(domain._monomials, self.r, means).matrices(self.problem.f))
+            a, b = map(entries_of, MonomialBasis(measure.monomials, self.r, means).matrices(self.problem.f))
         else:
             a, b = (objects(rounded(x.flat, factor)).reshape(x.shape) for x in self._dense)
         spare = max(log2(max(abs(x) for x in a.diagonal() / b.diagonal()) + abs(self.value)) - log2(self.value), 0)
-        kept = self._digits(self._route(a, b, 200 + spare), FLOAT_DIGITS)
+        kept = self._digits(self._route(a, b, _AMPLE_BITS + spare), FLOAT_DIGITS)
         return {"moments_digits_lost": round(FLOAT_DIGITS - kept, 2)}
 
     def working_dps(self) -> dict[str, Any]:
@@ -150,17 +170,22 @@ class Row:
                 return {"working_dps_needed": p}
 
     def cond(self) -> dict[str, Any]:
-        (a, b), names = self._dense, ("log10_cond_b", "log10_cond_b_scaled", "log10_cond_a", "log10_cond_a_scaled")
+        a, b = self._dense
+        names = ("log10_cond_b", "log10_cond_b_scaled", "log10_cond_a", "log10_cond_a_scaled")
         row: dict[str, Any] = dict(zip(names, (*self._cond_b, *self._cond(a)), strict=True))
-        row["working_dps_predicted"] = self.dps + math.ceil(self._cond_b[1] - 1e-9)
+        row["working_dps_predicted"] = self.dps + math.ceil(self._cond_b[1] - ROUNDING)
         if not self.value:
             return row
         v = self._eigenvector()
-        size, logs = log10(abs(self.value)) / LOG2, signs_and_logs(v)[1]
+        size = log10(abs(self.value)) / LOG2
+        _, logs = signs_and_logs(v)
         below = size + log10(v.dot(b.dot(v))) / LOG2
-        (signs_a, logs_a), (signs_b, logs_b) = signs_and_logs(a), signs_and_logs(b)
+        signs_a, logs_a = signs_and_logs(a)
+        signs_b, logs_b = signs_and_logs(b)
         if self.basis == "orthogonal":
-            logs_a, logs_b, logs = logs_a - self._scales, logs_b - self._scales, logs + logs_b.diagonal() / 2
+            logs = logs + logs_b.diagonal() / 2
+            logs_a = logs_a - self._scales
+            logs_b = logs_b - self._scales
         norms = np.logaddexp2(log_norm(signs_a, logs_a), size + log_norm(signs_b, logs_b))
         row["log10_cond_eigenvalue"] = float(norms + log_sum(2 * logs) - below) * LOG2
         entries = np.logaddexp2(logs_a, size + logs_b) + logs + logs[:, None]
@@ -179,15 +204,18 @@ class Row:
     def _cond(self, matrix: Objects) -> tuple[float, float]:
         """Return log10 of the condition number: as it is, and in the basis that gives B a unit diagonal."""
         signs, logs = signs_and_logs(matrix)
-        inverse_signs, inverse_logs = np.zeros(matrix.shape), np.full(matrix.shape, -np.inf)
+        inverse_signs = np.zeros(matrix.shape)
+        inverse_logs = np.full(matrix.shape, -np.inf)
+        bits = _FIRST_INVERSE_BITS + _INVERSE_BITS_PER_ORDER * self.r
         halves = (self._scales.diagonal() / 2).astype(int)
         powers = objects(fmpq(2) ** -half for half in halves.tolist())
         for members in _blocks(matrix, matrix):
             place = np.ix_(members, members)
-            found = log_inverse(matrix[place] * powers[members] * powers[members, None], 128 + 8 * self.r)
+            found = log_inverse(matrix[place] * powers[members] * powers[members, None], bits)
             if found is None:
                 return math.inf, math.inf
-            inverse_signs[place], inverse_logs[place] = found[0], found[1] - halves[members] - halves[members, None]
+            inverse_signs[place] = found[0]
+            inverse_logs[place] = found[1] - halves[members] - halves[members, None]
         plain, scaled = (
             max((log_norm(signs, logs - shift) + log_norm(inverse_signs, inverse_logs + shift)) * LOG2, 0.0)
             for shift in (0, self._scales)
@@ -195,40 +223,44 @@ class Row:
         return plain if self.basis == "monomial" else scaled, scaled
 
     def _eigenvector(self) -> Objects:
-        density = self.bound.density
+        density = self.claim.density
         if self.basis == "monomial":
             terms = density.g.terms
             return objects(to_fmpq(terms.get(powers, 0)) for powers in self._matrices.basis)
         # Member i here is the solver's member i, made monic and then normalised.
-        scales = _orthogonal_basis(self.problem.domain, self.r).monic_scales() * self._normalisers
+        scales = orthogonal_basis(self.problem, self.r).monic_scales() * self._normalisers
         v = objects([fmpq(0)] * len(scales))
-        for i, c in zip(density._members, density._coefficients, strict=True):
+        for i, c in zip(density.members, density.coefficients, strict=True):
             v[i] = c / scales[i]
         return v
 
     def gap(self) -> dict[str, Any]:
         """The distance to the second eigenvalue, counted with multiplicity."""
-        pencil = self.problem.domain._basis(self.r).pencil(self.problem.f)
+        pencil = self.claim.density.space.pencil(self.problem.f)
         if pencil.size == 1:
             return {}
-        gap, spread = None, Zoom(pencil).spread * 2**20
+        block = Block(pencil)
         if pencil.is_diagonal:
-            scaled = Scaled(pencil)
-            first, second = linalg.eigvalsh(scaled.matrix.toarray(), driver="evd")[:2]
-            spread = scaled.scale
-            gap = spread * exact(float(second - first)) if second - first > 1e-8 * scaled.norm else None
-        if gap is None:
-            # Floats cannot see it. Lifting the known eigenvector far up leaves the second eigenvalue as the lowest.
-            v = np.zeros(pencil.size, dtype=object)
-            v[list(self.bound.density._members)] = objects(self.bound.density._coefficients)
-            image = pencil.weights * (pencil.b @ v)
-            a, b = pencil.matrices()
-            a = a + image * image[:, None] * fmpq(2) ** (log2(spread / image.dot(v)) + 2)
-            lifted = Pencil.from_matrices(fmpq_mat(a.tolist()), fmpq_mat(b.tolist()))
-            gap = lowest([lifted], self.bound.dps, automatic, enclose=False).upper - self.value
-            if gap * 10 ** (self.bound.dps + 2) < abs(self.value):
-                gap = fmpq(0)
-        return {"gap": decimal_text(to_fraction(gap * fmpq(100_005, 100_000)), 4, up=False)}
+            gap = _gap_in_floats(block.scaled) or self._gap_by_lifting(pencil, block.scaled.scale)
+        else:
+            gap = self._gap_by_lifting(pencil, Zoom(block).spread * _SPREAD_MARGIN)
+        return {"gap": decimal_text(to_fraction(gap * _GAP_NUDGE), _GAP_DIGITS, up=False)}
+
+    def _gap_by_lifting(self, pencil: Pencil, spread: fmpq) -> fmpq:
+        """Lifting the known eigenvector far up leaves the second eigenvalue as the lowest."""
+        v = np.zeros(pencil.size, dtype=object)
+        v[list(self.claim.density.members)] = objects(self.claim.density.coefficients)
+        image = pencil.weights * (pencil.b @ v)
+        a, b = pencil.matrices()
+        a = a + image * image[:, None] * fmpq(2) ** (log2(spread / image.dot(v)) + 2)
+        lifted = Pencil.from_matrices(fmpq_mat(a.tolist()), fmpq_mat(b.tolist()))
+        gap = lowest([lifted], self.claim.dps, automatic, enclose=False).enclosure.upper - self.value
+        return gap if gap * 10 ** (self.claim.dps + 2) >= abs(self.value) else fmpq(0)
+
+
+def _gap_in_floats(scaled: Scaled) -> fmpq | None:
+    first, second = linalg.eigvalsh(scaled.matrix().toarray(), driver="evd")[:2]
+    return scaled.scale * exact(float(second - first)) if second - first > _VISIBLE_GAP * scaled.norm else None
 
 
 def _blocks(a: Objects, b: Objects) -> list[Indices]:

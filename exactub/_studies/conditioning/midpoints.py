@@ -6,12 +6,13 @@ import numpy as np
 from flint import arb, arb_mat, fmpq
 
 from exactub._core.arrays import Floats, Objects, Sparse, objects
-from exactub._core.numbers import arb_precision
+from exactub._core.numbers import arb_precision, sign
 from exactub._eigen.guess.automatic import Automatic
 from exactub._eigen.lowest import lowest
 from exactub._eigen.proof.pencil import Pencil
 
 _SMALL = 12  # rows that are factorised entry by entry
+_SPARE_BITS = 8
 
 
 def _matrix(entries: Objects) -> arb_mat:
@@ -24,7 +25,8 @@ def _entries(matrix: arb_mat) -> Objects:
 
 def _cholesky(matrix: Objects) -> Objects:
     """Return the lower factor, or raise ZeroDivisionError at a pivot that is not positive."""
-    size, half = len(matrix), len(matrix) // 2
+    size = len(matrix)
+    half = size // 2
     factor = np.full((size, size), arb(0), dtype=object)
     if size <= _SMALL:
         for j in range(size):
@@ -61,10 +63,10 @@ def approx_lowest(a: Objects, b: Objects, bits: int, dps: int) -> fmpq | None:
             reduced = _entries(factor.solve(half.transpose(), algorithm="approx"))
         except ZeroDivisionError:
             return None
-    integers, unit = _fixed_point(reduced, bits + 8)
+    integers, unit = _fixed_point(reduced, bits + _SPARE_BITS)
     ones = objects([1] * len(a))
     pencil = Pencil(Sparse.from_dense(integers + integers.T), Sparse.from_diagonal(ones), ones * fmpq(1))
-    return lowest([pencil], dps, Automatic, enclose=False).upper * fmpq(2) ** (unit - 1)
+    return lowest([pencil], dps, Automatic, enclose=False).enclosure.upper * fmpq(2) ** (unit - 1)
 
 
 def approx_inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
@@ -75,5 +77,5 @@ def approx_inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
         except ZeroDivisionError:
             return None
     pairs = [x.man_exp() for x in inverse.flat]
-    signs = np.reshape([(m > 0) - (m < 0) for m, _ in pairs], matrix.shape)
+    signs = np.reshape([sign(m) for m, _ in pairs], matrix.shape)
     return signs, np.reshape([math.log2(abs(int(m))) + int(e) if m else -math.inf for m, e in pairs], matrix.shape)

@@ -5,18 +5,20 @@ from dataclasses import dataclass
 from decimal import Decimal
 from importlib.metadata import version
 from statistics import linear_regression
-from typing import Any, Self
+from typing import Any
 
 import scipy
 
 from exactub._core import plot
 from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError
+from exactub._core.pickling import public
 from exactub._core.table import Column, Table
 from exactub._core.version import __version__
-from exactub._studies.conditioning.measure import DRIVER, FLOAT_DIGITS
+from exactub._studies.conditioning.measure import DRIVER, FLOAT_DIGITS, ROUNDING
 
-_LOG, _DIGITS = Column(layout=".4f"), Column(layout=".1f")
+_LOG = Column(layout=".4f")
+_DIGITS = Column(layout=".1f")
 _CONDS = ("b", "b_scaled", "a", "a_scaled", "eigenvalue", "eigenvalue_entrywise")
 # The columns that can be skipped, by the name of the group that is measured together.
 GROUPS = {
@@ -28,6 +30,7 @@ GROUPS = {
     "entry_bits": {"entry_bits": Column("exact")},
 }
 _TRUSTED = 6  # digits, which is what the paper prints
+_NOTABLE = 0.1  # digits lost for each step, under which nothing is said
 
 
 def environment() -> dict[str, str]:
@@ -41,6 +44,7 @@ def environment() -> dict[str, str]:
     }
 
 
+@public("exactub.conditioning")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Report(Table):
     """The result of `report` or `sweep`. Of its columns only the bound is proved; the others are measured.
@@ -61,54 +65,20 @@ class Report(Table):
     float64_fails_at: int | None
     _intercept: float
 
-    @classmethod
-    def _of(cls, rows: list[dict[str, Any]], groups: list[str], about: dict[str, Any]) -> Self:
-        step = next(iter(rows[0]))
-        # Rows from a cluster or a checkpoint may have been measured with other libraries.
-        seen = [row["environment"] for row in rows if "environment" in row]
-        machines = {key: " | ".join(dict.fromkeys(one[key] for one in seen)) for key in seen[0]}
-        columns = {step: Column(), "basis": Column(), "size": Column(), "bound": Column("proved")}
-        measured = {key: column for group in groups for key, column in GROUPS[group].items()}
-        measured["working_dps_used"] = Column()
-        together = sorted(measured, key=lambda key: key.startswith("working"))
-        columns |= {key: measured[key] for key in together} | {"note": Column()}
-        rows = [{key: _typed(key, row.get(key)) for key in columns} for row in rows]
-
-        own = [row for row in rows if row["basis"] == rows[0]["basis"]]
-        findings = ["Only the bound is proved; the other columns are measured."]
-        slope, intercept = _growth(own, step)
-        if slope is not None and slope > 0.1:
-            findings.append(f"Estimate: the {own[0]['basis']} basis loses {slope:.2f} digits for each step in {step}.")
-        counted = [row for row in own if row.get("float64_digits") is not None]
-        fails = next((row[step] for row in counted if row["float64_digits"] < _TRUSTED), None)
-        if fails is not None:
-            findings.append(f"float64 first has fewer than {_TRUSTED} correct digits at {step} = {fails}.")
-        elif counted:
-            findings.append(f"float64 has {_TRUSTED} correct digits or more up to {step} = {counted[-1][step]}.")
-            if slope and slope > 0.1:
-                left = math.ceil((counted[-1]["float64_digits"] - _TRUSTED) / slope)
-                findings.append(f"Estimate: it will have fewer from about {step} = {counted[-1][step] + max(left, 1)}.")
-        return cls(
-            rows,
-            columns,
-            about,
-            findings,
-            machines,
-            digits_lost_per_order=slope,
-            float64_fails_at=fails,
-            _intercept=intercept,
-        )
+    _pickled = (*Table._pickled, "digits_lost_per_order", "float64_fails_at", "_intercept")
 
     def predict(self, r: int) -> int:
         """Return an estimate of the working precision, in digits, that order r needs for the report's dps."""
         if self.digits_lost_per_order is None:
             raise InputError("a prediction needs two orders or more, with 'working_dps' or 'cond' not skipped")
         line = self._intercept + self.digits_lost_per_order * read_integer(r, "the order r", 0)
-        return max(math.ceil(line - 1e-9), int(self._about["dps"]))
+        return max(math.ceil(line - ROUNDING), int(self._about["dps"]))
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the digits that are lost against the order, and return the axes."""
-        ax, step, dps = plot.axes(ax), next(iter(self._columns)), self._about["dps"]
+        ax = plot.axes(ax)
+        step = next(iter(self._columns))
+        dps = self._about["dps"]
         curves = {
             "log10_cond_b": ("log10 cond B", 0, 1),
             "log10_cond_b_scaled": ("log10 cond B, scaled", 0, 1),
@@ -120,13 +90,59 @@ class Report(Table):
             for colour, (key, (label, offset, sign)) in enumerate(curves.items()):
                 shown = [row for row in self.rows if row["basis"] == basis and row.get(key) is not None]
                 if shown and (basis == bases[0] or "cond" not in key):
-                    x, y = [row[step] for row in shown], [offset + sign * row[key] for row in shown]
-                    ax.plot(x, y, style, color=f"C{colour}", label=label + f" ({basis})" * (basis != "monomial"))
+                    x = [row[step] for row in shown]
+                    y = [offset + sign * row[key] for row in shown]
+                    text = label if basis == "monomial" else f"{label} ({basis})"
+                    ax.plot(x, y, style, color=f"C{colour}", label=text)
         ax.axhline(FLOAT_DIGITS, color="grey", linewidth=0.8, label="all the digits of float64")
         ax.set(xlabel="order r" if step == "r" else "dimension n", ylabel="decimal digits")
         plot.whole_ticks(ax.xaxis)
         ax.legend(fontsize="small")
         return ax
+
+
+def make_report(rows: list[dict[str, Any]], groups: list[str], about: dict[str, Any], caveats: list[str]) -> Report:
+    step = next(iter(rows[0]))
+    # Rows from a cluster or a checkpoint may have been measured with other libraries.
+    seen = [row["environment"] for row in rows if "environment" in row]
+    machines = {key: " | ".join(dict.fromkeys(one[key] for one in seen)) for key in seen[0]}
+    columns = _columns(step, groups)
+    rows = [{key: _typed(key, row.get(key)) for key in columns} for row in rows]
+
+    own = [row for row in rows if row["basis"] == rows[0]["basis"]]
+    findings = ["Only the bound is proved; the other columns are measured.", *caveats]
+    slope, intercept = _growth(own, step)
+    is_notable = slope is not None and slope > _NOTABLE
+    if is_notable:
+        findings.append(f"Estimate: the {own[0]['basis']} basis loses {slope:.2f} digits for each step in {step}.")
+    counted = [row for row in own if row.get("float64_digits") is not None]
+    fails = next((row[step] for row in counted if row["float64_digits"] < _TRUSTED), None)
+    if fails is not None:
+        findings.append(f"float64 first has fewer than {_TRUSTED} correct digits at {step} = {fails}.")
+    elif counted:
+        last = counted[-1]
+        findings.append(f"float64 has {_TRUSTED} correct digits or more up to {step} = {last[step]}.")
+        if is_notable:
+            left = math.ceil((last["float64_digits"] - _TRUSTED) / slope)
+            findings.append(f"Estimate: it will have fewer from about {step} = {last[step] + max(left, 1)}.")
+    return Report(
+        rows,
+        columns,
+        about,
+        findings,
+        machines,
+        digits_lost_per_order=slope,
+        float64_fails_at=fails,
+        _intercept=intercept,
+    )
+
+
+def _columns(step: str, groups: list[str]) -> dict[str, Column]:
+    measured = {key: column for group in groups for key, column in GROUPS[group].items()}
+    measured["working_dps_used"] = Column()
+    together = sorted(measured, key=lambda key: key.startswith("working"))
+    first = {step: Column(), "basis": Column(), "size": Column(), "bound": Column("proved")}
+    return first | {key: measured[key] for key in together} | {"note": Column()}
 
 
 def _typed(key: str, value: Any) -> Any:

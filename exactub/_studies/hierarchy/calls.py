@@ -3,82 +3,32 @@
 import math
 import warnings
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
-from exactub._core import plot
-from exactub._core.arguments import read_dps, read_real, user_stacklevel
+from exactub._core.arguments import read_dps, user_stacklevel
 from exactub._core.errors import ExactubError, InputError
-from exactub._core.numbers import floats, log10
+from exactub._core.numbers import log10
+from exactub._core.rationals import read_real
 from exactub._core.rounding import decimal_text
-from exactub._core.table import Column, Table
-from exactub._minimum.minimize import Minimum
-from exactub._problem.problem import Problem, pose
+from exactub._core.table import Column
+from exactub._minimum.result import Minimum
+from exactub._problem.pose import pose
+from exactub._problem.problem import Problem
 from exactub._studies.hierarchy import rate
-from exactub._studies.runner import Job, Runner, about, read_counts
-from exactub._studies.theory.guarantee import Guarantee
-from exactub._upper.certificate import read_bound
-from exactub._upper.record import bound_data, problem_data
+from exactub._studies.hierarchy.result import Hierarchy
+from exactub._studies.orders import read_counts
+from exactub._studies.runner import Job, Runner, about, caveats, spellings
+from exactub._upper.claim import restore_claim, write_claim
+from exactub._upper.families.catalog import read_family
 from exactub._upper.result import Bound
 from exactub._upper.solve import Settings
 
+_CANCELLED_DIGITS = 30  # of an irrational optimum, past twice dps, that an error may cancel
 _COLUMNS = {"r": Column(), "size": Column(), "bound": Column("proved"), "digits_proved": Column()}
 _ERRORS = {"error": Column(), "exponent_estimate": Column("estimate"), "constant_estimate": Column("estimate")}
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Hierarchy(Table):
-    """The result of `exactub.hierarchy`.
-
-    Attributes
-    ----------
-    bounds : dict
-        The `Bound` of each order. An order that was past a limit is missing, and its row has a note.
-    rows : list of dict
-        r, size, bound, digits_proved and note; and, given the true minimum, error and the estimates up to that order.
-    exponent, constant : float or None
-        Estimates of p and C in error ≈ C/r^p. They are not proved.
-    """
-
-    bounds: dict[int, Bound] = field(default_factory=dict)
-    exponent: float | None = None
-    constant: float | None = None
-
-    def plot(
-        self, ax: Any = None, *, label: str | None = None, estimate: bool = True, guarantee: Guarantee | None = None
-    ) -> Any:
-        """Draw the errors on logarithmic axes, or the bounds if there are no errors. Return the axes.
-
-        `estimate` adds the line C/r^p. A `guarantee` from `exactub.theory` is drawn too, from the order at which it
-        holds.
-        """
-        ax = plot.axes(ax)
-        key = "error" if any((row.get("error") or 0) > 0 and row["r"] for row in self.rows) else "bound"
-        shown = [row for row in self.rows if row[key] is not None and (key == "bound" or (row["r"] and row[key] > 0))]
-        r = np.array([row["r"] for row in shown])
-        (line,) = ax.plot(r, [float(row[key]) for row in shown], ".-", label=label or key)
-        ax.set(xlabel="order r", ylabel=key)
-        if key == "bound":
-            plot.whole_ticks(ax.xaxis)
-        else:
-            ax.set(xscale="log", yscale="log")
-        if estimate and self.exponent is not None and self.constant is not None:
-            tail = r[r >= r[-1] / 4]
-            fit = f"estimated asymptote {self.constant:.3g} / r^{self.exponent:.2f}"
-            ax.plot(tail, self.constant * tail**-self.exponent, "--", color=line.get_color(), linewidth=1, label=fit)
-        if guarantee:
-            if key != "error":
-                raise InputError("the guarantee is drawn beside the errors; give hierarchy the true minimum")
-            ends = [guarantee.from_order, max(int(r[-1]), 2 * guarantee.from_order)]
-            ax.plot(floats(ends), floats(list(map(guarantee, ends))), "k-.", label="the theorem's guarantee")
-        if label or len(ax.lines) > 1:
-            ax.legend()
-        return ax
 
 
 def hierarchy(
@@ -120,73 +70,92 @@ def hierarchy(
     >>> h.bounds[60].digits(6), round(h.exponent, 1)
     ('-0.999235', 2.0)
     """
-    problem, settings = pose(f, domain, variables, maximize), Settings(read_dps(dps), method, enclose, family)
+    problem = pose(f, domain, variables, maximize)
+    settings = Settings(read_dps(dps), method, enclose, family)
     orders = read_counts(orders, "the orders")
-    if (minimum if problem.maximize else maximum) is not None:
+    given, other = (maximum, minimum) if problem.maximize else (minimum, maximum)
+    if other is not None:
         raise InputError("give minimum when minimising, and maximum with maximize=True")
-    given = maximum if problem.maximize else minimum
     optimum = None if given is None else _read_optimum(given, problem, settings.dps)
-    study = {"kind": "hierarchy", "problem": problem_data(problem), **vars(settings)}
-    work = {f"r = {r}": Job(problem, r, partial(_compute, r=r, settings=settings), family) for r in orders}
+
+    kind = read_family(family)
+    study = [{"kind": "hierarchy", "problem": one} | settings.record() for one in spellings(problem, problem.f.degree)]
+    work = {
+        f"r = {r}": Job(problem, kind.moment_degree(problem.f, r), partial(_compute, r=r, settings=settings))
+        for r in orders
+    }
     results = Runner(jobs, executor, checkpoint, progress).run(study, work)
 
     columns = _COLUMNS | (_ERRORS if optimum else {}) | {"note": Column()}
-    bounds, rows = {}, []
+    bounds = {}
+    rows = []
     for r, key in zip(orders, work, strict=True):
         row: dict[str, Any] = dict.fromkeys(columns) | {"r": r}
         if isinstance(results[key], ExactubError):
             row["note"] = str(results[key])
         else:
-            b = bounds[r] = read_bound(problem, results[key])
-            row |= {"size": b._size, "bound": Decimal(b.digits()), "digits_proved": bool(b.eigenvalue_enclosure)}
+            bounds[r] = Bound(restore_claim(problem, results[key]))
+            row["size"] = kind.size(problem, r)
+            row["bound"] = Decimal(bounds[r].digits())
+            row["digits_proved"] = bounds[r].eigenvalue_enclosure is not None
         rows.append(row)
     side = "lower bounds on max f, rounded down" if problem.maximize else "upper bounds on min f, rounded up"
-    findings, fit = [f"The bounds are proved {side}."], None
-    if optimum:
-        fit = _add_errors(rows, bounds, optimum, findings)
+    findings = [f"The bounds are proved {side}.", *caveats([problem])]
+    fit = _add_errors(rows, bounds, optimum, findings) if optimum else None
     exponent, constant = fit or (None, None)
-    heading = about(problem) | {"family": family, "dps": settings.dps, "sense": "max" if problem.maximize else "min"}
+    heading = about(problem) | {"family": family, "dps": settings.dps, "sense": problem.sense}
     return Hierarchy(rows, columns, heading, findings, bounds=bounds, exponent=exponent, constant=constant)
 
 
-def _read_optimum(given: Any, problem: Problem, dps: int) -> tuple[Fraction, Fraction]:
-    """Return the true optimum, and how far that may be off."""
+class _Optimum(NamedTuple):
+    value: Fraction
+    doubt: Fraction  # how far it may be off
+
+
+def _read_optimum(given: Any, problem: Problem, dps: int) -> _Optimum:
     if not isinstance(given, Minimum):
-        return read_real(given, "the true optimum", 2 * dps + 30)
-    if given.lower is None or given.bound._problem != problem:
+        return _Optimum(*read_real(given, "the true optimum", 2 * dps + _CANCELLED_DIGITS))
+    if given.lower is None or Problem(given.bound.f, given.bound.domain) != problem:
         raise InputError(
             "a result of minimize gives the minimum only if it is of this problem, and has a bracket (tol=)"
         )
-    return given.value, given.value - given.lower
+    return _Optimum(given.value, given.value - given.lower)
 
 
 def _compute(problem: Problem, r: int, settings: Settings) -> Any:
-    return bound_data(settings.solve(problem, r))
+    return write_claim(settings.solve(problem, r).claim)
+
+
+def _error(b: Bound, optimum: _Optimum) -> tuple[Fraction, int]:
+    """Return the distance from the optimum to the bound, and how many of its digits survive the subtraction."""
+    error = optimum.value - b.as_fraction() if b.maximize else b.as_fraction() - optimum.value
+    lo, hi = b.eigenvalue_enclosure or (0, abs(b.as_fraction()) / 10**b.dps)
+    width = hi - lo + optimum.doubt
+    if not error or not width:
+        return error, b.dps
+    return error, min(b.dps, math.floor(log10(abs(error) / width)) - 1)
 
 
 def _add_errors(
-    rows: list[dict[str, Any]], bounds: dict[int, Bound], optimum: tuple[Fraction, Fraction], findings: list[str]
+    rows: list[dict[str, Any]], bounds: dict[int, Bound], optimum: _Optimum, findings: list[str]
 ) -> tuple[float, float] | None:
     """Fill in the errors and the running estimates, and return the last estimate."""
-    value, doubt = optimum
-    orders, logs, fit, beaten = [], [], None, []
-    for row in rows:
-        if (b := bounds.get(row["r"])) is None:
-            continue
-        error = (b.as_fraction() - value) * (-1 if b.maximize else 1)
-        lo, hi = b.eigenvalue_enclosure or (0, abs(b.as_fraction()) / 10**b.dps)
-        width = hi - lo + doubt
-        # Subtraction cancels digits, and only those that survive it are given.
-        digits = min(b.dps, math.floor(log10(abs(error) / width)) - 1) if error and width else b.dps
+    orders = []
+    logs = []
+    beaten = []
+    fit = None
+    finished = [row for row in rows if row["r"] in bounds]
+    for row in finished:
+        error, digits = _error(bounds[row["r"]], optimum)
         row["error"] = Decimal(decimal_text(error, digits, up=True)) if digits > 0 else None
-        if error < -doubt:
-            beaten.append(b.r)
+        if error < -optimum.doubt:
+            beaten.append(row["r"])
         elif error and digits > 0 and not beaten:
-            orders.append(b.r)
+            orders.append(row["r"])
             logs.append(log10(error) * math.log(10))
             fit = rate.estimate(orders, logs)
             row["exponent_estimate"], row["constant_estimate"] = fit or (None, None)
-    if any(row["r"] in bounds and row["error"] is None for row in rows):
+    if any(row["error"] is None for row in finished):
         findings.append("An error is missing where none of its digits is known; raise dps, or tighten the bracket.")
     if beaten:
         findings.append(f"The optimum given is wrong: the proved bound of order {beaten[0]} is beyond it.")

@@ -1,9 +1,13 @@
 """Estimates of p and C in error ≈ C/r^p. Nothing here is proved."""
 
 import math
+import sys
 from collections.abc import Sequence
 
 import numpy as np
+
+_SAME = 1e-13  # logarithms that differ by less are one value
+_TRUSTED_ERROR = 0.1  # the standard error of p, under which the longer fit is taken
 
 
 def estimate(orders: Sequence[int], log_errors: Sequence[float]) -> tuple[float, float] | None:
@@ -13,8 +17,9 @@ def estimate(orders: Sequence[int], log_errors: Sequence[float]) -> tuple[float,
     left of the stairs. The lowest quarter of the range is left out. Errors really go more like C/(r + a)^p, so a term
     in 1/r joins the fit wherever the points are smooth enough to fix it.
     """
-    r, y = np.array(orders, dtype=float), np.array(log_errors)
-    new = (np.diff(y, prepend=np.inf) < -1e-13) & (r > 0)
+    r = np.array(orders, dtype=float)
+    y = np.array(log_errors)
+    new = (np.diff(y, prepend=np.inf) < -_SAME) & (r > 0)
     r, y = r[new], y[new]
     if len(r) < 3:
         return None
@@ -25,6 +30,6 @@ def estimate(orders: Sequence[int], log_errors: Sequence[float]) -> tuple[float,
     if len(r) >= 5:
         inverse = np.linalg.pinv(terms)
         scatter = np.linalg.norm(terms @ (inverse @ y) - y) / math.sqrt(len(r) - 3)
-        if scatter * np.linalg.norm(inverse[1]) < 0.1:  # the standard error of p
+        if scatter * np.linalg.norm(inverse[1]) < _TRUSTED_ERROR:
             fit = inverse @ y
-    return float(fit[1]), math.exp(fit[0]) if fit[0] < 709 else math.inf
+    return float(fit[1]), math.exp(fit[0]) if fit[0] < math.log(sys.float_info.max) else math.inf

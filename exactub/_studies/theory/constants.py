@@ -4,21 +4,20 @@ import functools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
 from typing import Any
 
 from flint import arb, fmpq
 
-from exactub._core import limits
-from exactub._core.arguments import read_positive
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import arb_precision, to_fraction, to_sympy
+from exactub._core.pickling import Pickled, public
+from exactub._core.rationals import read_positive
 from exactub._core.rounding import round_decimal
-from exactub._domains.ball import Ball
-from exactub._domains.box import Box
-from exactub._domains.catalog import read_domain
-from exactub._domains.contract import Domain
-from exactub._domains.simplex import Simplex
+from exactub._domains.geometry import geometry_of
+from exactub._domains.read import read_domain
+
+BALL_BITS = 200
+DIGITS = 15  # of a constant that is rounded up
 
 
 def _ball(x: Any) -> arb:
@@ -37,43 +36,15 @@ def _ball(x: Any) -> arb:
     }[type(x).__name__]()
 
 
-def above(x: Any, digits: int = 15) -> Fraction:
+def above(x: Any, digits: int = DIGITS) -> Fraction:
     """Return a decimal that is proved to be at least the SymPy number x."""
-    with arb_precision(200):
+    with arb_precision(BALL_BITS):
         return to_fraction(round_decimal(fmpq(x.p, x.q) if x.is_Rational else _ball(x).upper().fmpq(), digits, up=True))
 
 
-def geometry(domain: Domain) -> tuple[Any, Any, Any]:
-    """Return the squared diameter, the least width, and the radius of the largest ball inside."""
-    from sympy import sqrt
-
-    if isinstance(domain, Ball):
-        radius = sqrt(to_sympy(domain.radius_squared))
-        return 4 * radius**2, 2 * radius, radius
-    if isinstance(domain, Box) and domain.measure == "lebesgue" and all(lo < hi for lo, hi in domain.sides):
-        lengths = [to_sympy(hi - lo) for lo, hi in domain.sides]
-        return sum(x**2 for x in lengths), min(lengths), min(lengths) / 2
-    if not isinstance(domain, Simplex):
-        raise InputError(
-            f"the constants are known for a box, simplex or ball with Lebesgue measure, not {quote(domain)}"
-        )
-    n = domain.dimension
-    if domain._is_standard:
-        return to_sympy(Fraction(min(n, 2))), 1 / sqrt(n), 1 / (n + sqrt(n))
-
-    def square(*vectors: Any) -> Any:
-        return to_sympy(sum(sum(column) ** 2 for column in zip(*vectors, strict=True)))
-
-    # The width between two complementary faces is one over the slope of the barycentric coordinates of one of them.
-    limits.check(n, 14, "the width of a simplex in {} variables takes too long", "use the standard simplex")
-    slopes = [face[1:] for face in domain._shape.faces]
-    steepest = max(square(*chosen) for k in range(1, n + 1) for chosen in combinations(slopes[1:], k))
-    diameter = max(square(a, [-x for x in b]) for a, b in combinations(domain.vertices, 2))
-    return diameter, 1 / sqrt(steepest), 1 / sum(sqrt(square(slope)) for slope in slopes)
-
-
+@public("exactub.theory")
 @dataclass(frozen=True)
-class Constants:
+class Constants(Pickled):
     """The constants of the theorem for one set K, as exact SymPy numbers. `float()` gives their values.
 
     Attributes
@@ -102,6 +73,20 @@ class Constants:
     mu2: Any
     zeta: Any
 
+    _pickled = (
+        "diameter_squared",
+        "min_width",
+        "cone_radius",
+        "cone_angle",
+        "epsilon",
+        "eta",
+        "r_k",
+        "p",
+        "mu1",
+        "mu2",
+        "zeta",
+    )
+
 
 def constants(domain: Any, *, interior: Any = None) -> Constants:
     """Return the constants for a box, simplex or ball, which must be given with its dimension.
@@ -119,18 +104,21 @@ def constants(domain: Any, *, interior: Any = None) -> Constants:
     if isinstance(domain, str):
         raise InputError(f"the name {quote(domain)} has no dimension; give a domain such as Ball(2)")
     domain = read_domain(domain)
-    n, (diameter, width, radius) = domain.dimension, geometry(domain)
-    half = Rational(1, 2) if isinstance(domain, Ball) else radius / (2 * sqrt(diameter))  # the sine of θ/2
+    n = domain.dimension
+    diameter, width, radius, half, _ = geometry_of(domain)
     sine = 2 * half * sqrt(1 - half**2)
-    epsilon, eta = radius, (sine / (1 + sine)) ** n
+    epsilon = radius
+    eta = (sine / (1 + sine)) ** n
     if interior is not None:
-        epsilon, eta = to_sympy(read_positive(interior, "interior")), Rational(1)
+        epsilon = to_sympy(read_positive(interior, "interior"))
+        eta = Rational(1)
         if epsilon > radius:
             raise InputError(
                 f"no ball of radius {quote(interior)} fits in the set; the largest has {float(radius):.6g}"
             )
     r_k = Max(diameter * E / (2 * epsilon**3), n) if epsilon <= 1 else diameter * E / 2
     p = 2 ** Rational(n - 1, 2) * gamma(Rational(n + 1, 2))
-    mu1, mu2 = 1 + n * p * sqrt(E) / eta, n * sqrt(E) * diameter ** Rational(n + 1, 2) / eta
+    mu1 = 1 + n * p * sqrt(E) / eta
+    mu2 = n * sqrt(E) * diameter ** Rational(n + 1, 2) / eta
     zeta = 6 * n * (mu1 * Max(1, sqrt(diameter * E / 2)) + mu2 / sqrt(2 * pi))
     return Constants(diameter, width, radius, 2 * asin(half), epsilon, eta, r_k, p, mu1, mu2, zeta)

@@ -6,34 +6,42 @@ from typing import Any
 from flint import arb
 
 from exactub._core import limits
-from exactub._core.arguments import one_float_warning, read_integer, read_list, read_positive
+from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import arb_precision, to_fmpq, to_fraction
-from exactub._domains.catalog import read_domain
-from exactub._domains.contract import Domain, read_point
+from exactub._core.rationals import one_float_warning, read_positive
+from exactub._core.sequences import read_list
+from exactub._domains.domain import Domain
+from exactub._domains.points import read_point
+from exactub._domains.read import read_domain
 from exactub._poly.algebra import Expanded, context
-from exactub._poly.polynomial import Polynomial
-from exactub._poly.variables import numbered
-from exactub._problem.problem import Problem, pose
-from exactub._studies.theory.constants import above, constants
+from exactub._poly.names import numbered
+from exactub._poly.polynomial import Polynomial, from_mpoly
+from exactub._problem.pose import pose
+from exactub._studies.theory.constants import BALL_BITS, above, constants
+
+_VARIANCE_DIGITS = 6
 
 
 def taylor_variance(domain: Any, r: int) -> Fraction:
     """Return the paper's σ² for H_{r,a}, which is (D(K)·e / (4r + 2))^((4r + 2)/(4r + 2 + n)), to six digits."""
     from sympy import E, Rational
 
-    k, diameter = 4 * read_integer(r, "the order r", 0) + 2, constants(domain).diameter_squared
-    return above((diameter * E / k) ** Rational(k, k + read_domain(domain).dimension), 6)
+    k = 4 * read_integer(r, "the order r", 0) + 2
+    diameter = constants(domain).diameter_squared
+    return above((diameter * E / k) ** Rational(k, k + read_domain(domain).dimension), _VARIANCE_DIGITS)
 
 
 def _taylor(domain: Domain, r: int, a: Any, variance: Any) -> Expanded:
-    r, ring = read_integer(r, "the order r", 0), context(domain.dimension)
+    r = read_integer(r, "the order r", 0)
+    ring = context(domain.dimension)
     with one_float_warning():
         centre = read_point(a, "the point a", domain.dimension)
         spread = taylor_variance(domain, r) if variance is None else read_positive(variance, "the variance")
     limits.check(4 * r, limits.DEGREE, "the density has degree {}", "lower the order")
     offsets = [x + Expanded.constant(ring, -c) for x, c in zip(Expanded.variables(ring), centre, strict=True)]
-    square, total = Expanded.total(y * y for y in offsets), Expanded.constant(ring, 1)
+    square = Expanded.total(y * y for y in offsets)
+    total = Expanded.constant(ring, 1)
     for k in range(2 * r, 0, -1):
         total = Expanded.constant(ring, 1) + total * (square * Expanded.constant(ring, -1 / (2 * spread * k)))
     return total
@@ -45,7 +53,7 @@ def taylor_density(domain: Any, r: int, a: Any, variance: Any = None) -> Polynom
     It is the Taylor polynomial of degree 4r of exp(−‖x − a‖²/2σ²), and a sum of squares. `variance` is σ².
     """
     region = read_domain(domain, len(read_list(a, "the point a must be a sequence of numbers")))
-    return Polynomial._from_flint(numbered(region.dimension), _taylor(region, r, a, variance).poly)
+    return from_mpoly(numbered(region.dimension), _taylor(region, r, a, variance).poly)
 
 
 def taylor_bound(f: Any, domain: Any, r: int, a: Any, variance: Any = None, *, variables: Any = None) -> Fraction:
@@ -56,9 +64,9 @@ def taylor_bound(f: Any, domain: Any, r: int, a: Any, variance: Any = None, *, v
     >>> taylor_bound("x^2", [(-1, 1)], 1, a=[0], variance="1/2")
     Fraction(43, 161)
     """
-    problem: Problem = pose(f, domain, variables)
+    problem = pose(f, domain, variables)
     h = _taylor(problem.domain, r, a, variance)
-    return to_fraction(problem.domain._mean_of((Expanded.of(problem.f) * h).poly) / problem.domain._mean_of(h.poly))
+    return to_fraction(problem.measure.mean_of((Expanded.of(problem.f) * h).poly) / problem.measure.mean_of(h.poly))
 
 
 def sample_size(epsilon: Any, confidence: Any) -> int:
@@ -72,11 +80,15 @@ def sample_size(epsilon: Any, confidence: Any) -> int:
     >>> sample_size(0.1, 0.99)
     49
     """
-    growth, sure = 1 + read_positive(epsilon, "epsilon"), read_positive(confidence, "the confidence")
+    growth = 1 + read_positive(epsilon, "epsilon")
+    sure = read_positive(confidence, "the confidence")
     if sure >= 1:
         raise InputError(f"the confidence must be under 1, such as 0.99, not {quote(confidence)}")
-    base, goal = to_fmpq(growth), to_fmpq(1 / (1 - sure))
-    with arb_precision(200 + 4 * (base.height_bits() + goal.height_bits())):
+    base = to_fmpq(growth)
+    goal = to_fmpq(1 / (1 - sure))
+    with arb_precision(BALL_BITS + 4 * (base.height_bits() + goal.height_bits())):
         size = int((arb(goal).log() / arb(base).log()).upper().fmpq().ceil())
     # Where the goal is a power of the base, the ball around that whole number reaches just past it.
-    return size - bool(size <= goal.height_bits() + 1 and base ** (size - 1) == goal)
+    if size <= goal.height_bits() + 1 and base ** (size - 1) == goal:
+        return size - 1
+    return size

@@ -5,14 +5,20 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exactub._core.arguments import read_integer, read_positive
+from flint import fmpq
+
+from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import to_fmpq, to_fraction, to_sympy
+from exactub._core.pickling import Pickled, public
+from exactub._core.rationals import read_positive
 from exactub._core.rounding import round_decimal
-from exactub._domains.simplex import Simplex
-from exactub._poly.algebra import rescale, substitute
-from exactub._problem.problem import pose
-from exactub._studies.theory.constants import above, constants, geometry
+from exactub._domains.geometry import geometry_of, size_bound
+from exactub._problem.pose import pose
+from exactub._studies.theory.constants import DIGITS, above, constants
+
+_ROOT_BITS = 64
+_ORDER_DIGITS = 40  # of r_K, before it is rounded up to a whole number
 
 
 def markov_bound(f: Any, domain: Any, *, variables: Any = None, sup: Any = None) -> Fraction:
@@ -22,33 +28,29 @@ def markov_bound(f: Any, domain: Any, *, variables: Any = None, sup: Any = None)
     the coefficients of f, with the set in standard position.
     """
     problem = pose(f, domain, variables)
-    region, width = problem.domain, geometry(problem.domain)[1]
-    if sup is not None:
-        size = read_positive(sup, "sup")
-    elif isinstance(region, Simplex):
-        size = sum(
-            map(abs, substitute(problem.f, region._placement.origin, region._placement.rows).terms.values()),
-            Fraction(0),
-        )
-    else:
-        middle, half = zip(*(((lo + hi) / 2, (hi - lo) / 2) for lo, hi in region._shape.extent), strict=True)
-        size = sum(map(abs, rescale(problem.f, middle, half).terms.values()), Fraction(0))
-    factor = 4 if isinstance(region, Simplex) and region.dimension > 1 else 2
-    return above(factor * problem.f.degree**2 * to_sympy(size) / width)
+    geometry = geometry_of(problem.domain)
+    size = size_bound(problem.f, problem.domain) if sup is None else read_positive(sup, "sup")
+    factor = 2 if geometry.central else 4
+    return above(factor * problem.f.degree**2 * to_sympy(size) / geometry.width)
 
 
+@public("exactub.theory")
 @dataclass(frozen=True)
-class Guarantee:
+class Guarantee(Pickled):
     """The theorem for one problem: f^(r) − min f ≤ constant/√r for all r ≥ `from_order`. Call it with r."""
 
     constant: Fraction
     from_order: int
 
+    _pickled = ("constant", "from_order")
+
     def __call__(self, r: int) -> Fraction:
         """Return constant/√r, rounded up."""
-        if (r := read_integer(r, "the order r", 0)) < self.from_order:
+        r = read_integer(r, "the order r", 0)
+        if r < self.from_order:
             raise InputError(f"the theorem says nothing at order {r}; it holds from order {quote(self.from_order)}")
-        return to_fraction(round_decimal(to_fmpq(self.constant) * 2**64 / math.isqrt(r << 128), 15, up=True))
+        root_below = fmpq(math.isqrt(r << 2 * _ROOT_BITS), 2**_ROOT_BITS)
+        return to_fraction(round_decimal(to_fmpq(self.constant) / root_below, DIGITS, up=True))
 
 
 def guarantee(f: Any, domain: Any, *, variables: Any = None, lipschitz: Any = None, interior: Any = None) -> Guarantee:
@@ -64,4 +66,4 @@ def guarantee(f: Any, domain: Any, *, variables: Any = None, lipschitz: Any = No
     problem = pose(f, domain, variables)
     known = constants(problem.domain, interior=interior)
     slope = markov_bound(problem.f, problem.domain) if lipschitz is None else read_positive(lipschitz, "lipschitz")
-    return Guarantee(above(known.zeta * to_sympy(slope)), math.ceil(above(known.r_k, 40)) + 1)
+    return Guarantee(above(known.zeta * to_sympy(slope)), math.ceil(above(known.r_k, _ORDER_DIGITS)) + 1)

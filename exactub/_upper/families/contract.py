@@ -1,53 +1,203 @@
-"""A set of densities w·g², with g in the span of a basis and w a product of the domain's constraints."""
+"""What a family of densities offers: spaces, over all of which its bound is the least mean of f."""
 
-import math
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
+from typing import Any, ClassVar
 
-from flint import fmpq
+import numpy as np
+from flint import fmpq, fmpq_mpoly
 
-from exactub._basis.contract import Basis
-from exactub._basis.monomial import MonomialBasis, means_of_products
-from exactub._basis.pushforward import PushforwardBasis
-from exactub._domains.contract import Cell, Domain
-from exactub._poly.algebra import context, to_flint
-from exactub._poly.polynomial import Exponents, Polynomial
+from exactub._basis.orthogonal import OrthogonalBasis
+from exactub._core import limits
+from exactub._core.arguments import read_choice, read_integer
+from exactub._core.arrays import objects
+from exactub._core.errors import InputError
+from exactub._core.numbers import from_text, log2, to_fraction, to_text
+from exactub._domains.domain import Domain, measure_of
+from exactub._domains.measure import Measure
+from exactub._eigen.proof.pencil import Pencil
+from exactub._eigen.proof.quotient import quadratic_forms
+from exactub._poly.algebra import Expanded
+from exactub._poly.polynomial import Polynomial, constant, from_mpoly
+from exactub._problem.problem import Problem
+from exactub._problem.record import listed_field, restore_polynomial, write_polynomial
+
+Vector = Mapping[int, fmpq]  # the coefficients that are not 0, by the position of their member in a basis
 
 
 @dataclass(frozen=True)
-class Space:
-    """The densities w·g² of one weight: w is the product of the domain's constraints numbered `factors`."""
+class Space(ABC):
+    """The densities w·g² of one weight w ≥ 0, with g in the span of a basis of this `degree`.
 
-    domain: Domain
+    w is the product of the region's inequalities with the numbers `factors`.
+    """
+
     f: Polynomial
-    kind: str  # of the basis of g
-    degree: int  # of g, in that basis
+    domain: Domain
+    degree: int
     factors: tuple[int, ...] = ()
 
+    tag: ClassVar[str]  # of the basis, in stored files
+
     @property
+    def measure(self) -> Measure:
+        return measure_of(self.domain)
+
+    @property
+    def weight(self) -> Polynomial:
+        return constant(self.f.variables, Fraction(1))
+
+    @property
+    def order(self) -> int:
+        """The lowest order of its family that has this space."""
+        return self.degree + (self.weight.degree + 1) // 2
+
+    @property
+    @abstractmethod
     def size(self) -> int:
-        return self.degree + 1 if self.kind == "pushforward" else self.domain._monomials.count(self.degree)
+        """The most members that the basis can have."""
+
+    @abstractmethod
+    def pencil(self, objective: Polynomial) -> Pencil:
+        """Return the means of objective·w·p·q and of w·p·q over the basis, both times one positive number."""
+
+    @abstractmethod
+    def has_quick_pencil(self, objective: Polynomial) -> bool:
+        """Say whether that pencil exists, and gives one mean faster than multiplying out objective·w·g²."""
+
+    @abstractmethod
+    def polynomial(self, vector: Vector) -> fmpq_mpoly:
+        """Return g, or raise `LimitError` if it is too large."""
+
+    @abstractmethod
+    def in_basis(self, basis: OrthogonalBasis, density: "ExactDensity") -> Vector:
+        """Return the coefficients of g in the basis of a tile, for evaluation in floats."""
+
+    def readable_record(self, density: "ExactDensity") -> dict[str, Any]:
+        """Return the stored form that is easiest to check without this package."""
+        return density.record()
+
+
+@dataclass(frozen=True)
+class ExactDensity:
+    """One density of a space: g is the sum of these `members` of its basis, times integer `coefficients`."""
+
+    space: Space
+    members: tuple[int, ...]
+    coefficients: tuple[int, ...]
+
+    @property
+    def vector(self) -> Vector:
+        return dict(zip(self.members, map(fmpq, self.coefficients), strict=True))
 
     @cached_property
-    def weight(self) -> Polynomial:
-        own = self.domain._factors if self.factors and isinstance(self.domain, Cell) else []
-        chosen = (to_flint(Polynomial._of(self.f.variables, own[i])) for i in self.factors)
-        return Polynomial._from_flint(
-            self.f.variables, math.prod(chosen, start=context(self.domain.dimension).constant(1))
-        )
+    def g(self) -> Polynomial:
+        """g, scaled so that its largest coefficient is positive and near 1."""
+        g = self.space.polynomial(self.vector)
+        largest = max(g.coeffs(), key=abs)
+        scale = fmpq(2) ** log2(largest)
+        return from_mpoly(self.space.f.variables, g / (scale if largest > 0 else -scale))
 
-    def weighted_means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        return means_of_products(self.domain._means, [self.weight], exponents)[0]
+    @cached_property
+    def unnormalised(self) -> Expanded:
+        """w·g²."""
+        g = Expanded.of(self.g)
+        return g * g * Expanded.of(self.space.weight)
 
-    def basis(self) -> Basis:
-        if self.kind == "pushforward":
-            return PushforwardBasis(self.f, self.degree, self.domain._means, self.domain._separable)
-        if self.kind == "orthogonal" and isinstance(self.domain, Cell):
-            return self.domain._basis(self.degree, self.factors)
-        if not self.factors:
-            return self.domain._monomial_basis(self.degree)
-        total = self.weighted_means([(0,) * self.domain.dimension])[0]
-        return MonomialBasis(
-            self.domain._monomials, self.degree, lambda wanted: [x / total for x in self.weighted_means(wanted)]
-        )
+    def mean(self, objective: Polynomial) -> Fraction:
+        """Return the exact mean of a polynomial under the density. It lies between its minimum and its maximum."""
+        space = self.space
+        if space.has_quick_pencil(objective):
+            pencil = space.pencil(objective)
+            if max(self.members) >= pencil.size:
+                raise InputError(
+                    "the density uses more members of its basis than are independent; save the bound again"
+                )
+            top, total = quadratic_forms(pencil.select(np.array(self.members)), objects(self.coefficients))
+        else:
+            top = space.measure.mean_of((Expanded.of(objective) * self.unnormalised).poly)
+            total = space.measure.mean_of(self.unnormalised.poly)
+        if total <= 0:
+            raise InputError("these moments belong to no measure, as a square has no positive integral; check them")
+        return to_fraction(top / total)
+
+    def record(self) -> dict[str, Any]:
+        """Return the stored form. It refers to the order and the scale of the basis, so those are frozen."""
+        return write_space(self.space) | {
+            "members": list(self.members),
+            "coefficients": list(map(to_text, self.coefficients)),
+        }
+
+    @classmethod
+    def restore(cls, space: Space, record: dict[str, Any]) -> "ExactDensity":
+        members = [read_integer(i, "a member", 0) for i in listed_field(record["members"], "the members")]
+        coefficients = list(map(from_text, listed_field(record["coefficients"], "the coefficients")))
+        return cls.checked(space, members, coefficients)
+
+    @classmethod
+    def checked(cls, space: Space, members: list[int], coefficients: list[Fraction]) -> "ExactDensity":
+        if not len(coefficients) == len(members) == len({i for i in members if i < space.size}):
+            raise ValueError("the members of the basis do not match the coefficients")
+        if not any(coefficients) or any(c.denominator > 1 for c in coefficients):
+            raise ValueError("the coefficients of g must be integers, not all 0")
+        return cls(space, tuple(members), tuple(map(int, coefficients)))
+
+
+def write_space(space: Space) -> dict[str, Any]:
+    return {
+        "basis": space.tag,
+        "degree": space.degree,
+        "factors": list(space.factors),
+        "weight": write_polynomial(space.weight),
+    }
+
+
+def restore_space(
+    f: Polynomial, domain: Domain, record: dict[str, Any], kinds: Sequence[type[Space]], factor_count: int
+) -> Space:
+    """Undo `write_space`, for a space of one of these `kinds`. Its factors must be numbers under `factor_count`."""
+    by_tag = {kind.tag: kind for kind in kinds}
+    kind = by_tag[read_choice(record["basis"], "the basis", tuple(by_tag))]
+    factors = tuple(read_integer(i, "a factor", 0) for i in listed_field(record["factors"], "the factors"))
+    if len({i for i in factors if i < factor_count}) < len(factors):
+        raise ValueError("the factors of the weight are not constraints of the domain")
+    limits.check(
+        2 ** len(factors),
+        limits.WEIGHTS,
+        "the density in the file is of a family of {} weights",
+        "save the bound again",
+    )
+    space = kind(f, domain, read_integer(record["degree"], "the degree", 0), factors)
+    if restore_polynomial(f.variables, record["weight"]) != space.weight:
+        raise ValueError("the weight is not the product of its factors")
+    return space
+
+
+class Family(ABC):
+    """A hierarchy of sets of densities."""
+
+    name: ClassVar[str]  # for `family=`, and in stored files
+
+    @property
+    def owner(self) -> str:
+        """Whose bound it is, in a printed result."""
+        return f"the {self.name} family's"
+
+    @abstractmethod
+    def spaces(self, problem: Problem, r: int, method: str, dps: int) -> list[Space]:
+        """Return the spaces of order r, or raise `LimitError` if their pencils would not fit."""
+
+    @abstractmethod
+    def restore(self, f: Polynomial, domain: Domain, record: dict[str, Any]) -> ExactDensity:
+        """Return the density of a stored form, if it is of this family. Damage shows as a ValueError or its like."""
+
+    def size(self, problem: Problem, r: int) -> int:
+        """Return the size of the largest basis at order r."""
+        return problem.measure.monomials.count(r)
+
+    def moment_degree(self, f: Polynomial, r: int) -> int:
+        """Return the highest degree of a moment on which the bound of order r depends."""
+        return 2 * r + f.degree

@@ -1,0 +1,73 @@
+"""The public face of a domain, and the two doors to what is behind it."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any, ClassVar
+
+from exactub._core.arrays import Floats
+from exactub._core.errors import InputError
+from exactub._core.pickling import Pickled
+from exactub._core.rationals import one_float_warning
+from exactub._domains.measure import Measure
+from exactub._domains.points import read_point
+from exactub._domains.region import Region
+
+
+class Domain(Pickled, ABC):
+    """A compact set with a measure. Domains are frozen, hashable values."""
+
+    _tag: ClassVar[str]  # its type in stored files
+
+    @property
+    @abstractmethod
+    def dimension(self) -> int:
+        """The number of coordinates."""
+
+    @property
+    @abstractmethod
+    def _arguments(self) -> dict[str, Any]:
+        """The stored fields, which are keywords of the constructor: ints, Fractions, domains, and tuples of them."""
+
+    @abstractmethod
+    def _make_measure(self) -> Measure: ...
+
+    @cached_property
+    def _measure(self) -> Measure:
+        return self._make_measure()
+
+    def contains(self, point: Any) -> bool:
+        """Say, exactly, whether a point is in the set. The boundary belongs to it."""
+        with one_float_warning():
+            x = read_point(point, "the point", self.dimension)
+        return region_of(self).contains(x)
+
+    def sample(self, size: int, rng: Any = None) -> Floats:
+        """Return random points of the domain's own measure, in an array of shape (size, n).
+
+        `rng` is a seed or a NumPy generator. The measure is uniform unless the domain was given another.
+        """
+        points: Floats = self._sampler.sample(size, rng)
+        return points
+
+    @cached_property
+    def _sampler(self) -> Any:
+        from exactub._domains.sampling.mixture import Mixture  # checking a certificate needs none of it
+
+        region_of(self)
+        return Mixture.plain(self._measure)
+
+    def _set(self, **fields: Any) -> None:
+        """Fill in the fields of the frozen value, in its constructor."""
+        vars(self).update(fields)
+
+
+def measure_of(domain: Domain) -> Measure:
+    return domain._measure
+
+
+def region_of(domain: Domain) -> Region:
+    """Return the points of a domain, or raise `InputError` if they are not known."""
+    region = domain._measure.support
+    if region is None:
+        raise InputError(f"{domain!r} is known only by its moments, and this needs its points; use another domain")
+    return region

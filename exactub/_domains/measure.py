@@ -1,0 +1,149 @@
+"""What the rest of the package asks of a measure."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_mpoly, fmpq_poly
+
+from exactub._basis.contract import Basis, Monomials
+from exactub._basis.monomial import MonomialBasis
+from exactub._basis.orthogonal import OrthogonalBasis
+from exactub._core import limits
+from exactub._core.numbers import exact, height_bits, mp_context, to_mpf, to_sympy
+from exactub._domains.region import Region, Shape
+from exactub._poly.polynomial import Exponents
+
+
+class Mass(NamedTuple):
+    """The total mass rational·π^pi_power·√square. All but `rational` is the factor common to all moments."""
+
+    rational: fmpq
+    pi_power: int = 0
+    square: fmpq = fmpq(1)
+
+    def factor(self) -> Any:
+        import sympy
+
+        return sympy.pi**self.pi_power * sympy.sqrt(to_sympy(self.square))
+
+    def times(self, mean: fmpq) -> Any:
+        """Return the integral that has this mean, in SymPy."""
+        return to_sympy(mean * self.rational) * self.factor()
+
+    def approx_factor(self, bits: int) -> fmpq:
+        mp = mp_context(bits)
+        return exact(mp.pi**self.pi_power * mp.sqrt(to_mpf(self.square, bits, context=mp)))
+
+
+class Separable(NamedTuple):
+    """Means that nearly factor over the variables.
+
+    The mean of a monomial is Σ scale(k)·c_k, where Σ c_k·z^k is its `series`, and series multiply for monomials that
+    share no variable.
+    """
+
+    series: Callable[[Sequence[Exponents]], Sequence[fmpq_poly | fmpq]]
+    scale: Callable[[int], fmpq | int]
+
+    def mean(self, series: fmpq_poly) -> fmpq:
+        return sum((c * self.scale(k) for k, c in enumerate(series.coeffs()) if c), fmpq(0))
+
+
+class Tile(NamedTuple):
+    """A part of a measure that has an orthogonal basis, and its share of the mass."""
+
+    measure: "OrthogonalMeasure"
+    share: fmpq
+
+
+class Measure(ABC):
+    """A measure whose moments are exact."""
+
+    assumed = False  # whether the moments are the user's word, and may belong to no measure
+    whole = False  # whether every coordinate takes only whole values
+
+    @property
+    @abstractmethod
+    def monomials(self) -> Monomials:
+        """The monomials that are independent on the support."""
+
+    @property
+    @abstractmethod
+    def mass(self) -> Mass: ...
+
+    @abstractmethod
+    def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
+        """Return the mean of each monomial: its moment over the total mass."""
+
+    @property
+    @abstractmethod
+    def support(self) -> Region | None:
+        """The points, if they are known."""
+
+    @property
+    @abstractmethod
+    def tiles(self) -> Sequence[Tile]:
+        """The parts that make up the measure. There are none if its points are not known."""
+
+    @property
+    def symmetric(self) -> bool:
+        """True only if every order of the coordinates gives the same measure."""
+        return False
+
+    @property
+    def separable(self) -> Separable | None:
+        return None
+
+    def mean_of(self, poly: fmpq_mpoly) -> fmpq:
+        means = self.means([tuple(map(int, powers)) for powers in poly.monoms()])
+        return sum((c * mean for c, mean in zip(poly.coeffs(), means, strict=True)), fmpq(0))
+
+    def monomial_basis(self, r: int) -> MonomialBasis:
+        return MonomialBasis(self.monomials, r, self.means)
+
+    def basis(self, r: int) -> Basis:
+        """Return the best basis there is of the polynomials of degree at most r."""
+        return self.monomial_basis(r)
+
+
+class OrthogonalMeasure(Measure):
+    """A measure with an orthogonal basis in closed form."""
+
+    @property
+    @abstractmethod
+    def support(self) -> Shape: ...
+
+    @abstractmethod
+    def basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
+        """Return the basis that is orthogonal for the measure times these members of the support's inequalities."""
+
+    @abstractmethod
+    def facing(self, i: int, r: int, factors: Sequence[int]) -> OrthogonalBasis | None:
+        """Return such a basis in which coordinate i depends on the first axis alone. Only a simplex may have none."""
+
+    @property
+    def tiles(self) -> Sequence[Tile]:
+        return [Tile(self, fmpq(1))]
+
+
+def check_moment(degree: int, numbers: Sequence[Fraction]) -> None:
+    """Refuse a moment of this degree on a domain described by these numbers, if it would be too long."""
+    digits = limits.digits_in(degree * max(map(height_bits, numbers)))
+    limits.check(digits, limits.MOMENT_DIGITS, "a moment has about {} digits", "rescale the domain")
+
+
+def lower_neighbours(exponents: Sequence[Exponents]) -> dict[Exponents, list[tuple[int, Exponents]]]:
+    """Return all monomials that divide these, by degree, each with (i, itself over x_i) for the x_i that it holds."""
+    most = max((math.prod(k + 1 for k in powers) for powers in exponents), default=0)
+    limits.check(most, limits.TERMS, "a moment on this domain needs {} others", "lower the degree")
+    lower: dict[Exponents, list[tuple[int, Exponents]]] = {}
+    pending = list(exponents)
+    while pending:
+        powers = pending.pop()
+        if powers not in lower:
+            lower[powers] = [(i, (*powers[:i], k - 1, *powers[i + 1 :])) for i, k in enumerate(powers) if k]
+            pending += (smaller for _, smaller in lower[powers])
+    return {powers: lower[powers] for powers in sorted(lower, key=sum)}

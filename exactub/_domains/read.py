@@ -1,0 +1,103 @@
+"""Every form in which users give a domain."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from exactub._core.errors import InputError, quote
+from exactub._core.foreign import is_a
+from exactub._core.sequences import describe, is_sequence, read_list
+from exactub._domains.ball import Ball, Sphere
+from exactub._domains.box import Box
+from exactub._domains.domain import Domain
+from exactub._domains.from_scipy import from_scipy, is_scalar_bounds, is_scipy_set
+from exactub._domains.simplex import Simplex
+from exactub._domains.text import parse_domain
+
+_NAMED: dict[str, Callable[[int], Domain]] = {
+    "box": lambda n: Box([(0, 1)] * n),
+    "simplex": Simplex,
+    "ball": Ball,
+    "sphere": Sphere,
+}
+_ENDS = [{"lb", "ub"}, {"lo", "hi"}, {"low", "high"}, {"lower", "upper"}, {"min", "max"}]
+
+
+@dataclass(frozen=True)
+class AnyDimension:
+    """A domain that takes its dimension from f. No order of its coordinates differs from another.
+
+    `line_first` says that it is an interval wherever f can be read in one variable.
+    """
+
+    make: Callable[[int], Domain]
+    line_first: bool = False
+
+
+@dataclass(frozen=True)
+class NamedSides:
+    """A box whose sides carry the names of their variables."""
+
+    names: list[Any]
+    sides: list[Any]
+
+    def check_not_ends(self) -> None:
+        """Refuse {"lb": (0, 2), "ub": (1, 5)}, where nothing else says that these are variables."""
+        if {str(name).lower() for name in self.names} in _ENDS:
+            raise InputError(
+                f"the keys {quote(self.names)} may be two variables or the ends of all sides; "
+                "give a list with one pair (lo, hi) for each variable"
+            )
+
+
+def classify(value: Any) -> Domain | AnyDimension | NamedSides:
+    """Read as much of a domain as can be read without f."""
+    if isinstance(value, str):
+        value = parse_domain(value)
+    if isinstance(value, Domain):
+        return value
+    if isinstance(value, str):
+        return AnyDimension(_named(value))
+    if is_scalar_bounds(value):
+        return AnyDimension(lambda n: from_scipy(value, n), line_first=True)
+    if is_scipy_set(value):
+        return from_scipy(value, 1)
+    if isinstance(value, Mapping):
+        return NamedSides(list(value), list(value.values()))
+    if not is_sequence(value) or isinstance(value, range):
+        raise InputError(
+            f"the domain must be {', '.join(map(repr, _NAMED))}, a list of pairs (lo, hi), or an object such as "
+            f"Ball(2), not {describe(value)}"
+        )
+    items = read_list(value, "a box takes a list of pairs (lo, hi)")
+    if len(items) == 2 and not any(map(is_sequence, items)):
+        return Box([items])
+    labels = _labels(value)
+    return NamedSides(labels, items) if labels else Box(items)
+
+
+def read_domain(value: Any, n: int = 1) -> Domain:
+    """Return a domain where there is no f. One that has no dimension of its own gets `n`."""
+    given = classify(value)
+    if isinstance(given, AnyDimension):
+        return given.make(n)
+    if isinstance(given, NamedSides):
+        given.check_not_ends()
+        return Box(given.sides)
+    return given
+
+
+def _named(name: str) -> Callable[[int], Domain]:
+    make = _NAMED.get(name.strip().lower())
+    if make is None:
+        raise InputError(f"no domain is named {quote(name)}; the names are {', '.join(map(repr, _NAMED))}")
+    return make
+
+
+def _labels(sequence: Any) -> list[str]:
+    """Return the names that a named tuple or a pandas Series gives its items."""
+    if isinstance(sequence, tuple):
+        return list(getattr(sequence, "_fields", ()))
+    if is_a(sequence, "pandas.Series") and all(isinstance(label, str) for label in sequence.index):
+        return list(sequence.index)
+    return []

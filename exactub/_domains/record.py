@@ -1,0 +1,74 @@
+"""Domains as stored data: a tag, and the arguments of the constructor with rationals as text."""
+
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from exactub._basis.contract import Monomials
+from exactub._core import limits
+from exactub._core.arguments import read_dimension
+from exactub._core.errors import quote
+from exactub._core.numbers import from_text, to_text
+from exactub._domains.ball import Ball, Sphere
+from exactub._domains.box import BinaryCube, Box
+from exactub._domains.domain import Domain
+from exactub._domains.ellipsoid import Ellipsoid
+from exactub._domains.moments import Moments
+from exactub._domains.polytope import DisjointUnion, Polytope
+from exactub._domains.simplex import Simplex
+
+# The domains that their arguments describe in full, by their tags.
+KINDS: dict[str, Callable[..., Domain]] = {
+    kind._tag: kind for kind in (Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Polytope, Simplex, Sphere)
+}
+
+
+def write_domain(domain: Domain, degree: int) -> dict[str, Any]:
+    """A user's function cannot be stored, so its moments up to `degree` stand for it."""
+
+    def write(value: Any) -> Any:
+        if isinstance(value, Domain):
+            return {"type": value._tag} | {key: write(argument) for key, argument in value._arguments.items()}
+        if isinstance(value, tuple):
+            return [write(item) for item in value]
+        return to_text(value) if isinstance(value, Fraction) else value
+
+    record: dict[str, Any] = write(domain)
+    measure = domain._measure
+    if measure.assumed:
+        limits.basis_size(measure.monomials, degree)
+        mass = measure.mass.rational
+        record["moments"] = [str(mean * mass) for mean in measure.means(measure.monomials.up_to(degree))]
+    return record
+
+
+def tagged_by_class(domain: Domain, record: dict[str, Any]) -> dict[str, Any]:
+    """Return the domain's record as release 0.1.0 wrote it, which tagged a user's subclass with its own name."""
+    old = record | {"type": type(domain).__name__.lower()}
+    if isinstance(domain, DisjointUnion):
+        old["parts"] = list(map(tagged_by_class, domain.parts, record["parts"]))
+    return old
+
+
+def restore_domain(record: dict[str, Any]) -> Domain:
+    """Undo `write_domain`. Damage shows as a LookupError, TypeError, AttributeError or ValueError."""
+    tag = record["type"]
+    if tag == Moments._tag:
+        return _restore_moments(read_dimension(record["n"]), record["moments"])
+    if tag not in KINDS:
+        raise ValueError(f"the domain's type {quote(tag)} is none of {', '.join(KINDS)}")
+    arguments = {key: value for key, value in record.items() if key != "type"}
+    if "parts" in arguments:
+        arguments["parts"] = list(map(restore_domain, arguments["parts"]))
+    return KINDS[tag](**arguments)
+
+
+def _restore_moments(n: int, texts: list[str]) -> Moments:
+    monomials = Monomials([None] * n)
+    degree = next(r for r in range(len(texts) + 1) if monomials.count(r) >= len(texts))
+    if not isinstance(texts, list) or monomials.count(degree) != len(texts):
+        raise ValueError("the moments are not a list of all those up to some degree")
+    table = dict(zip(monomials.up_to(degree), map(from_text, texts), strict=True))
+    return Moments(n, partial(operator.getitem, table))

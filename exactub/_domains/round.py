@@ -1,0 +1,109 @@
+"""What the measures on balls, spheres and ellipsoids share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache, cached_property
+
+from flint import fmpq, fmpq_poly
+
+from exactub._basis.axis import Gegenbauer
+from exactub._basis.contract import Monomials
+from exactub._basis.orthogonal import Affine, OrthogonalBasis
+from exactub._core.numbers import to_fmpq
+from exactub._domains.measure import Mass, OrthogonalMeasure, Separable
+from exactub._domains.points import Matrix, Point, literal
+from exactub._domains.region import Shape
+from exactub._poly.polynomial import Exponents
+
+_ROOT_BITS = 32  # how close a rational is to an irrational root
+
+
+def root_above(square: Fraction) -> Fraction:
+    """Return the square root if it is rational, and otherwise a rational just above it."""
+    top = square.numerator * square.denominator << 2 * _ROOT_BITS
+    return Fraction(math.isqrt(top - 1) + 1, square.denominator << _ROOT_BITS)
+
+
+def rational_root(square: Fraction) -> Fraction | None:
+    root = root_above(square)
+    return root if root**2 == square else None
+
+
+def diagonal(x: Fraction, n: int) -> Matrix:
+    zeros = (Fraction(0),) * n
+    return tuple((*zeros[:i], x, *zeros[i + 1 :]) for i in range(n))
+
+
+def center_text(center: Point) -> str:
+    """Return the argument for a domain's repr."""
+    return f", center={literal(center)}" if any(center) else ""
+
+
+def ball_volume(n: int, square: Fraction) -> Mass:
+    """Return √square times the volume of the unit ball in n variables."""
+    unit = fmpq(2 ** ((n + 1) // 2), math.prod(range(n, 0, -2)))
+    root = rational_root(square)
+    return Mass(unit, n // 2, to_fmpq(square)) if root is None else Mass(unit * to_fmpq(root), n // 2)
+
+
+class RoundMeasure(OrthogonalMeasure):
+    """Lebesgue's measure on (x − centre)'Q(x − centre) ≤ 1, or on its `surface`."""
+
+    def __init__(self, centre: Point, surface: bool) -> None:
+        self._centre = centre
+        self._surface = surface
+        self._n = len(centre)
+        # In all the formulas, a sphere acts like a ball of two dimensions fewer.
+        self._acting_dimension = self._n - 2 if surface else self._n
+
+    @property
+    @abstractmethod
+    def _quadric(self) -> Matrix: ...
+
+    @abstractmethod
+    def _principal(self, order: Sequence[int]) -> tuple[Matrix, list[Fraction]]:
+        """Return L and d with Q⁻¹ = L·diag(d)·L', where row order[0] of L is zero after its first entry."""
+
+    @abstractmethod
+    def _series(self, exponents: Sequence[Exponents]) -> list[fmpq_poly]:
+        """Return the moments of the Gaussian with this centre and covariance z·Q⁻¹, as polynomials in z."""
+
+    @cached_property
+    def monomials(self) -> Monomials:
+        caps: list[int | None] = [None] * self._n
+        if self._surface:
+            caps[-1] = 1
+        return Monomials(caps)
+
+    @cached_property
+    def support(self) -> Shape:
+        rows, pivots = self._principal(range(self._n))
+        extent = []
+        for centre, row in zip(self._centre, rows, strict=True):
+            reach = root_above(sum((x * x * d for x, d in zip(row, pivots, strict=True) if x), Fraction(0)))
+            extent.append((centre - reach, centre + reach))
+        return Shape(tuple(extent), self._centre, quadric=self._quadric, hollow=self._surface)
+
+    @property
+    def _rule(self) -> Separable:
+        # About the centre, a mean of degree 2k is the Gaussian's divided by (n + 2)(n + 4)…(n + 2k).
+        n = self._acting_dimension
+        return Separable(self._series, cache(lambda k: fmpq(1, math.prod(range(n + 2, n + 2 * k + 1, 2)))))
+
+    def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
+        return list(map(self._rule.mean, self._series(exponents)))
+
+    def basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
+        return self.facing(0, r, factors)
+
+    def facing(self, i: int, r: int, factors: Sequence[int]) -> OrthogonalBasis:
+        rows, pivots = self._principal([i, *(j for j in range(self._n) if j != i)])
+        axes = []
+        for j, pivot in enumerate(pivots):
+            parameter = self._acting_dimension - j + 2 * len(factors)
+            cap = 1 if parameter < 0 else None  # the last axis of a sphere has two points
+            axes.append(Gegenbauer(parameter, True, cap=cap, stretch=pivot))
+        is_moved = any(self._centre) or rows != diagonal(Fraction(1), self._n)
+        return OrthogonalBasis(tuple(axes), self.monomials.useful(r), Affine(self._centre, rows) if is_moved else None)

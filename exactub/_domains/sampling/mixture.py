@@ -1,0 +1,127 @@
+"""A density w·G² that is made of one `Expansion` on each tile of a measure: its values, marginals and samples."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from exactub._basis.orthogonal import OrthogonalBasis
+from exactub._core import limits
+from exactub._core.arguments import is_integer, read_integer
+from exactub._core.arrays import Floats
+from exactub._core.errors import InputError, LimitError, quote
+from exactub._core.numbers import floats
+from exactub._domains.measure import Measure, Tile
+from exactub._domains.sampling.expansion import Expansion
+from exactub._domains.sampling.slices import slice_marginal
+from exactub._domains.scaled import ScaledShape
+
+Expand = Callable[[OrthogonalBasis], Mapping[int, fmpq]]  # gives the coefficients of G in a basis
+
+_BYTES_PER_NUMBER = 64  # of a sample, through all its working arrays
+_PULLS = 2.0 ** np.arange(-52, -9)  # shares of the distance to the centre
+
+
+@dataclass(frozen=True)
+class _Piece:
+    tile: Tile
+    expansion: Expansion
+    scaled: ScaledShape
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """The sum of the tiles' densities of one coordinate, each times its probability."""
+
+    parts: Sequence[Callable[[Floats], Floats]]
+    chances: Floats
+
+    def __call__(self, x: Floats) -> Floats:
+        total = sum(chance * part(x.ravel()) for chance, part in zip(self.chances, self.parts, strict=True))
+        return np.reshape(total, x.shape)
+
+
+class Mixture:
+    """G has this `degree`, and w is the product of the support's inequalities with the numbers `factors`."""
+
+    def __init__(self, measure: Measure, degree: int, factors: Sequence[int], expand: Expand) -> None:
+        self._degree = degree
+        self._factors = factors
+        self._expand = expand
+        self._pieces = []
+        for tile in measure.tiles:
+            expansion = self._expansion(tile.measure.basis(degree, factors))
+            self._pieces.append(_Piece(tile, expansion, ScaledShape(tile.measure.support)))
+        masses = [piece.tile.share * piece.expansion.mean for piece in self._pieces]
+        total = sum(masses)
+        self._chances = floats([mass / total for mass in masses])
+
+    @classmethod
+    def plain(cls, measure: Measure) -> "Mixture":
+        """Return the measure itself."""
+        return cls(measure, 0, (), lambda _: {0: fmpq(1)})
+
+    def _expansion(self, basis: OrthogonalBasis) -> Expansion:
+        return Expansion(basis, self._expand(basis))
+
+    def squares(self, x: Floats, mass: fmpq) -> Floats:
+        """Return G² at each row of x, and 0 outside. Its integral times w is 1, if that of w alone is `mass`."""
+        values = np.where(np.isnan(x).any(axis=1), np.nan, 0.0)
+        for piece, chance in zip(self._pieces, self._chances, strict=True):
+            with np.errstate(all="ignore"):
+                inside = piece.scaled.depth(x) >= -1
+            values[inside] = chance * piece.expansion(x[inside]) ** 2 * floats(1 / (piece.tile.share * mass))
+        return values
+
+    def marginal(self, i: int) -> Marginal | None:
+        """Return the density of coordinate i, or None if that takes only one or two values."""
+        parts = []
+        for piece in self._pieces:
+            shape = piece.scaled.shape
+            lo, hi = shape.extent[i]
+            basis = piece.tile.measure.facing(i, self._degree, self._factors)
+            if lo == hi or (basis and basis.axes[0].cap is not None):
+                return None
+            if basis:
+                parts.append(partial(self._expansion(basis).first_marginal, i))
+            else:
+                parts.append(partial(slice_marginal, piece.expansion, floats(shape.vertices), i))
+        return Marginal(parts, self._chances)
+
+    def sample(self, size: Any, rng: Any) -> Floats:
+        size = read_integer(size, "the size of a sample", 0)
+        generator = _read_rng(rng)
+        n = len(self._pieces[0].scaled.half)
+        row = _BYTES_PER_NUMBER * (n + max(len(piece.scaled.faces) for piece in self._pieces))
+        limits.check_memory(row * size, "the sample", lambda fits: f"draw {fits // row:,} points at a time")
+        points = np.empty((size, n))
+        homes = generator.choice(len(self._pieces), size, p=self._chances)
+        for i in np.unique(homes):
+            piece = self._pieces[i]
+            drawn = piece.expansion.draw(int(np.sum(homes == i)), generator)
+            points[homes == i] = _inside(drawn, piece.scaled)
+        return points
+
+
+def _read_rng(rng: Any) -> np.random.Generator:
+    if is_integer(rng):  # NumPy does not know the integers of other libraries
+        rng = int(rng)
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(f"rng must be a seed, 0 or more, or a NumPy generator, not {quote(rng)}") from None
+
+
+def _inside(points: Floats, scaled: ScaledShape) -> Floats:
+    """Pull the points that rounding may have put outside towards the centre, until it cannot have."""
+    doubtful = np.arange(len(points))
+    centre = floats(scaled.shape.centre)
+    for pull in _PULLS:
+        doubtful = doubtful[scaled.depth(points[doubtful]) <= 1]
+        if not len(doubtful):
+            return points
+        points[doubtful] += pull * (centre - points[doubtful])
+    raise LimitError("the domain is too thin for float64 at its distance from the origin; move it to the origin")

@@ -1,0 +1,212 @@
+"""The text of f as tokens: its head, its names, and the places where it could be read in two ways."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple, NoReturn
+
+from exactub._core.errors import InputError, quote
+from exactub._poly.names import appearance, canonical, foreign_letter
+from exactub._poly.tokens import Token, tokens
+
+CLOSING = {"(": ")", "[": "]", "{": "}"}
+_CONSTANTS = re.compile("pi|Pi|PI|π|inf|Inf|oo|nan|NaN")
+_FUNCTIONS = re.compile("(a|arc)?(sin|cos|tan|cot)h?|exp|ln|log(2|10)?|sqrt|abs|sign|min|max|sum", re.IGNORECASE)
+_USUAL = re.compile("[xyz][0-9]*")
+_VARIANT = re.compile(r"\\var|[ϕϑϵϱϖϰ]")  # the second forms of Greek letters
+_FORTRAN_EXPONENT = re.compile("[dD][-+]?[0-9]")
+_HEAD = re.compile(r"(?:n=)?@\(([n,]*)\)|n(?:\(([n,?]*)\))?=(?!=)")  # in the marks of `_mark`
+
+
+class Place(NamedTuple):
+    """Counting lines takes time, so it is left until a message is written."""
+
+    text: str
+    start: int
+
+    def __str__(self) -> str:
+        column = self.start - self.text.rfind("\n", 0, self.start)
+        if "\n" not in self.text.strip():
+            return f"at column {column}"
+        line = self.text.count("\n", 0, self.start) + 1
+        return f"at line {line}, column {column}"
+
+
+def _mark(token: Token) -> str:
+    if token.kind == "sign":
+        return token.text[0]
+    return "n" if token.kind == "name" else "?"
+
+
+class Source:
+    """Splits the text, and refuses any name that may be no variable. The `declared` names are, however they look.
+
+    Attributes
+    ----------
+    tokens
+        Without the head and the closing mark.
+    names
+        All the variables, in their one spelling. If `ordered`, a head such as f(y, x) = gave their order.
+    spellings
+        The user's own spelling of each declared name.
+    """
+
+    def __init__(self, text: str, declared: Sequence[str]) -> None:
+        self.text = text
+        self.tokens = list(tokens(text, declared))
+        self._head = self._take_head()
+        self.ordered = len(self._head) > 1
+        self.spellings = {canonical(name): name for name in (*self._head, *declared)}
+        # The names that stand somewhere without a bracket right after them.
+        self._bare = {a.text for a, b in pairwise(self.tokens) if a.kind == "name" and not _is_call(a, b)}
+        self._join_indices()
+        for token in self.tokens:
+            if token.kind == "other" and token.text.startswith("\\"):
+                self.unexpected(token)
+        firsts = {token.text: token for token in reversed(self.tokens) if token.kind == "name"}
+        leading = self._head if self.ordered else []
+        self.names = list(dict.fromkeys([*leading, *reversed(firsts)]))
+        self._used = set(self.names)
+        for token in sorted(firsts.values(), key=lambda token: token.start):
+            self._check_name(token)
+        if not text.isascii() or "\\var" in text:
+            self._check_letters()
+
+    def _take_head(self) -> list[str]:
+        """Take off a leading "f =", "f(x, y) =" or "f = @(x, y)", and a closing mark; return the names it lists."""
+        while len(self.tokens) > 1 and self.tokens[-2].text in (";", ",", "."):
+            del self.tokens[-2]
+        head = _HEAD.match("".join(map(_mark, self.tokens)))
+        if not head:
+            return []
+        start, stop = head.span(head.lastindex) if head.lastindex else (0, 0)
+        arguments = [token for token in self.tokens[start:stop] if token.text != ","]
+        del self.tokens[: head.end()]
+        if any(token.kind != "name" for token in arguments):
+            return []
+        names = [token.text for token in arguments]
+        for i, token in enumerate(arguments):
+            if token.text in names[:i]:
+                self.fail(token, "is among the arguments twice; name each once")
+        return names
+
+    def _join_indices(self) -> None:
+        """Read Matlab's x(1) as x1."""
+        old = self.tokens
+        self.tokens = []
+        i = 0
+        while i < len(old):
+            joined = self._indexed(*old[i : i + 4]) if old[i].kind == "name" and i + 4 <= len(old) else None
+            self.tokens.append(joined or old[i])
+            i += 4 if joined else 1
+
+    def _indexed(self, base: Token, opening: Token, index: Token, closing: Token) -> Token | None:
+        if opening.text + closing.text not in ("()", "[]") or not index.text.isdigit():
+            return None
+        name = base.text + index.text
+        if base.text in self._bare and not _FUNCTIONS.fullmatch(base.text):
+            self.fail(base, f"may start an index or a product; write {name} or {base.text}*{index.text}")
+        if len(base.text) > 1 and name not in self.spellings:
+            return None
+        self._bare.add(name)
+        return Token("name", name, base.start, closing.stop)
+
+    def _check_name(self, token: Token) -> None:
+        name = token.text
+        if name in self.spellings:
+            return
+        if name.strip("_") != name:
+            self.fail(token, "is not understood; write a subscript right after its letter, and as a number: x_1^2")
+        if self._is_function(name):
+            self.fail(token, "is a function, and f must be a polynomial; for a product, write * before the bracket")
+        if _CONSTANTS.fullmatch(name) or "π" in name:
+            self.fail(token, "is not rational; put a close fraction or decimal in its place")
+        if self.ordered:
+            self.fail(token, f"is not among the arguments {', '.join(self._head)}; add it to them")
+        parts = re.findall(r"\D[0-9]*", name)
+        if len(parts) > 1 and self._may_be_factors(parts):
+            self.fail(token, f"may be one name or a product; write {'*'.join(parts)}, or list the name in variables=")
+
+    def _is_function(self, name: str) -> bool:
+        applied = re.fullmatch(f"({_FUNCTIONS.pattern})(?P<argument>.*)", name, re.IGNORECASE)
+        if applied and (not applied["argument"] or self._is_known(applied["argument"])):
+            return True
+        return name not in self._bare and not _USUAL.fullmatch(name)
+
+    def _may_be_factors(self, parts: list[str]) -> bool:
+        """All the parts are variables; or all but one are, and one of them plainly so."""
+        unknown = sum(not self._is_known(part) for part in parts)
+        is_plain = any(part in self._used or (_USUAL.fullmatch(part) and len(part) > 1) for part in parts)
+        return unknown == 0 or (unknown == 1 and is_plain)
+
+    def _is_known(self, name: str) -> bool:
+        return name in self._used or name in self.spellings or bool(_USUAL.fullmatch(name))
+
+    def _check_letters(self) -> None:
+        """Refuse two names that look like one, and two letters that would be read as one."""
+        looks = {appearance(name): name for name in self.spellings}
+        is_variant: dict[str, bool] = {}
+        for token in self.tokens:
+            if token.kind != "name":
+                continue
+            name = token.text
+            variant = bool(_VARIANT.match(self.text, token.start))
+            if is_variant.setdefault(name, variant) != variant:
+                self.fail(token, "may be the same variable as the other form of its letter, or not; rename one")
+            if name in self.spellings:
+                continue
+            twin = looks.setdefault(appearance(name), name)
+            if twin != name:
+                letter = foreign_letter(name) or foreign_letter(twin)
+                self.fail(token, f"looks like {twin!r}, but one of them holds the {letter}; type both alike")
+            if foreign_letter(name) and appearance(name).isascii() and re.search("[a-zA-Z]", name):
+                self.fail(token, f"mixes Latin letters with the {foreign_letter(name)}; type it again")
+
+    def check_number(self, position: int) -> None:
+        """Refuse the number at this position if its exponent may be a variable, or the next variable its exponent."""
+        token, following = self.tokens[position : position + 2]
+        exponent = re.search("([eE])[-+]?([0-9]+)", token.text)
+        if exponent and (self._is_known(exponent[1]) or self._is_known(exponent[1] + exponent[2])):
+            self.fail(token, f"may be a number or hold the variable {exponent[1]}; write * before it, or 10^k")
+        if _FORTRAN_EXPONENT.match(self.text, token.stop):
+            self.fail(token, "may start a number such as 1d-3; write e for a power of ten, or * for a product")
+        if following.kind == "name" and self._may_be_exponent(position):
+            self.fail(
+                following,
+                f"may be a variable or the exponent of {token.text}; write * before it, or a number such as 1.5e-3 "
+                "in Latin letters and without spaces",
+            )
+
+    def _may_be_exponent(self, position: int) -> bool:
+        """Say whether the name after this number may be a broken exponent, as in 1.5 e-3, 1.5 e3 or 1.5f-3."""
+        number, name, *rest = self.tokens[position : position + 4]
+        written = appearance(self.text[name.start : name.stop])
+        match = re.fullmatch("([dDeEf])([0-9]*)", written)
+        is_power = position > 0 and self.tokens[position - 1].text == "^"
+        if not match or name.text in self.spellings or is_power:
+            return False
+        is_signed = len(rest) == 2 and rest[0].text in ("+", "-") and rest[1].text.isdigit()
+        if match[1] in "eE":
+            return bool(match[2]) or is_signed
+        # Fortran's d and Julia's f come after a decimal point, and have no spaces after them.
+        is_tight = bool(match[2]) or (is_signed and rest[1].start == name.stop + 1)
+        return "." in number.text and is_tight
+
+    def unexpected(self, token: Token) -> NoReturn:
+        if token.text in CLOSING.values():
+            self.fail(token, "closes no bracket of its kind; remove it, or add the opening one")
+        if token.text == "," and self.text[token.start - 1 : token.stop + 1].replace(",", "").isdigit():
+            self.fail(token, "cannot stand in f; write a decimal with a point, as 0.26, and no mark between thousands")
+        if token.kind == "number":
+            self.fail(token, "follows no operator; write * before it for a product, or ^ for a power")
+        self.fail(token, "is not understood; f may hold numbers such as 0.26, variables, + - * / ^ and brackets")
+
+    def fail(self, token: Token, problem: str) -> NoReturn:
+        raise InputError(f"{quote(self.text[token.start : token.stop])} {self.place(token)} {problem}")
+
+    def place(self, token: Token) -> Place:
+        return Place(self.text, token.start)
+
+
+def _is_call(name: Token, following: Token) -> bool:
+    return following.text == "(" and name.stop == following.start

@@ -1,0 +1,128 @@
+"""Polynomial problems in the JSON format of the POEMA database."""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from exactub._core.arguments import read_dimension
+from exactub._core.errors import InputError, quote
+from exactub._core.rationals import read_number
+from exactub._core.sequences import read_list
+from exactub._domains.recognise import Constraint, recognise
+from exactub._poly.algebra import check_size
+from exactub._poly.names import numbered
+from exactub._poly.polynomial import Exponents, Polynomial, Terms, from_terms, minus, read_exponents
+from exactub._poly.variables import read_names
+from exactub._problem.problem import Problem
+
+_SIGNS = {">=0": [0, None], "<=0": [None, 0], "=0": [0, 0], "==0": [0, 0]}
+_REAL_VARIABLES = re.compile("real|continuous", re.IGNORECASE)
+# Julia's types of real numbers, in which the database is written, and the usual names of such types and fields.
+_REAL_COEFFICIENTS = re.compile(
+    r"(u|big)?(int|integer|float)[0-9]*|rational(\{\w+\})?|real|double|decimal|number|any|bool|zz?|qq?|rr?",
+    re.IGNORECASE,
+)
+
+
+def read_poema(data: Any) -> Problem:
+    objective = _field(data, "objective", "the file")
+    if data.get("type", "polynomial") != "polynomial":
+        raise InputError(f"the field 'type' is {quote(data['type'])}, and exactub reads only 'polynomial' problems")
+    names = _variables(data)
+    _check_real(data, names, "the file")
+    sense = str(_field(objective, "set", "the objective")).strip().lower()
+    if sense not in ("inf", "sup"):
+        raise InputError(f"the set of the objective must be 'inf' or 'sup', not {quote(objective['set'])}")
+    f = _polynomial(objective, names, "the objective")
+    items = read_list(data.get("constraints") or [], "the constraints must be a list")
+    constraints = [c for number, item in enumerate(items, 1) for c in _constraints(number, item, names)]
+    return Problem(f, recognise(constraints, names), maximize=sense == "sup")
+
+
+def _field(data: Any, key: str, what: str) -> Any:
+    if not isinstance(data, dict) or data.get(key) is None:
+        raise InputError(f"{what} has no {key!r}; give a polynomial problem in POEMA's format")
+    return data[key]
+
+
+def _variables(data: dict[str, Any]) -> tuple[str, ...]:
+    if data.get("variables") is None:
+        return numbered(read_dimension(_field(data, "nvar", "the file")))
+    names = read_names(data["variables"], "the variables")
+    read_dimension(len(names))
+    return names
+
+
+def _check_real(data: dict[str, Any], names: tuple[str, ...], what: str) -> None:
+    """Refuse the fields that make it another problem than one in these real variables, with real coefficients."""
+    kinds = data.get("vartypes") or []
+    for kind in kinds if isinstance(kinds, list) else [kinds]:
+        if not _REAL_VARIABLES.fullmatch(str(kind).strip()):
+            raise InputError(
+                f"the field 'vartypes' of {what} holds {quote(kind)}, and exactub has only real variables; "
+                "remove the field to solve the continuous problem"
+            )
+    kind = data.get("coeftype")
+    if kind is not None and not _REAL_COEFFICIENTS.fullmatch(str(kind).strip()):
+        meaning = "the integers modulo that number" if str(kind).isdigit() else "no type of real numbers that is known"
+        raise InputError(
+            f"the field 'coeftype' of {what} is {quote(kind)}, which means {meaning}; "
+            "remove the field if the coefficients are real"
+        )
+    if data.get("nvar", len(names)) != len(names):
+        raise InputError(
+            f"nvar of {what} is {quote(data['nvar'])}, but there are {len(names)} variables; make them agree"
+        )
+    if data.get("variables") is not None and read_names(data["variables"], "the variables") != names:
+        raise InputError(f"the field 'variables' of {what} differs from the file's; make them agree")
+
+
+def _constraints(number: int, data: Any, names: tuple[str, ...]) -> Iterator[Constraint]:
+    what = f"constraint {number}"
+    g = _polynomial(data, names, what)
+    given = _field(data, "set", what)
+    ends = _SIGNS.get("".join(given.split())) if isinstance(given, str) else given
+    if not isinstance(ends, list) or len(ends) != 2:
+        raise InputError(f"the set of {what} must be '>=0', '<=0', '=0' or [lo, hi], not {quote(given)}")
+    lo = _end(ends[0], "-", what)
+    hi = _end(ends[1], r"\+?", what)
+    if lo is not None:
+        yield Constraint(number, minus(g, lo), equation=lo == hi)
+    if hi is not None and lo != hi:
+        yield Constraint(number, -minus(g, hi), equation=False)
+
+
+def _end(value: Any, sign: str, what: str) -> Fraction | None:
+    """Return None for no end, or for an infinite one with the `sign`."""
+    if re.fullmatch(f"none|{sign}inf(inity)?", str(value).lower()):
+        return None
+    return read_number(value, f"each end in {what}")
+
+
+def _polynomial(owner: Any, names: tuple[str, ...], what: str) -> Polynomial:
+    data = _field(owner, "polynomial", what)
+    given = _field(data, "terms", f"the polynomial of {what}")
+    _check_real(owner, names, what)
+    _check_real(data, names, what)
+    terms: Terms = {}
+    for i, term in enumerate(read_list(given, f"the terms of {what} must be a list"), 1):
+        powers, c = _term(term, len(names), f"term {i} of {what}")
+        terms[powers] = terms.get(powers, 0) + c
+    check_size(len(names), max(map(sum, terms), default=0), len(terms), 0, what)
+    return from_terms(names, terms)
+
+
+def _term(term: Any, n: int, where: str) -> tuple[Exponents, Fraction]:
+    form = f"{where} must be [c], [c, exponents] or [c, exponents, variable numbers from 1 to {n}]"
+    parts = read_list(term, form)
+    exponents = read_exponents(parts[1], f"the exponents in {where}") if len(parts) > 1 else ()
+    axes = tuple(range(1, len(exponents) + 1))
+    if len(parts) > 2:
+        axes = read_exponents(parts[2], f"the variable numbers in {where}")
+    if not 1 <= len(parts) <= 3 or len(axes) != len(exponents) or not all(1 <= axis <= n for axis in axes):
+        raise InputError(f"{form}, not {quote(term)}")
+    powers = [0] * n
+    for axis, k in zip(axes, exponents, strict=True):
+        powers[axis - 1] += k
+    return tuple(powers), read_number(parts[0], f"the coefficient of {where}")

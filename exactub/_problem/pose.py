@@ -1,0 +1,69 @@
+"""From what users pass to a `Problem`."""
+
+import inspect
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from exactub._core.errors import InputError, quote
+from exactub._core.rationals import one_float_warning
+from exactub._domains.box import Box
+from exactub._domains.domain import Domain, measure_of
+from exactub._domains.read import AnyDimension, NamedSides, classify
+from exactub._poly.from_sympy import is_sympy
+from exactub._poly.names import listed
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.read import read_polynomial
+from exactub._poly.trace import parameters
+from exactub._poly.variables import Coordinates, read_names
+from exactub._problem.problem import Problem
+
+_Names = tuple[str, ...] | None
+
+
+def pose(f: Any, domain: Any, variables: Any = None, maximize: Any = False) -> Problem:
+    if not isinstance(maximize, bool | np.bool_):
+        raise InputError(f"maximize must be True or False, not {quote(maximize)}")
+    names = None if variables is None else read_names(variables, "the variables")
+    with one_float_warning():
+        given = classify(domain)
+        if isinstance(given, AnyDimension):
+            polynomial, domain = _in_any_dimension(f, given, names)
+        elif isinstance(given, NamedSides):
+            polynomial, domain = _on_named_sides(f, given, names)
+        else:
+            polynomial, domain = _on_domain(f, given, names)
+    return Problem(polynomial, domain, bool(maximize))
+
+
+def _on_domain(f: Any, domain: Domain, names: _Names) -> tuple[Polynomial, Domain]:
+    measure = measure_of(domain)
+    return read_polynomial(f, Coordinates(domain.dimension, measure.symmetric, names, measure.whole)), domain
+
+
+def _in_any_dimension(f: Any, given: AnyDimension, names: _Names) -> tuple[Polynomial, Domain]:
+    if given.line_first:
+        line = given.make(1)
+        with suppress(InputError):
+            return _on_domain(f, line, names)
+    polynomial = read_polynomial(f, Coordinates(None, True, names))
+    return polynomial, given.make(len(polynomial.variables))
+
+
+def _on_named_sides(f: Any, given: NamedSides, names: _Names) -> tuple[Polynomial, Domain]:
+    sides = dict(zip(read_names(given.names, "the keys of the box"), given.sides, strict=True))
+    if names is None:
+        names = tuple(sides)
+        if not _uses_names(f, names):
+            given.check_not_ends()
+    if set(names) != set(sides):
+        raise InputError(f"the variables are {listed(names)}, but the box has {listed(list(sides))}; make them agree")
+    return _on_domain(f, Box([sides[name] for name in names]), names)
+
+
+def _uses_names(f: Any, names: tuple[str, ...]) -> bool:
+    """Say whether f refers to its variables by name, and not by position."""
+    if inspect.isroutine(f):
+        return set(parameters(f) or ()) == set(names)
+    return isinstance(f, str | Polynomial) or is_sympy(f)

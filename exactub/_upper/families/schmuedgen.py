@@ -1,0 +1,53 @@
+"""Squares times products of the domain's inequalities, of degree at most 2r in all."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+from exactub._core import limits
+from exactub._core.errors import InputError, quote
+from exactub._core.numbers import bits_for
+from exactub._domains.domain import Domain, measure_of
+from exactub._domains.measure import OrthogonalMeasure
+from exactub._poly.polynomial import Polynomial, Terms
+from exactub._problem.problem import Problem
+from exactub._upper.families.contract import ExactDensity, Family, Space
+from exactub._upper.families.sos import choose_squares, restore_squares
+
+_MEMBER_BYTES = 20_000  # for each member of each weight's basis, as all the solvers are held at once
+
+
+def _inequalities(domain: Domain) -> Sequence[Terms]:
+    """Return those that may be factors of a weight: it needs an orthogonal basis."""
+    measure = measure_of(domain)
+    return measure.support.inequalities if isinstance(measure, OrthogonalMeasure) else []
+
+
+class Schmuedgen(Family):
+    name = "schmuedgen"
+
+    def spaces(self, problem: Problem, r: int, method: str, dps: int) -> list[Space]:
+        kind = choose_squares(problem, r, method, dps)
+        inequalities = _inequalities(problem.domain)
+        if not inequalities:
+            raise InputError(
+                f"the schmuedgen family needs a box, simplex, ball or ellipsoid, not {quote(problem.domain)}; use 'sos'"
+            )
+        count = len(inequalities)
+        each = max(map(sum, inequalities[0]))  # they all have this degree
+        # The degree of g, for each number of factors that leaves it one.
+        degrees = {k: r - math.ceil(k * each / 2) for k in range(min(count, 2 * r // each) + 1)}
+        weights = sum(math.comb(count, k) for k in degrees)
+        limits.check(weights, limits.WEIGHTS, "the family has {} weights", "lower the order")
+        members = sum(math.comb(count, k) * problem.measure.monomials.count(degree) for k, degree in degrees.items())
+        needed = members * (_MEMBER_BYTES + 2 * bits_for(dps))
+        limits.check_memory(needed, "all the weights", lambda _: "lower the order")
+        return [
+            kind(problem.f, problem.domain, degree, factors)
+            for k, degree in degrees.items()
+            for factors in combinations(range(count), k)
+        ]
+
+    def restore(self, f: Polynomial, domain: Domain, record: dict[str, Any]) -> ExactDensity:
+        return restore_squares(f, domain, record, factor_count=len(_inequalities(domain)))

@@ -1,0 +1,175 @@
+"""Lasserre's own densities: the squares of the polynomials of degree at most r."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly
+
+from exactub._basis.contract import Basis
+from exactub._basis.monomial import MonomialBasis, means_of_products
+from exactub._basis.orthogonal import OrthogonalBasis
+from exactub._core import limits
+from exactub._core.errors import LimitError
+from exactub._core.numbers import bits_for
+from exactub._domains.domain import Domain, measure_of, region_of
+from exactub._domains.measure import OrthogonalMeasure
+from exactub._eigen.proof.pencil import Pencil
+from exactub._poly.algebra import Expanded, context, to_mpoly
+from exactub._poly.polynomial import Exponents, Polynomial, from_mpoly, from_terms, monomial
+from exactub._problem.problem import Problem
+from exactub._problem.record import restore_polynomial, write_polynomial
+from exactub._upper.families.contract import ExactDensity, Family, Space, Vector, restore_space, write_space
+
+# Peak memory, beside the digits of the numbers themselves.
+_MEMBER_BYTES = 2_000  # for a member of an orthogonal basis
+ENTRY_BYTES = 1_500  # for an entry of a dense pencil
+_TERM_BYTES = 400  # for a term of g
+# The bits that each degree adds to a number, roughly.
+_MOMENT_GROWTH = 10
+_COEFFICIENT_GROWTH = 8
+
+# g is stored in monomials only while g² takes a small part of what the limits allow.
+_READABLE_DEGREE = 200
+_READABLE_WORK = limits.PRODUCT_WORK // 5
+_READABLE_TERMS = limits.TERMS // 5
+_READABLE_BITS = limits.BITS // 3
+_HALF_WORD = 32  # bits of g that make one word of g²
+
+
+@dataclass(frozen=True)
+class _Squares(Space):
+    """g is any polynomial of the space's degree."""
+
+    @abstractmethod
+    def basis(self) -> Basis: ...
+
+    @property
+    def size(self) -> int:
+        return self.measure.monomials.count(self.degree)
+
+    @cached_property
+    def weight(self) -> Polynomial:
+        product = context(self.domain.dimension).constant(1)
+        for i in self.factors:
+            product *= to_mpoly(from_terms(self.f.variables, region_of(self.domain).inequalities[i]))
+        return from_mpoly(self.f.variables, product)
+
+    def pencil(self, objective: Polynomial) -> Pencil:
+        return self.basis().pencil(objective)
+
+    def _coefficient_bits(self, vector: Vector) -> int:
+        """About how long the coefficients of g are in monomials."""
+        longest = max(int(c.height_bits()) for c in vector.values())
+        return longest + _COEFFICIENT_GROWTH * self.measure.monomials.useful(self.degree)
+
+    def polynomial(self, vector: Vector) -> fmpq_mpoly:
+        term = _TERM_BYTES + 8 * self.domain.dimension + self._coefficient_bits(vector)
+        limits.check_memory(self.size * term, "g in monomials", lambda _: "lower the order or dps")
+        return self.basis().combine(vector)
+
+    def in_basis(self, basis: OrthogonalBasis, density: ExactDensity) -> Vector:
+        return density.vector if basis == self.basis() else basis.expand(to_mpoly(density.g))
+
+    def readable_record(self, density: ExactDensity) -> dict[str, Any]:
+        if not self._is_short(density):
+            return density.record()
+        g = Expanded.of(density.g)
+        whole = from_mpoly(self.f.variables, g.poly * g.denominator)
+        return write_space(self) | {"basis": MonomialSquares.tag, "g": write_polynomial(whole)}
+
+    def _is_short(self, density: ExactDensity) -> bool:
+        n = self.domain.dimension
+        words = 1 + self._coefficient_bits(density.vector) // _HALF_WORD
+        return (
+            self.degree <= _READABLE_DEGREE
+            and self.size**2 * words < _READABLE_WORK
+            and _HALF_WORD * words < _READABLE_BITS
+            and math.comb(n + 2 * self.order + self.f.degree, n) <= _READABLE_TERMS
+        )
+
+
+@dataclass(frozen=True)
+class OrthogonalSquares(_Squares):
+    """The basis is orthogonal for the measure times the weight."""
+
+    tag = "orthogonal"
+
+    def basis(self) -> Basis:
+        measure = self.measure
+        if not isinstance(measure, OrthogonalMeasure):
+            raise ValueError("the domain has no orthogonal basis")
+        return measure.basis(self.degree, self.factors)
+
+    def has_quick_pencil(self, objective: Polynomial) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class MonomialSquares(_Squares):
+    tag = "monomial"
+
+    def basis(self) -> Basis:
+        if not self.factors:
+            return self.measure.monomial_basis(self.degree)
+        return MonomialBasis(self.measure.monomials, self.degree, self._weighted_means)
+
+    def _weighted_means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
+        one = monomial(self.domain.dimension)
+        ((total, *means),) = means_of_products(self.measure.means, [self.weight], [one, *exponents])
+        return [mean / total for mean in means]
+
+    def has_quick_pencil(self, objective: Polynomial) -> bool:
+        return False
+
+
+def choose_squares(problem: Problem, r: int, method: str, dps: int) -> type[Space]:
+    """Return the kind of space that the method works in, or raise `LimitError` if one of degree r would not fit."""
+    monomials = problem.measure.monomials
+    if method == "auto" and isinstance(problem.measure, OrthogonalMeasure):
+        member = _MEMBER_BYTES + 2 * bits_for(dps)
+        limits.check_memory(
+            member * limits.basis_size(monomials, r),
+            f"order {limits.rough(r)} at {dps:,} digits",
+            lambda fits: f"lower dps, or {limits.order_that_fits(monomials, fits // member)}",
+        )
+        return OrthogonalSquares
+    if method == "auto":
+        size = limits.basis_size(monomials, r, limits.DENSE_BASIS)
+    else:
+        size = limits.basis_size(monomials, r, limits.DIRECT_BASIS, ", or use method='auto'")
+    limits.check_dense(monomials, size, ENTRY_BYTES + bits_for(dps) + _MOMENT_GROWTH * monomials.useful(r))
+    return MonomialSquares
+
+
+def restore_squares(f: Polynomial, domain: Domain, record: dict[str, Any], factor_count: int) -> ExactDensity:
+    """Undo either stored form. `factor_count` is as for `restore_space`."""
+    kinds: list[type[Space]] = [MonomialSquares]
+    if isinstance(measure_of(domain), OrthogonalMeasure):
+        kinds.append(OrthogonalSquares)
+    space = restore_space(f, domain, record, kinds, factor_count)
+    if space.size > limits.BASIS:
+        raise LimitError("the density in the file has a basis past the limits; save the bound again")
+    if "g" not in record or not isinstance(space, MonomialSquares):
+        return ExactDensity.restore(space, record)
+    places = {powers: i for i, powers in enumerate(space.measure.monomials.up_to(space.degree))}
+    terms = restore_polynomial(f.variables, record["g"]).terms
+    return ExactDensity.checked(space, [places[powers] for powers in terms], list(terms.values()))
+
+
+class SumsOfSquares(Family):
+    name = "sos"
+
+    @property
+    def owner(self) -> str:
+        return "Lasserre's"
+
+    def spaces(self, problem: Problem, r: int, method: str, dps: int) -> list[Space]:
+        kind = choose_squares(problem, r, method, dps)
+        return [kind(problem.f, problem.domain, r)]
+
+    def restore(self, f: Polynomial, domain: Domain, record: dict[str, Any]) -> ExactDensity:
+        return restore_squares(f, domain, record, factor_count=0)

@@ -1,0 +1,41 @@
+"""Pencils whose spectra are known exactly."""
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from exactub._core.arrays import as_int, entries_of
+from exactub._eigen.proof.pencil import Pencil
+
+TINY = fmpq(1, 10**30)
+
+
+def diagonal(values):
+    return fmpq_mat([[value if i == j else 0 for j in range(len(values))] for i, value in enumerate(values)])
+
+
+def reflection(size):
+    u = fmpq_mat(size, 1, list(range(1, size + 1)))
+    return diagonal([1] * size) - u * u.transpose() * (2 / (u.transpose() * u)[0, 0])
+
+
+def planted(values):
+    """Return a dense pencil with these eigenvalues, and its eigenvectors as integer columns."""
+    turn = reflection(len(values))
+    pencil = Pencil.from_matrices(turn * diagonal(values) * turn, diagonal([1] * len(values)))
+    return pencil, as_int(entries_of(turn.numer_denom()[0]))
+
+
+def in_blocks(*spectra, seed=0):
+    """Return a pencil with one block for each list of eigenvalues, its rows shuffled and of unlike sizes."""
+    values = [value for spectrum in spectra for value in spectrum]
+    a = np.zeros((len(values), len(values)), dtype=object)
+    start = 0
+    for spectrum in spectra:
+        turn = reflection(len(spectrum))
+        own = slice(start, start + len(spectrum))
+        a[own, own] = entries_of(turn * diagonal(spectrum) * turn)
+        start = own.stop
+    rng = np.random.default_rng(seed)
+    order = rng.permutation(len(values))
+    scales = diagonal(rng.integers(1, 50, len(values)).tolist())
+    return Pencil.from_matrices(scales * fmpq_mat(a[np.ix_(order, order)].tolist()) * scales, scales * scales)
