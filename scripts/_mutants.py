@@ -15,7 +15,7 @@ def group(file, tests, *changes):
     return [Mutant(name, file, old, new, tests) for name, old, new in changes]
 
 
-PROOF = ("eigen/test_allowances.py", "eigen/test_arguments.py", "eigen/test_lying_solvers.py")
+PROOF = ("eigen/test_block.py", "eigen/test_allowances.py", "eigen/test_arguments.py", "eigen/test_lying_solvers.py")
 BRACKET = ("minimum/test_bernstein.py", "minimum/test_minimize.py")
 CERTIFICATES = ("upper/test_certificates.py",)
 RESULT = ("upper/test_result.py", "eigen/test_spectra.py")
@@ -43,6 +43,7 @@ MUTANTS = [
         ("a failed witness raises the floor", "        if holds:\n", "        if True:\n"),
         ("floats are used where B is not diagonal", "if not self._pencil.is_diagonal:", "if False:"),
         ("a stale quotient is used", " or not np.array_equal(vector, self._last_quotient[0])", ""),
+        ("the solver gets the proof's own pencil", "self._pencil.copy()", "self._pencil"),
         ("a vector is not copied", "result: Objects = as_int(array)", "result = guess"),
     ),
     *group(
@@ -59,6 +60,7 @@ MUTANTS = [
         ("the upper end is rounded down", "(upper, dps + GUARD, up=True)", "(upper, dps + GUARD, up=False)"),
         ("the lower end is rounded up", "(lower, dps + GUARD, up=False)", "(lower, dps + GUARD, up=True)"),
         ("any width gives the digits", "* 10**dps <= abs(self.upper)", ">= 0"),
+        ("a whole unit of width gives the digits", "bool(2 * (self.upper", "bool((self.upper"),
         ("anyone may make an enclosure", "if key is not _KEY:", "if False:"),
         ("the vector's rows are not mapped back", "tuple(members.tolist())", "tuple(range(len(members)))"),
     ),
@@ -77,6 +79,7 @@ MUTANTS = [
         ("the highest block of one row is kept", "np.argmin(values)", "np.argmax(values)"),
         ("A need not be symmetric", "not _is_symmetric(block.a, block.weights) or ", ""),
         ("B need not be symmetric", " or not _is_symmetric(block.b, block.weights)", ""),
+        ("the guess at an order gets the block itself", "order(block.copy())", "order(block)"),
         ("B may be negative", " or not (pencil.b.diagonal > 0).all()", ""),
     ),
     *group(
@@ -84,7 +87,7 @@ MUTANTS = [
         PROOF,
         ("the scaling has no error", "error = 16 * UNIT * norm + UNDERFLOW", "error = UNDERFLOW"),
         ("the shift is not taken from the pencil", "data[a.diagonal_slots] -= divisors * offset", "pass"),
-        ("the solver gets the proof's own floats", "a.size), copy=True)", "a.size), copy=False)"),
+        ("the solver gets the proof's own floats", "entries=self.entries.copy()", "entries=self.entries"),
     ),
     *group(
         "_eigen/proof/count.py",
@@ -161,6 +164,12 @@ MUTANTS = [
         ("an even power is least at an end", "(lo, hi, nearest_zero)", "(lo, hi)"),
     ),
     *group(
+        "_minimum/minimize.py",
+        BRACKET,
+        ("a point need not be in the domain", "not problem.region.contains(end.point) or ", ""),
+        ("a value is taken on trust", " or problem.f(end.point) != end.value", ""),
+    ),
+    *group(
         "_minimum/result.py",
         BRACKET,
         ("the printed lower end rounds up", "(minimum.lower, digits, up=False)", "(minimum.lower, digits, up=True)"),
@@ -200,8 +209,9 @@ MUTANTS = [
     ),
     *group(
         "_upper/solve.py",
-        ("domains/test_domains.py", *RESULT),
+        ("eigen/test_lying_solvers.py", "domains/test_domains.py", *RESULT),
         ("the user's moments are not checked", "if not space.measure.assumed:", "if True:"),
+        ("B is taken to be definite", " and is_definite(pencil.b, pencil.weights, bits, IntegerFactor(bits))", ""),
         ("a maximum keeps the sign of −f", "sign = -1 if problem.maximize else 1", "sign = 1"),
     ),
     *group(

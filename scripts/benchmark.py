@@ -2,6 +2,7 @@
 
     python scripts/benchmark.py               every target, then the headline call beside the alternatives
     python scripts/benchmark.py booth disc    only the cases whose names hold all these words
+    python scripts/benchmark.py --oversized   how soon each oversized call is answered, refused or shows its bar
     python scripts/benchmark.py --full        plain mpmath and FLINT at r = 30 too (half an hour)
 
 A unit is one scipy.linalg.eigh(A, B) on a well-conditioned random pencil of the same size. Each case runs in a
@@ -12,6 +13,7 @@ import argparse
 import json
 import math
 import resource
+import runpy
 import sys
 import tempfile
 import time
@@ -37,6 +39,7 @@ CAMEL = "2*(10*x-5)^2 - 1.05*(10*x-5)^4 + (10*x-5)^6/6 + (10*x-5)*(10*y-5) + (10
 QUARTIC = "(x + y/2 - z/3 + 1/5)^4 - (x - y + z/7)^3 + x*y - z"  # all 35 terms
 HEXAGON = exactub.Polytope([(2, 0), (1, 2), (-1, 2), (-2, 0), (-1, -2), (1, -2)])
 SOLID = exactub.Polytope([(t, t * t - 99, (t**3 - 70 * t) // 3) for t in range(-10, 10)])  # 20 vertices
+HEADLINE_SIZE = 496
 PLANE = [*exactub.problems.names[:6], "rosenbrock-2", "styblinski-tang-2"]
 
 
@@ -100,8 +103,8 @@ class Case:
 
 
 CASES = [
-    Case("Motzkin, disc, r=30, dps=200", "3 units", partial(one, MOTZKIN, "ball", 30, 200), 496),
-    Case("camel, triangle, r=30, dps=200", "10 units", partial(one, CAMEL, "simplex", 30, 200), 496),
+    Case("Motzkin, disc, r=30, dps=200", "3 units", partial(one, MOTZKIN, "ball", 30, 200), HEADLINE_SIZE),
+    Case("camel, triangle, r=30, dps=200", "10 units", partial(one, CAMEL, "simplex", 30, 200), HEADLINE_SIZE),
     Case("Rosenbrock, n=10, r=5", "0.25 units", partial(one, *named("rosenbrock-10"), 5), 3003),
     Case("all bounds of the paper", "15 s", paper),
     Case("x^4 - x, r=5000, dps=100", "5 s", partial(one, "x^4 - x", [(-1, 1)], 5000, 100)),
@@ -204,11 +207,27 @@ def compare(slow_order):
             print(f"| {name} | {r} | {seconds:.3g} | {seconds / ours:,.2f} | {digits} |", flush=True)
 
 
+def oversized():
+    """Time the tests' table of oversized calls, each under a cap of 2 GB."""
+    table = runpy.run_path(Path(__file__).parent.parent / "tests/core/oversized.py")
+    one_unit = unit(HEADLINE_SIZE)
+    print("| call | ends | seconds | units |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        files = table["write_files"](folder)
+        for name, (call, _) in table["CALLS"].items():
+            ending, _, seconds = table["run"](call, files, until_bar=True)
+            print(f"| {name} | {ending} | {seconds:.2f} | {seconds / one_unit:.1f} |", flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("words", nargs="*", help="run only the cases whose names hold all these")
     parser.add_argument("--full", action="store_true", help="run the slow alternatives at r = 30")
+    parser.add_argument("--oversized", action="store_true", help="time the oversized calls instead")
     args = parser.parse_args()
+    if args.oversized:
+        oversized()
+        return
     print("| case | target | seconds | units | peak MB | result |\n|---|---|---|---|---|---|")
     for case in CASES:
         if all(word.lower() in case.name.lower() for word in args.words):

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import time
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -178,3 +179,11 @@ def spoil(draw, value):
     else:
         del value[key]
     return value
+
+
+def wait_until(condition, give_up=90):
+    """Wait for another process or thread. Giving up only keeps a failure from hanging the tests."""
+    end = time.monotonic() + give_up
+    while not condition():
+        assert time.monotonic() < end, "it never happened"
+        time.sleep(0.02)

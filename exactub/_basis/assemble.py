@@ -215,8 +215,9 @@ class _Level:
     def _pairs(self, entries: _Entries, change: int) -> _Pairs:
         """Multiply each entry by its source's t^e·σ^(m − |Δ|), and add up the terms that belong to one pair."""
         used, sources = np.unique(entries.parts, return_inverse=True)
-        shapes = (self._shapes[source] for source in used)
-        expanded = [self._axis.expand(e, m - abs(change)) for e, m in shapes]
+        shapes, kinds = np.unique([self._shapes[source] for source in used], axis=0, return_inverse=True)
+        sources = kinds.ravel()[sources]  # sources of one shape have the same polynomial
+        expanded = [self._axis.expand(e, m - abs(change)) for e, m in shapes.tolist()]
         all_powers = np.array([power for terms in expanded for power in terms])
         all_factors = objects(c for terms in expanded for c in terms.values())
         lengths = np.array([len(terms) for terms in expanded])

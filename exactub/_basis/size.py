@@ -11,11 +11,14 @@ from exactub._basis.contract import Monomials
 from exactub._core import limits
 from exactub._core.arrays import Indices
 from exactub._core.numbers import height_bits
+from exactub._core.progress import announce
 from exactub._poly.polynomial import Polynomial
 
 # Sample sizes.
 _ROWS = 24
 _SHAPES = 32
+
+_WORD_BITS = 64
 _ENTRY_BYTES = 200  # beside its digits
 
 
@@ -33,21 +36,24 @@ def check_pencil(axes: Sequence[Axis], r: int, f: Polynomial) -> None:
     degrees = (tails if axes[0].coupled else exponents).max(axis=0).tolist()
     digits = max((height_bits(c) for c in terms.values()), default=0)
 
-    def entry(r: int) -> int:
-        return entry_bytes(digits + sum(axis.entry_bits(r, d) for axis, d in zip(axes, degrees, strict=True)))
+    def bits(r: int) -> int:
+        return digits + sum(axis.entry_bits(r, d) for axis, d in zip(axes, degrees, strict=True))
+
+    def entries(r: int) -> int:
+        return int(monomials.count(r) * min(_row_length(axes, r, exponents, tails), monomials.count(r)))
 
     def needed(r: int) -> int:
-        return int(monomials.count(r) * min(_row_length(axes, r, exponents, tails), monomials.count(r))) * entry(r)
+        return entries(r) * entry_bytes(bits(r))
+
+    def remedy(fits: int) -> str:
+        highest = bisect_right(range(r), fits, key=needed) - 1
+        return limits.order_that_fits(monomials, monomials.count(highest))
 
     size = monomials.count(r)
-    if size * min(size, math.prod(2 * d + 1 for d in degrees)) * entry(r) > limits.SMALL_MEMORY:
-        limits.check_memory(
-            needed(r),
-            f"the pencil of order {r}",
-            lambda fits: limits.order_that_fits(
-                monomials, monomials.count(bisect_right(range(r), fits, key=needed) - 1)
-            ),
-        )
+    most_entries = size * min(size, math.prod(2 * d + 1 for d in degrees))
+    if most_entries * entry_bytes(bits(r)) > limits.SMALL_MEMORY:
+        limits.check_memory(needed(r), f"the pencil of order {r}", remedy)
+    announce(size * (bits(r) // _WORD_BITS) ** 2)  # each row has a denominator to cancel
 
 
 def _row_length(axes: Sequence[Axis], r: int, exponents: Indices, tails: Indices) -> float:

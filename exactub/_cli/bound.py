@@ -2,10 +2,12 @@
 
 import argparse
 import json
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from exactub._cli import options
-from exactub._core.files import check_writable, read_path
+from exactub._cli.output import deliver, plot_to
 from exactub._core.rounding import GUARD, decimal_text
 from exactub._core.version import __version__
 from exactub._upper.result import Bound
@@ -25,16 +27,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    options.check_plot(args)
-    if args.save is not None:
-        check_writable(read_path(args.save))
     r = options.order(args)
     dps = options.integer(args.dps, "--dps")
     result = bound(**options.solver(args) | options.problem(args), r=r, dps=dps)
-    print(json.dumps(_summary(result), indent=2) if args.json else result)
+    writers: list[Callable[[], None]] = []
     if args.save is not None:
-        result.save(args.save)
-    options.save_plot(args, result.density.plot)
+        writers.append(partial(result.save, args.save))
+    if args.plot is not None:
+        writers.append(partial(plot_to, args.plot, result.density.plot))
+    text = json.dumps(_summary(result), indent=2) if args.json else str(result)
+    deliver(f"{text}\n", writers, is_data=args.json)
 
 
 def _summary(b: Bound) -> dict[str, Any]:

@@ -2,14 +2,13 @@
 
 import argparse
 import importlib
-import io
-import os
 import re
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
+from exactub._cli.output import check_files, printing, say
 from exactub._core.errors import ExactubError, InputError, LimitError
 from exactub._core.version import __version__
 
@@ -20,6 +19,11 @@ _NEGATIVE = re.compile(r"-(?!-|h$|r(=.*|[0-9]*)$).+", re.DOTALL)
 
 
 class _CommandParser(argparse.ArgumentParser):
+    def _print_message(self, message: str, file: Any = None) -> None:
+        """argparse prints its help and the version here, and would hide a failure."""
+        with printing() as stream:
+            stream.write(message)
+
     def error(self, message: str) -> NoReturn:
         hint = "put f in quotes if it has spaces, or see" if message.startswith("unrecognized") else "see"
         raise InputError(f"{message.replace(_NOT_AN_OPTION, '')}; {hint} '{self.prog} --help'")
@@ -61,27 +65,20 @@ def _read(argv: Sequence[str]) -> argparse.Namespace:
     return args
 
 
-def _say(kind: str, message: object) -> None:
-    print(f"exactub: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 on success, 2 for bad input or a limit, 1 for what could not be proved, and 130 after Ctrl-C."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            warnings.showwarning = lambda message, *_, **__: say("warning", message)
             args = _read(sys.argv[1:] if argv is None else argv)
+            check_files(args)
             args.run(args)
-            sys.stdout.flush()
     except ExactubError as error:
-        _say("error", error)
+        say("error", error)
         return 2 if isinstance(error, InputError | LimitError) else 1
     except KeyboardInterrupt:
-        _say("stopped", "interrupted")
+        say("stopped", "interrupted")
         return 130
-    except BrokenPipeError:  # the reader has gone, as after `| head`; keep Python's last flush quiet too
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # the reader has gone, as after `| head`
         return 141
     return 0

@@ -5,6 +5,7 @@ import json
 from typing import Any
 
 from exactub._cli import options
+from exactub._cli.output import deliver
 from exactub._core.errors import InputError
 from exactub._core.numbers import to_text
 from exactub._minimum.minimize import MAX_WORK, minimize
@@ -48,4 +49,5 @@ def run(args: argparse.Namespace) -> None:
         "r": m.bound.r,
         "bound": m.bound.digits(),
     }
-    print(json.dumps(summary, indent=2) if args.json else m)
+    text = json.dumps(summary, indent=2) if args.json else str(m)
+    deliver(f"{text}\n", [], is_data=args.json)

@@ -2,11 +2,9 @@
 
 import argparse
 import re
-from collections.abc import Callable
 from typing import Any
 
-from exactub._core.errors import InputError, optional, quote
-from exactub._core.files import check_writable, explained, read_path
+from exactub._core.errors import InputError, quote
 from exactub._core.rationals import read_decimal
 from exactub._problem.examples import get, is_named
 from exactub._problem.files import read_problem
@@ -87,25 +85,6 @@ def solver(args: argparse.Namespace) -> dict[str, Any]:
 
 def add_plot(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="FILE", help="draw a figure, such as out.png, out.svg or out.pdf")
-
-
-def check_plot(args: argparse.Namespace) -> None:
-    """Find out before the work, not after it, that the figure cannot be saved."""
-    if args.plot is not None:
-        path = read_path(args.plot)
-        formats = optional("matplotlib.figure", "plot").Figure().canvas.get_supported_filetypes()
-        if path.suffix[1:].lower() not in formats:
-            raise InputError(f"cannot tell the format of {path}; end its name with .png, .svg or .pdf")
-        check_writable(path)
-
-
-def save_plot(args: argparse.Namespace, draw: Callable[[Any], Any]) -> None:
-    if args.plot is not None:
-        figure = optional("matplotlib.figure", "plot").Figure(layout="constrained")
-        path = read_path(args.plot)
-        draw(figure.add_subplot())
-        with explained("write", path):
-            figure.savefig(path, dpi=150)
 
 
 def integer(text: str, option: str) -> int:

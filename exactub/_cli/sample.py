@@ -2,9 +2,9 @@
 
 import argparse
 import csv
-import sys
 
 from exactub._cli import options
+from exactub._cli.output import printing
 from exactub._core.table import inert
 from exactub._upper.solve import bound
 
@@ -24,6 +24,7 @@ def run(args: argparse.Namespace) -> None:
     seed = options.integer(args.seed, "--seed")
     b = bound(**options.solver(args) | options.problem(args), r=options.order(args), dps=15)
     points = b.density.sample(size, seed)
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(map(inert, b.variables))
-    writer.writerows(row.tolist() for row in points)
+    with printing(is_data=True) as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(map(inert, b.variables))
+        writer.writerows(row.tolist() for row in points)

@@ -1,13 +1,17 @@
 """The options and the output that the commands for studies share."""
 
 import argparse
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from exactub._cli import options
+from exactub._cli.output import deliver, plot_to
 from exactub._core.errors import InputError, optional
+
+_CONNECT_SECONDS = 10
 
 
 def configure(parser: argparse.ArgumentParser, dps: int) -> None:
@@ -27,20 +31,37 @@ def configure(parser: argparse.ArgumentParser, dps: int) -> None:
 @contextmanager
 def arguments(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """Give the arguments that the Python calls share, while a cluster's connection is open."""
-    options.check_plot(args)
     common = options.problem(args) | {"orders": args.orders, "checkpoint": args.checkpoint}
     common |= {"dps": options.integer(args.dps, "--dps"), "jobs": options.integer(args.jobs, "--jobs")}
     if args.scheduler is None:
         yield common
         return
-    try:
-        client = optional("distributed", "dask").Client(args.scheduler, timeout=10)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {args.scheduler} ({error}); check the address") from None
-    with client:
+    with _connected(args.scheduler) as client:
         yield common | {"executor": client.get_executor()}
 
 
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    distributed = optional("distributed", "dask")
+    silenced = logging.root.manager.disable
+    logging.disable()  # Dask logs tracebacks of the failures that the study puts in one line
+    try:
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address} ({error}); check the address") from None
+        try:
+            yield client
+        finally:
+            with suppress(OSError):  # it is lost already
+                client.close(timeout=_CONNECT_SECONDS)
+    finally:
+        logging.disable(silenced)
+
+
 def show(result: Any, args: argparse.Namespace, **drawing: Any) -> None:
-    sys.stdout.write(getattr(result, f"to_{args.layout}")() if args.layout else f"{result}\n")
-    options.save_plot(args, lambda ax: result.plot(ax, **drawing))
+    text = getattr(result, f"to_{args.layout}")() if args.layout else f"{result}\n"
+    writers: list[Callable[[], None]] = []
+    if args.plot is not None:
+        writers.append(partial(plot_to, args.plot, partial(result.plot, **drawing)))
+    deliver(text, writers, is_data=args.layout is not None)

@@ -2,6 +2,7 @@
 
 import argparse
 
+from exactub._cli.output import deliver
 from exactub._upper.verify import verify
 
 EXAMPLE = "exactub verify motzkin.json"
@@ -12,4 +13,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    print(verify(args.file))
+    deliver(f"{verify(args.file)}\n", [], is_data=False)

@@ -12,6 +12,8 @@ from exactub._core import limits
 from exactub._core.arrays import Floats
 from exactub._core.errors import InputError, quote
 
+_FLOAT_BYTES = 32  # for each number of an array, with its working copies
+
 
 def is_integer(value: object) -> bool:
     """Truth values and NumPy's durations derive from integers, but are none."""
@@ -44,6 +46,8 @@ def read_choice(value: object, name: str, choices: tuple[str, ...]) -> str:
 
 
 def read_floats(values: Any, what: str) -> Floats:
+    if isinstance(values, np.ndarray):
+        limits.check_memory(values.size * _FLOAT_BYTES, f"evaluating at {what}", lambda _: "take fewer at a time")
     try:
         if not np.iscomplexobj(values):
             return np.array(values, dtype=float)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 from flint import fmpz, fmpz_mat
@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 Objects = NDArray[Any]
 Indices = NDArray[np.int64]
 Floats = NDArray[np.float64]
-_Type = TypeVar("_Type", bound=np.generic)
 
 # NumPy and FLINT do not look at Ctrl-C inside a call, so long work is cut into pieces of about this size.
 CHUNK = 2**18
@@ -27,12 +26,6 @@ as_fmpz: Any = np.frompyfunc(fmpz, 1, 1)
 
 def objects(values: Iterable[Any]) -> Objects:
     return np.fromiter(values, dtype=object)
-
-
-def frozen(array: NDArray[_Type]) -> NDArray[_Type]:
-    """Make the array read-only, and return it."""
-    array.flags.writeable = False
-    return array
 
 
 def bit_lengths(values: Objects) -> Indices:
@@ -80,18 +73,11 @@ def ragged(counts: Indices) -> tuple[Indices, Indices]:
 
 @dataclass(frozen=True, eq=False)
 class Sparse:
-    """A square integer matrix in compressed rows, with sorted columns and every diagonal entry stored.
-
-    Its arrays are read-only.
-    """
+    """A square integer matrix in compressed rows, with sorted columns and every diagonal entry stored."""
 
     indptr: Indices
     columns: Indices
     data: Objects
-
-    def __post_init__(self) -> None:
-        for array in (self.indptr, self.columns, self.data):
-            frozen(array)
 
     @classmethod
     def from_entries(cls, size: int, rows: Indices, columns: Indices, data: Objects) -> Self:
@@ -118,15 +104,19 @@ class Sparse:
 
     @cached_property
     def rows(self) -> Indices:
-        return frozen(np.repeat(np.arange(self.size), np.diff(self.indptr)))
+        return np.repeat(np.arange(self.size), np.diff(self.indptr))
 
     @cached_property
     def diagonal_slots(self) -> Indices:
-        return frozen(np.flatnonzero(self.rows == self.columns))
+        return np.flatnonzero(self.rows == self.columns)
 
     @property
     def diagonal(self) -> Objects:
         return self.data[self.diagonal_slots]
+
+    def copy(self) -> "Sparse":
+        """Share no array. The integers themselves cannot be changed."""
+        return Sparse(self.indptr.copy(), self.columns.copy(), self.data.copy())
 
     def with_data(self, data: Objects) -> "Sparse":
         return Sparse(self.indptr, self.columns, data)

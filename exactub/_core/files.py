@@ -1,28 +1,43 @@
 """Reading text files however an editor saved them, and writing files so that nothing is lost half-way."""
 
 import codecs
+import errno
 import json
 import os
 import re
+import stat
 import uuid
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
+from exactub._core.progress import report
 
+CHECKPOINT_FORMAT = "exactub-checkpoint"
+_HEAD = 400  # bytes that show whether a file is a checkpoint
 _CHUNK = 2**22
-_MEMORY_PER_BYTE = 16  # of a file, once it is parsed
+_MEMORY_PER_BYTE = 16  # of a file, once it is decoded and parsed
+_JSON_VALUE_BYTES = 70  # of a number, text or list in memory
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_REMEDIES = {
+    errno.ENOSPC: "free some space on that disk, or choose another",
+    errno.EDQUOT: "free some of your quota, or choose another disk",
+    errno.EFBIG: "raise the limit on the size of files",
+    errno.EROFS: "choose a place that can be written",
+    errno.EACCES: "check the permissions of the file and of its folder",
+    errno.EPERM: "check the permissions of the file and of its folder",
+}
+_WHOLE_WITH_POINT = re.compile(r"(-?[0-9]{1,15})\.0+")
 
 
 def read_path(value: Any) -> Path:
@@ -32,57 +47,76 @@ def read_path(value: Any) -> Path:
 
 
 @contextmanager
-def explained(action: str, path: Path) -> Iterator[None]:
+def explained(action: str, name: object) -> Iterator[None]:
     """Turn the system's errors into ours."""
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot {action} {path}: {error.strerror or error}; check the path") from None
+        remedy = _REMEDIES.get(error.errno or 0, "check the path")
+        raise InputError(f"cannot {action} {name}: {error.strerror or error}; {remedy}") from None
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if b"\0" in data[:2] and data[:2] != b"\0\0":
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return "utf-8-sig"
 
 
 def decode(data: bytes, name: object) -> str:
     """Decode UTF-8, UTF-16 or UTF-32, and make all line ends "\\n"."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2] and data[:2] != b"\0\0":
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
-        text = data.decode(encoding)
+        text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line} of {name} is not Unicode text; save the file as UTF-8") from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_text(path: Path) -> str:
+def read_bytes(path: Path) -> bytes:
     with explained("read", path), path.open("rb") as file:
         _check_length(os.fstat(file.fileno()).st_size, f"{path} has {{}} bytes")
         return read_stream(file, path)
 
 
-def read_stream(file: BinaryIO, name: object) -> str:
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path)
+
+
+def read_stream(file: BinaryIO, name: object) -> bytes:
     """Read to the end, or raise. A pipe or a device does not tell its size, and may have no end."""
-    data = bytearray()
+    chunks = []
+    size = 0
     while chunk := file.read(_CHUNK):
-        data += chunk
-        _check_length(len(data), f"{name} has {{}} bytes or more")
-    return decode(bytes(data), name)
+        chunks.append(chunk)
+        size += len(chunk)
+        _check_length(size, f"{name} has {{}} bytes or more")
+        report(f"reading {name}", len(chunks))
+    return b"".join(chunks)
 
 
 def _check_length(size: int, what: str) -> None:
-    limits.check(size, limits.memory() // _MEMORY_PER_BYTE, what, "use a machine with more memory")
+    if not limits.fits(size * _MEMORY_PER_BYTE):
+        limits.check(size, limits.memory() // _MEMORY_PER_BYTE, what, "use a machine with more memory")
 
 
 def parse_json(text: str, name: object) -> Any:
     """Parse JSON, with its decimals exact."""
 
     def number(digits: str) -> Decimal | int:
-        return int(digits.partition(".")[0]) if re.fullmatch(r"-?[0-9]{1,15}\.0+", digits) else Decimal(digits)
+        whole = _WHOLE_WITH_POINT.fullmatch(digits)
+        return int(whole[1]) if whole else Decimal(digits)
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(found := dict(pairs)) < len(pairs):
+        found = dict(pairs)
+        if len(found) < len(pairs):
             raise ValueError(f"the key {quote(Counter(key for key, _ in pairs).most_common(1)[0][0])} is there twice")
         return found
 
+    values = text.count(",") + text.count("[") + text.count("{")
+    limits.check_memory(values * _JSON_VALUE_BYTES, f"reading {name}", lambda _: "give a smaller file")
     try:
         return json.loads(text, parse_float=number, object_pairs_hook=unique)
     except (ValueError, ArithmeticError, RecursionError) as error:
@@ -96,27 +130,74 @@ def check_version(found: Any, known: int, path: Path) -> None:
         raise InputError(f"{path} has format {quote(found)}, and this exactub reads format {known}; {remedy}")
 
 
+def check_not_read_only(path: Path) -> None:
+    """A file that nobody may write is not to be replaced, though its folder or a superuser would allow that."""
+    anyone_may = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+    with explained("write", path):
+        if path.is_file() and not (path.stat().st_mode & anyone_may and os.access(path, os.W_OK)):
+            raise InputError(f"cannot write {path}: it is read-only; choose another path, or make it writable")
+
+
+def _check_not_a_checkpoint(path: Path) -> None:
+    if not os.path.isfile(path):
+        return
+    with suppress(OSError), path.open("rb") as file:
+        head = file.read(_HEAD)
+        if re.match(rf'\W*{{\s*"format":\s*"{CHECKPOINT_FORMAT}"', head.decode(_encoding(head), "ignore")):
+            raise InputError(f"{path} is the checkpoint of a study, which would be lost; choose another path")
+
+
 def check_writable(path: Path) -> None:
     """Find out before the work, not after it, that a result cannot be saved."""
     if not os.path.isdir(path.parent) or os.path.isdir(path):
         raise InputError(f"cannot write {path}: its folder is missing, or it is a folder itself; check the path")
+    check_not_read_only(path)
+    _check_not_a_checkpoint(path)
+    with explained("write", path):
+        if not _is_stream(path):
+            with _draft(path):
+                pass
 
 
 def write_text(path: Path, text: str) -> None:
-    """Write UTF-8. The file holds either all its old content or all the new, whenever the process stops."""
+    """Write a result in UTF-8, as `write_bytes` does."""
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Write a result. It never takes the place of a checkpoint, or of a read-only file."""
+    _check_not_a_checkpoint(path)
+    replace_file(path, data)
+
+
+def replace_file(path: Path, data: bytes) -> None:
+    """The file holds either all its old content or all the new, whenever the process stops."""
+    check_not_read_only(path)
     with explained("write", path):
-        if path.exists() and not path.is_file():
-            path.write_text(text, "utf-8")
+        if _is_stream(path):
+            path.write_bytes(data)
             return
         target = path.resolve()
-        draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
-        try:
-            with draft.open("x", encoding="utf-8", newline="") as file:
-                file.write(text)
+        with _draft(target) as draft:
+            with draft.open("wb") as file:
+                file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+
+
+def _is_stream(path: Path) -> bool:
+    return path.exists() and not path.is_file()
+
+
+@contextmanager
+def _draft(path: Path) -> Iterator[Path]:
+    """Give a new, empty file beside the one at `path`, and leave none behind."""
+    draft = path.resolve().with_name(f".{uuid.uuid4().hex}.tmp")
+    draft.touch(exist_ok=False)
+    try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,15 +1,12 @@
 """Limits on size, checked before anything is allocated: FLINT aborts the process when memory runs out."""
 
 import math
-import os
-import sys
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import Protocol
 
 from exactub._core.errors import LimitError
+from exactub._core.machine import allowances
 
 BASIS = 2_000_000  # polynomials in a basis
 DIRECT_BASIS = 1_000  # the same for method="mpmath"
@@ -40,20 +37,37 @@ CLUSTER = 256  # eigenvalues refined together
 
 _COUNTED_ORDER = 10**30  # the basis of a higher order is not counted exactly
 _WRITTEN_OUT = 10**7  # a larger count is written with an exponent
+_FREE_SHARE = 0.9  # of what the process has left, that a call may plan to use
+_sharers = 1  # the processes of one study, that draw on the machine's memory together
+
+
+class Crowded(Exception):
+    """The work would fit in memory if this process were alone."""
+
+
+def share_memory(sharers: int) -> None:
+    global _sharers
+    _sharers = sharers
+
+
+def _budget(limit: float, used: int) -> int:
+    return max(int(min(limit / 2, _FREE_SHARE * (limit - used))), 0)
 
 
 def memory() -> int:
-    """Return the bytes that one call may plan to use: half of what the machine allows this process."""
-    allowed = []
-    if sys.platform != "win32":
-        import resource
+    """Return the bytes that one call may plan to use: half of the tightest limit, or less if that much is not free."""
+    return min(_budget(each.limit, each.used) for each in allowances())
 
-        allowed.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-        allowed.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-        for name in ("memory.max", "memory/memory.limit_in_bytes"):
-            with suppress(OSError, ValueError):
-                allowed.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    return min((size for size in allowed if size > 0), default=16 * 2**30) // 2
+
+def fits(size: float) -> bool:
+    """Say whether `size` bytes fit. No answer depends on other workers: where they are in the way, raise `Crowded`."""
+    if size <= SMALL_MEMORY:
+        return True
+    if size > memory():
+        return False
+    if _sharers > 1 and any(size > _budget(each.limit / _sharers, each.used) for each in allowances() if each.shared):
+        raise Crowded
+    return True
 
 
 def rough(count: float) -> str:
@@ -61,7 +75,8 @@ def rough(count: float) -> str:
     if count < _WRITTEN_OUT:
         return f"{round(count):,}"
     exponent, fraction = divmod(math.log10(count), 1)
-    return f"{10**fraction:.1f}e{exponent:.0f}"
+    mantissa = round(10**fraction, 1)
+    return f"1.0e{exponent + 1:.0f}" if mantissa == 10 else f"{mantissa}e{exponent:.0f}"
 
 
 def digits_in(bits: int) -> int:
@@ -83,10 +98,11 @@ def check_bits(bits: int, what: str) -> None:
 
 def check_memory(size: float, what: str, remedy: Callable[[int], str]) -> None:
     """Raise `LimitError` unless `size` bytes fit. `remedy` is told how many bytes would."""
-    if size > SMALL_MEMORY and size > (available := memory()):
+    if not fits(size):
+        available = memory()
         raise LimitError(
             f"{what} needs about {rough(size // 10**6)} MB (limit {rough(available // 10**6)} MB, "
-            f"half of this machine's memory); {remedy(available)}"
+            f"at most half of what this process may use); {remedy(available)}"
         )
 
 

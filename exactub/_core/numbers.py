@@ -1,6 +1,7 @@
 """Exact conversions between the libraries' number types, and the only code that sets a precision."""
 
 import math
+import os
 import re
 import threading
 from collections.abc import Iterable, Iterator
@@ -17,7 +18,6 @@ from numpy.typing import NDArray
 from exactub._core.errors import LimitError, quote
 
 _thread = threading.local()
-_arb_lock = threading.RLock()
 
 
 def to_fmpq(x: Fraction | int) -> fmpq:
@@ -69,19 +69,53 @@ def exact(x: Any) -> fmpq:
     return fmpq(*map(int, mpmath.libmp.to_rational(x._mpf_)))
 
 
+def _to_float(x: Any) -> float:
+    """python-flint has float(fmpq) only from 0.9 on."""
+    return int(x.p) / int(x.q) if isinstance(x, fmpq) else float(x)
+
+
+_as_float = np.frompyfunc(_to_float, 1, 1)
+
+
 def floats(values: Any) -> NDArray[np.float64]:
     """Round rationals, or nested sequences of them, to an array of floats."""
     try:
-        return np.array(values, dtype=object).astype(float)
+        return np.asarray(_as_float(np.array(values, dtype=object)), dtype=float)
     except OverflowError:
         raise LimitError("a number is too large for float64, in which this is done; rescale the problem") from None
 
 
+class _FlintPrecision:
+    """FLINT's precision belongs to the whole process, so one thread at a time may change it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.original: int | None = None  # while it is changed
+
+    def after_fork(self) -> None:
+        """The child lacks the thread that held the lock, and would have put the precision back."""
+        if self.original is not None:
+            flint.ctx.prec = self.original
+        self.lock = threading.RLock()
+        self.original = None
+
+
+_precision = _FlintPrecision()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_precision.after_fork)
+
+
 @contextmanager
 def arb_precision(bits: int) -> Iterator[None]:
-    """Set FLINT's precision. It belongs to the whole process, so this holds a lock, and puts it back."""
-    with _arb_lock, flint.ctx.workprec(bits):
-        yield
+    """Set FLINT's precision under a lock, and put it back."""
+    with _precision.lock:
+        outer = _precision.original
+        _precision.original = outer or flint.ctx.prec
+        try:
+            with flint.ctx.workprec(bits):
+                yield
+        finally:
+            _precision.original = outer
 
 
 def height_bits(x: Fraction) -> int:

@@ -1,5 +1,6 @@
 """Users' lists, vectors and matrices. Being iterable is not enough: a set or a polynomial is no list of its items."""
 
+import re
 from collections.abc import Iterator, Sequence, ValuesView
 from itertools import islice
 from typing import Any
@@ -29,6 +30,8 @@ def is_sequence(value: Any) -> bool:
         return False
     if isinstance(value, Sequence | Iterator | ValuesView):
         return True
+    if isinstance(value, np.void):  # a row of a record array
+        return value.dtype.names is not None
     if isinstance(value, np.ndarray):
         return value.ndim > 0 and not is_a(value, "numpoly.ndpoly")
     return is_a(value, *_VECTORS, *_DENSE_MATRICES, *_SPARSE_MATRICES)
@@ -60,9 +63,28 @@ def read_rows(value: Any, expected: str) -> list[Any]:
         return list(value.tolist())
     if isinstance(value, np.matrix):
         return list(np.asarray(value))
+    _check_order(labels_of(value))
     items = list(islice(value, limits.ITEMS + 1))
     limits.check(len(items), limits.ITEMS, "a list has {} items or more", "give a shorter one")
     return items
+
+
+def labels_of(sequence: Any) -> list[str]:
+    """Return the names that a named tuple or a pandas Series gives its items."""
+    if isinstance(sequence, tuple):
+        return list(getattr(sequence, "_fields", ()))
+    if is_a(sequence, "pandas.Series") and all(isinstance(label, str) for label in sequence.index):
+        return list(sequence.index)
+    return []
+
+
+def _check_order(labels: list[str]) -> None:
+    """x, y, z and x1, x2, … are positions, so as labels they must not contradict the positions of their items."""
+    is_positional = all(re.fullmatch("[xyz]|x[0-9]+", label) for label in labels)
+    if is_positional and labels != sorted(labels, key=lambda label: (len(label), label)):
+        raise InputError(
+            f"items with the labels {quote(labels)} are read by position here; put them in the usual order"
+        )
 
 
 def describe(value: Any) -> str:

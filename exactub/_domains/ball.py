@@ -13,6 +13,7 @@ from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError
 from exactub._core.numbers import to_fmpq, to_sympy
 from exactub._core.pickling import public
+from exactub._core.progress import entry_point
 from exactub._core.rationals import one_float_warning, read_positive
 from exactub._domains.domain import Domain
 from exactub._domains.measure import Mass, Measure, Separable, check_moment
@@ -50,7 +51,7 @@ class _WithRadius(Domain):
     def __repr__(self) -> str:
         keyword, size = self._size
         size_text = "" if size == 1 else f", {keyword}={literal(size)}"
-        return f"{self._tag.title()}({self.dimension}{center_text(self.center)}{size_text})"
+        return f"{type(self).__name__}({self.dimension}{center_text(self.center)}{size_text})"
 
     @property
     def _arguments(self) -> dict[str, Any]:
@@ -80,6 +81,7 @@ class Ball(_WithRadius):
 
     _tag = "ball"
 
+    @entry_point
     def __init__(self, n: int, center: Any = None, radius: Any = None, *, radius_squared: Any = None) -> None:
         if radius is not None and radius_squared is not None:
             raise InputError("give radius or radius_squared, not both")
@@ -102,6 +104,7 @@ class Sphere(_WithRadius):
 
     _tag = "sphere"
 
+    @entry_point
     def __init__(self, n: int, center: Any = None, radius: Any = 1) -> None:
         with one_float_warning():
             self._set_center(n, center)

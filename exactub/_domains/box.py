@@ -18,6 +18,7 @@ from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import height_bits, to_fmpq
 from exactub._core.pickling import public
+from exactub._core.progress import entry_point
 from exactub._core.rationals import one_float_warning, read_number
 from exactub._core.sequences import is_sequence, read_list, read_rows
 from exactub._domains.domain import Domain
@@ -57,6 +58,7 @@ class Box(Domain):
     _tag = "box"
     _pickled = ("sides", "_exponents")
 
+    @entry_point
     def __init__(self, sides: Any, measure: Any = "lebesgue") -> None:
         pairs = read_rows(sides, "a box takes a list of pairs (lo, hi), such as [(-1, 1), (0, 2)]")
         if not pairs:
@@ -107,6 +109,7 @@ class BinaryCube(Domain):
     _tag = "binarycube"
     _pickled = ("sides",)
 
+    @entry_point
     def __init__(self, n: int) -> None:
         self._set(sides=((Fraction(-1), Fraction(1)),) * read_dimension(n))
 

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from exactub._core.arrays import Floats
 from exactub._core.errors import InputError
 from exactub._core.pickling import Pickled
+from exactub._core.progress import entry_point
 from exactub._core.rationals import one_float_warning
 from exactub._domains.measure import Measure
 from exactub._domains.points import read_point
@@ -35,12 +36,14 @@ class Domain(Pickled, ABC):
     def _measure(self) -> Measure:
         return self._make_measure()
 
+    @entry_point
     def contains(self, point: Any) -> bool:
         """Say, exactly, whether a point is in the set. The boundary belongs to it."""
         with one_float_warning():
             x = read_point(point, "the point", self.dimension)
         return region_of(self).contains(x)
 
+    @entry_point
     def sample(self, size: int, rng: Any = None) -> Floats:
         """Return random points of the domain's own measure, in an array of shape (size, n).
 

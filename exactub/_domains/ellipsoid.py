@@ -7,17 +7,22 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from flint import fmpq_poly
 
 from exactub._core.errors import InputError
 from exactub._core.numbers import to_fmpq, to_fraction, to_matrix
 from exactub._core.pickling import public
+from exactub._core.progress import announce, entry_point, report
 from exactub._core.rationals import one_float_warning
 from exactub._domains.domain import Domain
 from exactub._domains.measure import Mass, Measure, check_moment, lower_neighbours
 from exactub._domains.points import Matrix, Point, literal, read_point, read_points
 from exactub._domains.round import RoundMeasure, ball_volume, center_text
 from exactub._poly.polynomial import Exponents, monomial
+
+_FACTOR_BITS = 20
+_LEAST_EXPONENT = -900  # of the largest entry, so that an underflow in another cannot matter
 
 
 @public()
@@ -39,6 +44,7 @@ class Ellipsoid(Domain):
     _tag = "ellipsoid"
     _pickled = ("center", "Q")
 
+    @entry_point
     def __init__(self, Q: Any, center: Any = None) -> None:
         with one_float_warning():
             matrix = read_points(Q, "Q", "row of Q")
@@ -75,6 +81,7 @@ class _EllipsoidMeasure(RoundMeasure):
 
     @cached_property
     def _inverse(self) -> Matrix:
+        announce(self._n**4)
         return tuple(tuple(map(to_fraction, row)) for row in to_matrix(self._matrix).inv().tolist())
 
     def _principal(self, order: Sequence[int]) -> tuple[Matrix, list[Fraction]]:
@@ -101,13 +108,33 @@ class _EllipsoidMeasure(RoundMeasure):
 
 
 def is_positive_definite(matrix: Matrix) -> bool:
-    return len(list(_eliminate(matrix, range(len(matrix))))) == len(matrix)
+    """The matrix must be symmetric."""
+    return _is_plainly_definite(matrix) or len(list(_eliminate(matrix, range(len(matrix))))) == len(matrix)
+
+
+def _is_plainly_definite(matrix: Matrix) -> bool:
+    """Try a quick proof: the matrix is LL' plus a diagonally dominant rest, for an L of short integers."""
+    try:
+        values = np.array([[x.numerator / x.denominator for x in row] for row in matrix])
+        exponent = math.frexp(np.abs(values).max())[1]
+        # The entries are now at most 4^_FACTOR_BITS, and within 1 of the scaled matrix's own.
+        scaled = np.rint(np.ldexp(values, 2 * _FACTOR_BITS - exponent))
+        margin = 2 * len(matrix) * 2**_FACTOR_BITS
+        factor = np.rint(np.linalg.cholesky(scaled - margin * np.eye(len(matrix))))
+    except (OverflowError, np.linalg.LinAlgError):
+        return False
+    if exponent < _LEAST_EXPONENT or not (np.abs(factor) <= 2**_FACTOR_BITS).all():
+        return False
+    rest = scaled - factor @ factor.T  # exactly, as all the sums are of whole numbers and stay under 2^53
+    sums = np.abs(rest).astype(np.int64).sum(axis=1)
+    return bool((2 * rest.diagonal().astype(np.int64) > sums + len(matrix)).all())
 
 
 def _eliminate(matrix: Matrix, order: Sequence[int]) -> Iterator[tuple[list[Fraction], Fraction]]:
     """Yield the columns of L and the pivots d of matrix = L·diag(d)·L' in this order, while the pivots are positive."""
     rest = [list(row) for row in matrix]
-    for j in order:
+    for done, j in enumerate(order):
+        report("factorising Q", done, len(matrix))
         pivot_row = rest[j]
         pivot = pivot_row[j]
         if pivot <= 0:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import islice
 from operator import mul
 
 from exactub._core import limits
@@ -51,18 +52,63 @@ def cone(rows: Sequence[Row]) -> tuple[list[_Vector], list[_Vector]]:
 
 def _cut(rays: _Rays, heights: dict[_Vector, int], bit: int, dimension: int) -> _Rays:
     """Keep the rays on the good side of a row, and add one wherever an edge of the cone crosses it."""
-    kept = {y: zeros if heights[y] else zeros | bit for y, zeros in rays.items() if heights[y] >= 0}
-    above = [y for y in rays if heights[y] > 0]
-    least = dimension - 2  # rows that are 0 on an edge
-    for below in (y for y in rays if heights[y] < 0):
-        near = [zeros & rays[below] for zeros in rays.values() if (zeros & rays[below]).bit_count() >= least]
-        for y in above:
-            # Two rays span an edge of the cone if no third is 0 on all the rows that both are.
-            shared = rays[y] & rays[below]
-            if shared.bit_count() >= least and sum(zeros & shared == shared for zeros in near) == 2:
-                kept[_cancel(below, heights[below], y, heights[y])] = shared | bit
-        limits.check(len(kept), limits.FACES, "the polytope has {} faces or vertices", "simplify it")
+    kept = {}
+    above = {}
+    below = {}
+    for ray, zeros in rays.items():
+        rise = heights[ray]
+        if rise < 0:
+            below[zeros] = ray, rise
+            continue
+        kept[ray] = zeros if rise else zeros | bit
+        if rise:
+            above[zeros] = ray, rise
+    edges = list(islice(_edges(list(above), list(below), list(rays.values()), dimension), limits.FACES + 1))
+    if below:
+        limits.check(
+            len(kept) + len(edges), limits.FACES, "the polytope has {} faces or vertices or more", "simplify it"
+        )
+    for high, low in edges:
+        kept[_cancel(*below[low], *above[high])] = high & low | bit
     return kept
+
+
+def _edges(above: list[int], below: list[int], everyone: list[int], dimension: int) -> Iterator[tuple[int, int]]:
+    """Yield the pairs of rays, one from each list, that span an edge of the cone. A ray is known by its zero rows.
+
+    A simple ray has no more of them than it must, dimension − 1. They are then independent, so it spans an edge with
+    each ray that shares all but one. Other rays span one if no third is 0 on all the rows that both are.
+    """
+    if not below:
+        return
+    shared_rows = dimension - 2
+    simple_above, other_above = _by_simplicity(above, dimension)
+    simple_below, other_below = _by_simplicity(below, dimension)
+    by_ridge = {ridge: low for low in simple_below for ridge in _ridges(low)}
+    for high in simple_above:
+        yield from ((high, by_ridge[ridge]) for ridge in _ridges(high) if ridge in by_ridge)
+    for highs, lows in ((simple_above, other_below), (other_above, simple_below)):
+        yield from ((high, low) for low in lows for high in highs if (high & low).bit_count() == shared_rows)
+    for low in other_below:
+        near = [zeros & low for zeros in everyone if (zeros & low).bit_count() >= shared_rows]
+        for high in other_above:
+            shared = high & low
+            if shared.bit_count() >= shared_rows and sum(zeros & shared == shared for zeros in near) == 2:
+                yield high, low
+
+
+def _by_simplicity(rays: list[int], dimension: int) -> tuple[list[int], list[int]]:
+    simple = [zeros for zeros in rays if zeros.bit_count() == dimension - 1]
+    return simple, [zeros for zeros in rays if zeros.bit_count() != dimension - 1]
+
+
+def _ridges(zeros: int) -> Iterator[int]:
+    """Yield the set of bits without each of them in turn."""
+    rest = zeros
+    while rest:
+        lowest = rest & -rest
+        yield zeros ^ lowest
+        rest ^= lowest
 
 
 def describe(points: Sequence[Point]) -> tuple[list[_Vector], list[_Vector]]:

@@ -13,6 +13,7 @@ from exactub._core.arguments import read_dimension
 from exactub._core.errors import ExactubError, InputError, quote
 from exactub._core.numbers import to_fmpq
 from exactub._core.pickling import public
+from exactub._core.progress import entry_point
 from exactub._core.rationals import is_float, is_irrational, read_number
 from exactub._domains.domain import Domain
 from exactub._domains.measure import Mass, Measure, Tile
@@ -41,6 +42,7 @@ class Moments(Domain):
     _tag = "moments"
     _pickled = ("_n", "function")
 
+    @entry_point
     def __init__(self, n: int, function: Callable[[Exponents], Any]) -> None:
         if not callable(function):
             raise InputError(f"the moments must be given by a function of a tuple of exponents, not {quote(function)}")

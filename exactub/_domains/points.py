@@ -5,9 +5,14 @@ from fractions import Fraction
 from operator import mul
 from typing import Any
 
+import numpy as np
+from flint import fmpq_mat
+
+from exactub._core import limits
 from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError
-from exactub._core.numbers import to_text
+from exactub._core.numbers import to_fmpq, to_text
+from exactub._core.progress import report
 from exactub._core.rationals import one_float_warning, read_number
 from exactub._core.sequences import read_list, read_rows
 
@@ -15,6 +20,8 @@ Point = tuple[Fraction, ...]
 Matrix = tuple[Point, ...]
 Extent = tuple[tuple[Fraction, Fraction], ...]  # (lo, hi) for each coordinate
 Row = Sequence[Fraction | int]  # (b, a_1, …, a_n) stands for b + a·x
+
+_NUMBER_BYTES = 200
 
 
 def height(row: Row, x: Sequence[Any]) -> Any:
@@ -36,8 +43,25 @@ def read_points(value: Any, what: str, each: str) -> Matrix:
         raise InputError(f"{what} cannot be empty; give at least one {each}")
     rows[0] = read_list(rows[0], f"each {each} must be a sequence of numbers")
     n = read_dimension(len(rows[0]))
+    limits.check_memory(len(rows) * n * _NUMBER_BYTES, f"reading {what}", lambda _: "give fewer")
+    known: dict[float, Fraction] = {}
+    points = []
     with one_float_warning():
-        return tuple(read_point(row, f"{each} {i}", n) for i, row in enumerate(rows, 1))
+        for i, row in enumerate(rows, 1):
+            report("reading", i, len(rows))
+            points.append(_read_row(row, f"{each} {i}", n, known))
+    return tuple(points)
+
+
+def _read_row(row: Any, what: str, n: int, known: dict[float, Fraction]) -> Point:
+    """A large array of floats often repeats them, and each takes long to read."""
+    if type(row) is not np.ndarray or row.dtype != np.float64 or row.shape != (n,):
+        return read_point(row, what, n)
+    values = row.tolist()
+    for x in dict.fromkeys(values):
+        if x not in known:
+            known[x] = read_number(x, f"a coordinate of {what}")
+    return tuple(map(known.__getitem__, values))
 
 
 def literal(value: Fraction | Sequence[Any]) -> str:
@@ -48,3 +72,8 @@ def literal(value: Fraction | Sequence[Any]) -> str:
     if not isinstance(value[0], Fraction):
         return f"[{items}]"
     return f"({items},)" if len(value) == 1 else f"({items})"
+
+
+def edge_matrix(points: Sequence[Point], axes: Sequence[int]) -> fmpq_mat:
+    """Return the vectors from the first point to the others as rows, in these coordinates."""
+    return fmpq_mat(len(points) - 1, len(axes), [to_fmpq(x[j] - points[0][j]) for x in points[1:] for j in axes])

@@ -4,25 +4,25 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 from typing import Any, Self
 
 from flint import fmpq, fmpq_mat
 
 from exactub._basis.contract import Monomials
 from exactub._core.errors import InputError, quote
-from exactub._core.numbers import to_fmpq
 from exactub._core.pickling import public
+from exactub._core.progress import entry_point, report
 from exactub._core.rationals import one_float_warning
 from exactub._core.sequences import read_list
 from exactub._domains import hull
 from exactub._domains.box import Box, BoxMeasure
 from exactub._domains.domain import Domain, region_of
 from exactub._domains.measure import Mass, Measure, Tile
-from exactub._domains.points import Point, Row, literal, read_point, read_points
-from exactub._domains.region import Patchwork, Shape
+from exactub._domains.overlap import interiors_meet, meeting_pairs
+from exactub._domains.points import edge_matrix, literal, read_point, read_points
+from exactub._domains.region import Patchwork, Shape, extent_of
 from exactub._domains.simplex import Simplex, SimplexMeasure, Vertices, mixed_means
-from exactub._poly.polynomial import Exponents, monomial
+from exactub._poly.polynomial import Exponents
 
 
 @public()
@@ -43,11 +43,13 @@ class Polytope(Domain):
     _tag = "polytope"
     _pickled = ("vertices",)
 
+    @entry_point
     def __init__(self, vertices: Any) -> None:
         points = sorted(set(read_points(vertices, "the vertices of a polytope", "vertex")))
         self._set(vertices=hull.extreme(points))
 
     @classmethod
+    @entry_point
     def from_inequalities(cls, A: Any, b: Any) -> Self:
         """Return the polytope {x : A·x ≤ b}. Write an equation as two inequalities."""
         with one_float_warning():
@@ -79,7 +81,7 @@ class _PolytopeMeasure(Measure):
     def __init__(self, vertices: Vertices) -> None:
         self._vertices = vertices
         self._n = len(vertices[0])
-        reduced, rank = _edges(vertices, range(self._n)).rref()
+        reduced, rank = edge_matrix(vertices, range(self._n)).rref()
         directions = reduced.tolist()[:rank]
         # These coordinates fix the others on the affine hull. A volume in them is √stretch times larger on the hull.
         self._free = [next(j for j, x in enumerate(row) if x) for row in directions]
@@ -97,7 +99,7 @@ class _PolytopeMeasure(Measure):
     def _volumes(self) -> list[fmpq]:
         """The volume of each simplex in the free coordinates."""
         unit = math.factorial(len(self._free))
-        return [abs(_edges(simplex, self._free).det()) / unit for simplex in self.support.simplices]
+        return [abs(edge_matrix(simplex, self._free).det()) / unit for simplex in self.support.simplices]
 
     @cached_property
     def mass(self) -> Mass:
@@ -131,12 +133,13 @@ class DisjointUnion(Domain):
     _tag = "disjointunion"
     _pickled = ("parts",)
 
+    @entry_point
     def __init__(self, parts: Any) -> None:
         given = _read_parts(parts)
-        shapes = [shape for part in given for shape in region_of(part).shapes]
-        for (i, first), (j, second) in combinations(enumerate(shapes, 1), 2):
-            if _overlap(first, second):
-                raise InputError(f"parts {i} and {j} of the union overlap; cut one so that they at most touch")
+        extents = [part.sides if isinstance(part, Box) else extent_of(part.vertices) for part in given]
+        for i, j in meeting_pairs(extents):
+            if interiors_meet(region_of(given[i]).shapes[0], region_of(given[j]).shapes[0]):
+                raise InputError(f"parts {i + 1} and {j + 1} of the union overlap; cut one so that they at most touch")
         self._set(parts=tuple(given))
 
     @property
@@ -180,12 +183,13 @@ class _UnionMeasure(Measure):
 
     def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
         sums = [fmpq(0)] * len(exponents)
-        for part, share in self._shares:
+        for done, (part, share) in enumerate(self._shares):
+            report("integrating", done, len(self._parts))
             sums = [total + share * mean for total, mean in zip(sums, part.means(exponents), strict=True)]
         return sums
 
 
-def _read_parts(value: Any) -> list[Domain]:
+def _read_parts(value: Any) -> list[Box | Simplex | Polytope]:
     parts: list[Any] = []
     for item in read_list(value, "a union takes a list of boxes, simplices and polytopes"):
         if isinstance(item, DisjointUnion):
@@ -198,27 +202,12 @@ def _read_parts(value: Any) -> list[Domain]:
         is_plain_box = isinstance(part, Box) and part.measure == "lebesgue"
         if not is_plain_box and not isinstance(part, Simplex | Polytope):
             raise InputError(f"part {i} must be a Box, Simplex or Polytope with Lebesgue measure, not {quote(part)}")
-        if part._measure.monomials != Monomials([None] * parts[0].dimension):
+        if part.dimension != parts[0].dimension or _is_flat(part):
             raise InputError(f"part {i} of the union is flat or of another dimension; give all the same, full one")
     return parts
 
 
-def _edges(points: Sequence[Point], axes: Sequence[int]) -> fmpq_mat:
-    """Return the vectors from the first point to the others as rows, in these coordinates."""
-    return fmpq_mat(len(points) - 1, len(axes), [to_fmpq(x[j] - points[0][j]) for x in points[1:] for j in axes])
-
-
-def _overlap(first: Shape, second: Shape) -> bool:
-    """Say whether the common part of two polytopes has an interior."""
-    common = [(max(a[0], b[0]), min(a[1], b[1])) for a, b in zip(first.extent, second.extent, strict=True)]
-    if any(lo >= hi for lo, hi in common):
-        return False
-    if not first.faces and not second.faces:
-        return True
-    n = len(common)
-    sides: list[Row] = []
-    for j, (lo, hi) in enumerate(common):
-        axis = monomial(n, j)
-        sides += [(-lo, *axis), (hi, *(-x for x in axis))]
-    vertices, _ = hull.corners([*first.faces, *second.faces, *sides])
-    return len(vertices) > n and _edges(vertices, range(n)).rank() == n
+def _is_flat(part: Box | Simplex | Polytope) -> bool:
+    if isinstance(part, Box):
+        return any(lo == hi for lo, hi in part.sides)
+    return 0 in part._measure.monomials.caps

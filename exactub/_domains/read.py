@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from exactub._core.errors import InputError, quote
-from exactub._core.foreign import is_a
-from exactub._core.sequences import describe, is_sequence, read_list
+from exactub._core.sequences import describe, is_sequence, labels_of, read_list
 from exactub._domains.ball import Ball, Sphere
 from exactub._domains.box import Box
 from exactub._domains.domain import Domain
@@ -36,10 +35,14 @@ class AnyDimension:
 
 @dataclass(frozen=True)
 class NamedSides:
-    """A box whose sides carry the names of their variables."""
+    """A box whose sides carry the names of their variables.
+
+    If they are `also_ordered`, as in a named tuple, names that mean nothing to f are only labels.
+    """
 
     names: list[Any]
     sides: list[Any]
+    also_ordered: bool = False
 
     def check_not_ends(self) -> None:
         """Refuse {"lb": (0, 2), "ub": (1, 5)}, where nothing else says that these are variables."""
@@ -69,11 +72,13 @@ def classify(value: Any) -> Domain | AnyDimension | NamedSides:
             f"the domain must be {', '.join(map(repr, _NAMED))}, a list of pairs (lo, hi), or an object such as "
             f"Ball(2), not {describe(value)}"
         )
+    labels = labels_of(value)
+    if labels and any(map(is_sequence, value)):
+        return NamedSides(labels, list(value), also_ordered=True)
     items = read_list(value, "a box takes a list of pairs (lo, hi)")
     if len(items) == 2 and not any(map(is_sequence, items)):
         return Box([items])
-    labels = _labels(value)
-    return NamedSides(labels, items) if labels else Box(items)
+    return Box(items)
 
 
 def read_domain(value: Any, n: int = 1) -> Domain:
@@ -92,12 +97,3 @@ def _named(name: str) -> Callable[[int], Domain]:
     if make is None:
         raise InputError(f"no domain is named {quote(name)}; the names are {', '.join(map(repr, _NAMED))}")
     return make
-
-
-def _labels(sequence: Any) -> list[str]:
-    """Return the names that a named tuple or a pandas Series gives its items."""
-    if isinstance(sequence, tuple):
-        return list(getattr(sequence, "_fields", ()))
-    if is_a(sequence, "pandas.Series") and all(isinstance(label, str) for label in sequence.index):
-        return list(sequence.index)
-    return []

@@ -16,7 +16,7 @@ from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError
 from exactub._core.numbers import to_fraction, to_matrix
 from exactub._core.pickling import public
-from exactub._core.progress import report
+from exactub._core.progress import announce, entry_point, report
 from exactub._core.rationals import is_number
 from exactub._domains import hull
 from exactub._domains.domain import Domain
@@ -55,6 +55,7 @@ class Simplex(Domain):
     _tag = "simplex"
     _pickled = ("vertices",)
 
+    @entry_point
     def __init__(self, vertices: Any) -> None:
         if is_number(vertices):
             self._set(vertices=standard_vertices(read_dimension(vertices)))
@@ -117,8 +118,10 @@ class SimplexMeasure(OrthogonalMeasure):
 
     @property
     def mass(self) -> Mass:
-        size = fmpq(1) if self._is_standard else to_matrix(self._placement.rows).det()
-        return Mass(abs(size) / math.factorial(self._n))
+        if self._is_standard:
+            return Mass(fmpq(1, math.factorial(self._n)))
+        announce(self._n**4)
+        return Mass(abs(to_matrix(self._placement.rows).det()) / math.factorial(self._n))
 
     def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
         return mixed_means([(self._vertices, fmpq(1))], exponents)

@@ -176,7 +176,7 @@ def lower_bound(
     cell_bytes = size * (_INTEGER_BYTES + int(span * units).bit_length() // 4)
     cell_work = size * (sum(degrees) + 4) // 4 + 4 * n
     done = cell_work * _LONG
-    if done > work or 8 * cell_bytes > limits.memory():
+    if done > work or not limits.fits(8 * cell_bytes):
         return None, 0
 
     root = coefficients(p, degrees, unit)[..., None]
@@ -196,7 +196,7 @@ def lower_bound(
             upper = min(upper, offer(point))
         enough = math.ceil((upper - tol) / unit) - base
         pool.add(cells, enough)
-        if not pool.has_under(enough) or done >= work or 4 * pool.held * cell_bytes > limits.memory():
+        if not pool.has_under(enough) or done >= work or not limits.fits(4 * pool.held * cell_bytes):
             return (pool.lowest() + base) * unit, done
         report("bracketing", done, work)
         taken = pool.take()

@@ -7,8 +7,8 @@ import numpy as np
 
 from exactub._core.arguments import read_integer
 from exactub._core.arrays import Floats
-from exactub._core.errors import InputError, quote
-from exactub._core.progress import report, showing
+from exactub._core.errors import InputError, PrecisionError, quote
+from exactub._core.progress import entry_point, report
 from exactub._core.rationals import one_float_warning, read_positive
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._minimum.bracket import Bracket
@@ -30,6 +30,7 @@ _QUICK_SPARSE_BASIS = 1100
 _QUICK_DENSE_BASIS = 100
 
 
+@entry_point
 def minimize(
     f: Any,
     domain: Any,
@@ -79,21 +80,28 @@ def minimize(
             "leave tol out, or take a box around the set for a lower bound that may not be tight"
         )
     r = _quick_order(problem) if r is None else read_integer(r, "the order r", 0)
-    with showing(progress):
-        landscapes = [Landscape(problem.f, shape) for shape in problem.region.shapes]
-        judge = Judge(problem.f, landscapes)
-        bound = Bound(Settings(_DPS).solve(problem, r).claim)
-        ends = judge.distinct(_descend(landscapes, bound.density.sample(samples, rng), starts))
-        lower = None
-        if width is not None:
-            bracket = Bracket(problem.f, problem.region.cells, ends[0].point, width, max_work)
-            lower = bracket.lower
-            if bracket.value < ends[0].value:
-                ends = judge.distinct([End(bracket.point, bracket.value), *ends])
+    landscapes = [Landscape(problem.f, shape) for shape in problem.region.shapes]
+    judge = Judge(problem.f, landscapes)
+    bound = Bound(Settings(_DPS).solve(problem, r).claim)
+    ends = judge.distinct(_descend(landscapes, bound.density.sample(samples, rng), starts))
+    lower = None
+    if width is not None:
+        bracket = Bracket(problem.f, problem.region.cells, ends[0].point, width, max_work)
+        lower = bracket.lower
+        if bracket.value < ends[0].value:
+            ends = judge.distinct([End(bracket.point, bracket.value), *ends])
+    for end in ends:
+        _check(problem, end)
     best = ends[0]
     others = tuple((end.point, end.value) for end in ends[1:])
     minimizers = tuple(end.point for end in ends if judge.is_tie(end, best))
     return Minimum(best.point, best.value, others, minimizers, bound, lower, width)
+
+
+def _check(problem: Problem, end: End) -> None:
+    """The local search is not trusted."""
+    if not problem.region.contains(end.point) or problem.f(end.point) != end.value:
+        raise PrecisionError("the search gave a false point, so nothing was proved; please report this as a bug")
 
 
 def _quick_order(problem: Problem) -> int:

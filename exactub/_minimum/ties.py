@@ -19,8 +19,9 @@ from exactub._poly.polynomial import Polynomial
 
 _FLOAT_RESOLUTION = 10**12  # values closer than the size of f over this may be the same to a search in floats
 _NUDGE = Fraction(1, 10**12)  # the relative change of a coordinate that makes no difference
-_NEWTON_STEPS = 80  # where the Hessian is singular, each gains only a constant factor
+_NEWTON_STEPS = 80  # where f is flatter along one axis than another, each gains only a constant factor
 _SETTLED = Fraction(1, 10**5)  # a Newton step under this share of a nudge ends the iteration
+_SINGULAR = 1e-10  # a direction of less curvature runs along a curve of minimisers
 _GRID_BITS = 80  # coordinates are kept to this many bits of the point's size
 
 
@@ -97,14 +98,22 @@ class Judge:
         shape = self._homes(end.point)[0].shape
         for _ in range(_NEWTON_STEPS):
             step = self._newton_step(end.point, shape)
-            point = shape.snap(tuple(x + d for x, d in zip(end.point, step, strict=True)))
-            value = self._value(point)
-            if value >= end.value:
-                break
-            end = End(point, value)
-            if max(map(abs, step)) <= _SETTLED * max(self._nudges(point, shape)):
+            start = end
+            end = self._along(start, step, shape)
+            if end is start or max(map(abs, step)) <= _SETTLED * max(self._nudges(end.point, shape)):
                 break
         return end
+
+    def _along(self, start: End, step: Sequence[Fraction], shape: Shape) -> End:
+        """Return the best multiple of the step. Where f is as flat as x^m, that is m − 1."""
+        best = start
+        for multiple in range(1, self._poly.total_degree()):
+            point = shape.snap(tuple(x + multiple * d for x, d in zip(start.point, step, strict=True)))
+            value = self._value(point)
+            if value >= best.value:
+                break
+            best = End(point, value)
+        return best
 
     def _newton_step(self, point: Point, shape: Shape) -> list[Fraction]:
         """Coordinates at an end of their range stay there."""
@@ -113,14 +122,16 @@ class Judge:
         x = list(map(to_fmpq, point))
         gradient = [self._slopes[j](*x) for j in free]
         hessian = [[self._slopes[i].derivative(j)(*x) for j in free] for i in free]
-        steepest = max(map(abs, gradient), default=0)
-        sharpest = max((abs(entry) for row in hessian for entry in row), default=0)
-        if not steepest or not sharpest:
+        # Each equation is divided by its own largest coefficient, as their sizes may be far apart.
+        sizes = [max(map(abs, row)) or fmpq(1) for row in hessian]
+        slopes = [slope / size for slope, size in zip(gradient, sizes, strict=True)]
+        length = max(map(abs, slopes), default=0)
+        if not length:
             return step
-        matrix = floats([[entry / sharpest for entry in row] for row in hessian])
-        solution = np.linalg.lstsq(matrix, floats([entry / steepest for entry in gradient]))[0]
-        grid = fmpq(2) ** (log2(max(*map(abs, x), steepest / sharpest)) - _GRID_BITS)
+        matrix = floats([[entry / size for entry in row] for row, size in zip(hessian, sizes, strict=True)])
+        solution = np.linalg.lstsq(matrix, floats([slope / length for slope in slopes]), rcond=_SINGULAR)[0]
+        grid = fmpq(2) ** (log2(max(*map(abs, x), length)) - _GRID_BITS)
         for j, share in zip(free, solution.tolist(), strict=True):
-            target = x[j] - exact(share) * steepest / sharpest
+            target = x[j] - exact(share) * length
             step[j] = to_fraction((target / grid).round() * grid - x[j])
         return step

@@ -10,6 +10,7 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from exactub._core import limits
 from exactub._core.errors import InputError
 from exactub._core.numbers import to_fmpq, to_fraction
+from exactub._core.progress import announce
 from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms
 
 # Results under these sizes are within every limit, so they are not counted exactly.
@@ -17,6 +18,11 @@ _SURELY_SMALL_BITS = 10_000
 _SURELY_SMALL_TERMS = 10_000
 _EXPONENT_BITS = 16  # that FLINT keeps for each variable of each term
 _WORD_BITS = 64
+_FLINT_COPIES = 2  # of a polynomial, while it is computed
+# For a term of f in Python: its objects, each of its exponents, and the copies of its coefficient.
+_TERM_BYTES = 1_000
+_EXPONENT_BYTES = 16
+_OWN_COPIES = 8
 
 
 def check_variables(n: int) -> None:
@@ -35,6 +41,16 @@ def check_size(n: int, degree: int, terms: int, bits: int, what: str = "f, multi
     limits.check_bits(bits, f"a coefficient of {what}")
     most = min(limits.TERMS, limits.EXPANSION_BITS // (bits + _EXPONENT_BITS * n + 1))
     limits.check(terms, most, what + " has up to {} terms", "lower the degree or the number of variables")
+    needed = terms * _FLINT_COPIES * (_WORD_BITS + bits + _EXPONENT_BITS * n) // 8
+    limits.check_memory(needed, what, lambda _: "lower the degree or the number of variables")
+
+
+def as_objective(names: Sequence[str], f: "Expanded") -> Polynomial:
+    """Return the user's f, unless it could not be held in all the forms that a bound needs at once."""
+    bits = max(f.norm, f.denominator).bit_length()
+    needed = len(f.poly) * (_TERM_BYTES + _EXPONENT_BYTES * len(names) + bits * _OWN_COPIES // 8)
+    limits.check_memory(needed, "f, multiplied out,", lambda _: "lower the degree or the number of variables")
+    return from_mpoly(names, f.poly)
 
 
 def to_mpoly(f: Polynomial) -> fmpq_mpoly:
@@ -157,6 +173,7 @@ class Expanded:
         check_size(n, degree, terms, bits)
         work = products * (1 + bits // _WORD_BITS)
         limits.check(work, limits.PRODUCT_WORK, "multiplying f out takes {} operations", "lower the degree")
+        announce(10 * work)
 
 
 def compose(f: Polynomial, images: Sequence[Expanded]) -> Polynomial:

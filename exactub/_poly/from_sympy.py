@@ -9,8 +9,8 @@ from exactub._core.errors import InputError, quote
 from exactub._core.foreign import is_a
 from exactub._core.rationals import read_number
 from exactub._core.sequences import describe
-from exactub._poly.algebra import Expanded, context
-from exactub._poly.polynomial import Polynomial, from_mpoly
+from exactub._poly.algebra import Expanded, as_objective, context
+from exactub._poly.polynomial import Polynomial
 
 SYMBOLS = ("sympy.Symbol", "sympy.Indexed")
 _RING_ELEMENTS = ("sympy.polys.rings.PolyElement", "sympy.polys.fields.FracElement")
@@ -38,7 +38,7 @@ def from_sympy(f: Any, whole: bool) -> tuple[Polynomial, bool]:
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"f holds two different SymPy symbols named {twice!r}; make both with the same assumptions")
-    result = from_mpoly(names, _expand(expression, symbols).poly)
+    result = as_objective(names, _expand(expression, symbols))
     return result, bool(declared) and len(declared) == len(symbols)
 
 

@@ -16,8 +16,8 @@ from collections.abc import Callable, Iterator, Sequence
 from exactub._core import limits
 from exactub._core.errors import InputError
 from exactub._core.rationals import read_decimal
-from exactub._poly.algebra import Expanded, context
-from exactub._poly.polynomial import Polynomial, from_mpoly
+from exactub._poly.algebra import Expanded, as_objective, context
+from exactub._poly.polynomial import Polynomial
 from exactub._poly.source import CLOSING, Source
 from exactub._poly.tokens import Token
 
@@ -34,7 +34,7 @@ def parse(text: str, declared: Sequence[str] = ()) -> tuple[Polynomial, bool]:
         raise InputError("f is empty; give a polynomial such as 'x^2 - x*y'")
     result = _PolynomialParser(source).whole()
     names = [source.spellings.get(name, name) for name in source.names]
-    return from_mpoly(names, result.poly), source.ordered
+    return as_objective(names, result), source.ordered
 
 
 class _PolynomialParser:
@@ -86,6 +86,7 @@ class _PolynomialParser:
 
     def check_unwritten_product(self, divided: bool) -> None:
         before, token = self.tokens[self.next - 1 : self.next + 1]
+        self.source.check_factor(self.next - 1)
         if divided:
             self.source.fail(token, "may be above or below the line; write (1/2)*x or x/2, and a/(b*c) for a divisor")
         if _BREAK.search(self.source.text, before.stop, token.start):

@@ -8,15 +8,19 @@ from typing import Any
 
 from flint import fmpq_mpoly
 
+from exactub._core import limits
 from exactub._core.arguments import is_integer, read_integer
 from exactub._core.errors import InputError
-from exactub._core.numbers import to_fraction, to_sympy, to_text
+from exactub._core.numbers import height_bits, to_fraction, to_sympy, to_text
 from exactub._core.pickling import Pickled, public
+from exactub._core.progress import entry_point
 from exactub._core.rationals import one_float_warning, read_number
 from exactub._core.sequences import is_sequence, read_list
 
 Exponents = tuple[int, ...]
 Terms = dict[Exponents, Fraction]
+
+_VALUE_DIGITS = 100 * limits.DIGITS
 
 
 def read_exponents(value: Any, what: str) -> Exponents:
@@ -55,6 +59,7 @@ class Polynomial(Pickled):
         """The total degree; 0 for any constant."""
         return sum(self._items[0][0]) if self._items else 0
 
+    @entry_point
     def to_sympy(self) -> Any:
         """Return the same polynomial as a SymPy expression."""
         import sympy
@@ -70,6 +75,8 @@ class Polynomial(Pickled):
             raise InputError(f"give one number for each of {', '.join(self.variables)}, not {len(point)}")
         with one_float_warning():
             at = [read_number(x, "a coordinate") for x in point]
+        bits = self.degree * max(map(height_bits, at), default=0)
+        limits.check(limits.digits_in(bits), _VALUE_DIGITS, "the value has up to {} digits", "round the point")
         return sum((c * math.prod(map(pow, at, powers)) for powers, c in self._items), Fraction(0))
 
     def __neg__(self) -> "Polynomial":

@@ -89,6 +89,7 @@ def _is_function(f: Any) -> bool:
 
 
 def _from_dict(f: Mapping[Any, Any], coordinates: Coordinates) -> Polynomial:
+    check_size(0, 0, len(f), 0, "f")
     terms: Terms = {}
     for key, value in f.items():
         powers = read_exponents(key, "the exponents in a key of f")

@@ -1,17 +1,26 @@
 """The text of f as tokens: its head, its names, and the places where it could be read in two ways."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
+from exactub._core import limits
 from exactub._core.errors import InputError, quote
+from exactub._core.progress import report
 from exactub._poly.names import appearance, canonical, foreign_letter
 from exactub._poly.tokens import Token, tokens
 
 CLOSING = {"(": ")", "[": "]", "{": "}"}
+_CLOSERS = frozenset(CLOSING.values())
+_INDEX_DEPTH = 1  # the brackets of x(1) are no nesting
+_BATCH = 2**14
+_TOKEN_BYTES = 250
 _CONSTANTS = re.compile("pi|Pi|PI|π|inf|Inf|oo|nan|NaN")
 _FUNCTIONS = re.compile("(a|arc)?(sin|cos|tan|cot)h?|exp|ln|log(2|10)?|sqrt|abs|sign|min|max|sum", re.IGNORECASE)
+_WORDS = re.compile(
+    "(mini|maxi)(mi[sz]e|mum)|sup|arg(min|max)|find|solve|return|subject|where|for|if|else|and|or|mod", re.IGNORECASE
+)
 _USUAL = re.compile("[xyz][0-9]*")
 _VARIANT = re.compile(r"\\var|[ϕϑϵϱϖϰ]")  # the second forms of Greek letters
 _FORTRAN_EXPONENT = re.compile("[dD][-+]?[0-9]")
@@ -53,7 +62,7 @@ class Source:
 
     def __init__(self, text: str, declared: Sequence[str]) -> None:
         self.text = text
-        self.tokens = list(tokens(text, declared))
+        self.tokens = _within_limits(tokens(text, declared), len(text))
         self._head = self._take_head()
         self.ordered = len(self._head) > 1
         self.spellings = {canonical(name): name for name in (*self._head, *declared)}
@@ -117,7 +126,7 @@ class Source:
             return
         if name.strip("_") != name:
             self.fail(token, "is not understood; write a subscript right after its letter, and as a number: x_1^2")
-        if self._is_function(name):
+        if self._is_function(token):
             self.fail(token, "is a function, and f must be a polynomial; for a product, write * before the bracket")
         if _CONSTANTS.fullmatch(name) or "π" in name:
             self.fail(token, "is not rational; put a close fraction or decimal in its place")
@@ -127,7 +136,10 @@ class Source:
         if len(parts) > 1 and self._may_be_factors(parts):
             self.fail(token, f"may be one name or a product; write {'*'.join(parts)}, or list the name in variables=")
 
-    def _is_function(self, name: str) -> bool:
+    def _is_function(self, token: Token) -> bool:
+        if re.match(rf"({_FUNCTIONS.pattern})\[|sqrt[0-9]", self.text[token.start : token.stop], re.IGNORECASE):
+            return True
+        name = token.text
         applied = re.fullmatch(f"({_FUNCTIONS.pattern})(?P<argument>.*)", name, re.IGNORECASE)
         if applied and (not applied["argument"] or self._is_known(applied["argument"])):
             return True
@@ -162,6 +174,17 @@ class Source:
             if foreign_letter(name) and appearance(name).isascii() and re.search("[a-zA-Z]", name):
                 self.fail(token, f"mixes Latin letters with the {foreign_letter(name)}; type it again")
 
+    def check_factor(self, position: int) -> None:
+        """Refuse the token at this position, which no operator follows, if it may be no factor of a product."""
+        token, following = self.tokens[position : position + 2]
+        if token.kind != "name":
+            return
+        if token.text not in self.spellings and _WORDS.fullmatch(token.text):
+            self.fail(token, "may be a word or a variable; give just the polynomial, or write * after the variable")
+        is_exponent = position > 0 and self.tokens[position - 1].text == "^"
+        if following.text == "[" and token.stop == following.start and not token.text[-1].isdigit() and not is_exponent:
+            self.fail(token, "may have an index or a factor after it; write an index as a number, 0 or more, or put *")
+
     def check_number(self, position: int) -> None:
         """Refuse the number at this position if its exponent may be a variable, or the next variable its exponent."""
         token, following = self.tokens[position : position + 2]
@@ -193,7 +216,7 @@ class Source:
         return "." in number.text and is_tight
 
     def unexpected(self, token: Token) -> NoReturn:
-        if token.text in CLOSING.values():
+        if token.text in _CLOSERS:
             self.fail(token, "closes no bracket of its kind; remove it, or add the opening one")
         if token.text == "," and self.text[token.start - 1 : token.stop + 1].replace(",", "").isdigit():
             self.fail(token, "cannot stand in f; write a decimal with a point, as 0.26, and no mark between thousands")
@@ -206,6 +229,23 @@ class Source:
 
     def place(self, token: Token) -> Place:
         return Place(self.text, token.start)
+
+
+def _within_limits(stream: Iterable[Token], length: int) -> list[Token]:
+    """Return the tokens, but stop as soon as they are too many or too deeply nested."""
+    found: list[Token] = []
+    depth = 0
+    for token in stream:
+        found.append(token)
+        if token.text in CLOSING:
+            depth += 1
+            limits.check(depth - _INDEX_DEPTH, limits.NESTING, "f nests brackets {} deep or more", "multiply some out")
+        elif token.text in _CLOSERS:
+            depth -= 1
+        if len(found) % _BATCH == 0:
+            report("reading f", token.start, length)
+            limits.check_memory(len(found) * _TOKEN_BYTES, "the text of f", lambda _: "shorten it")
+    return found
 
 
 def _is_call(name: Token, following: Token) -> bool:

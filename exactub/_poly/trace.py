@@ -9,8 +9,8 @@ import numpy as np
 
 from exactub._core.errors import ExactubError, InputError, quote
 from exactub._core.rationals import read_number
-from exactub._poly.algebra import Expanded, context
-from exactub._poly.polynomial import Polynomial, constant, from_mpoly
+from exactub._poly.algebra import Expanded, as_objective, context
+from exactub._poly.polynomial import Polynomial, constant
 
 _OF_ARRAYS = (np.sum, np.prod, np.mean, np.dot, np.vdot, np.inner, np.einsum, np.cumsum, np.cumprod, np.size)
 _WHERE = "in the function"
@@ -155,5 +155,5 @@ def trace(function: Callable[..., Any], names: Sequence[str], *, packed: bool, a
     if refusals.function or (refusals.conversion and not isinstance(result, _Symbol)):
         raise InputError(f"f caught the error of a step that works only on numbers, and went on without it; {remedy}")
     if isinstance(result, _Symbol):
-        return from_mpoly(names, result._value.poly)
+        return as_objective(names, result._value)
     return constant(names, read_number(result, "what f returns"))

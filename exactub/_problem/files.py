@@ -10,9 +10,11 @@ from decimal import Decimal
 from typing import Any
 
 from exactub._core.errors import InputError, LimitError, quote
-from exactub._core.files import parse_json, read_path, read_stream, read_text
+from exactub._core.files import decode, explained, parse_json, read_path, read_stream, read_text
 from exactub._core.pickling import Pickled, public
+from exactub._core.progress import entry_point
 from exactub._domains.domain import Domain
+from exactub._poly.names import is_name
 from exactub._poly.polynomial import Polynomial
 from exactub._poly.variables import read_names
 from exactub._problem.poema import read_poema
@@ -20,6 +22,7 @@ from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
 
 _KEYS = ("f", "variables", "domain", "maximize")
+_INPUT = "standard input"
 _LOOKS_LIKE_JSON = re.compile(r'\s*\{\s*"')
 _LOOKS_LIKE_TOML = re.compile(r"""^[^\S\n]*(f\s*=\s*["']|(domain|variables)\s*=|\[domain\])""", re.MULTILINE)
 _EATEN_COMMAND = re.compile(r"[\b\f]|\t(imes|heta|au|frac)|\r(ight|ho)|\nu")  # LaTeX, after TOML's escapes
@@ -41,12 +44,20 @@ class ProblemFile(Pickled):
     _pickled = ("f", "domain", "variables", "maximize")
 
 
+@entry_point
 def read_problem(path: Any) -> ProblemFile:
     """Read a TOML file, a text file with just f, or a POEMA JSON file; "-" is standard input. Nothing is executed."""
     if isinstance(path, str) and path == "-":
-        return _parse(read_stream(sys.stdin.buffer, "standard input"), "standard input", "")
+        return _parse(_standard_input(), _INPUT, "")
     file = read_path(path)
     return _parse(read_text(file), str(file), file.suffix.lower())
+
+
+def _standard_input() -> str:
+    if sys.stdin is None or sys.stdin.closed:
+        raise InputError(f"{_INPUT} is closed; pipe a problem into it, or give a file")
+    with explained("read", _INPUT):
+        return decode(read_stream(sys.stdin.buffer, _INPUT), _INPUT)
 
 
 def _parse(text: str, name: str, suffix: str) -> ProblemFile:
@@ -81,6 +92,7 @@ def _toml(text: str) -> ProblemFile:
         raise InputError(f"this is not TOML: {error}; put text in straight quotes, and LaTeX in single ones") from None
     if stray := [key for key in data if key not in _KEYS]:
         raise InputError(f"the key {quote(stray[0])} is unknown; the keys are {', '.join(_KEYS)}")
+    _check_placement(data.get("domain"))
     f = data.get("f")
     maximize = data.get("maximize", False)
     if not isinstance(f, str) or not isinstance(maximize, bool):
@@ -93,3 +105,15 @@ def _toml(text: str) -> ProblemFile:
     if "domain" not in data:
         return ProblemFile(f, None, names, maximize)
     return _posed(pose(f, data["domain"], names, maximize))
+
+
+def _check_placement(domain: Any) -> None:
+    """In TOML, every key below [domain] belongs to it."""
+    if not isinstance(domain, dict):
+        return
+    for key, value in domain.items():
+        is_side = isinstance(value, list) and not any(isinstance(end, str) and is_name(end) for end in value)
+        if key in _KEYS and not is_side:
+            raise InputError(
+                f"{key} stands below [domain], and so is taken for a side of the box; move it above that line"
+            )

@@ -4,6 +4,7 @@ from typing import Any
 
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
+from exactub._core.progress import entry_point
 from exactub._domains.domain import measure_of
 from exactub._domains.read import read_domain
 from exactub._poly.algebra import to_mpoly
@@ -11,6 +12,7 @@ from exactub._poly.polynomial import read_exponents
 from exactub._problem.pose import pose
 
 
+@entry_point
 def moment(domain: Any, exponents: Any) -> Any:
     """Return the integral of a monomial over a domain, as an exact SymPy number.
 
@@ -32,6 +34,7 @@ def moment(domain: Any, exponents: Any) -> Any:
     return measure.mass.times(measure.means([powers])[0])
 
 
+@entry_point
 def integrate(f: Any, domain: Any, *, variables: Any = None) -> Any:
     """Return the integral of a polynomial over a domain, as an exact SymPy number.
 

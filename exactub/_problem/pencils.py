@@ -16,6 +16,7 @@ from exactub._core.arrays import Floats, Sparse
 from exactub._core.errors import InputError, LimitError, quote
 from exactub._core.numbers import bits_for, to_mpf
 from exactub._core.pickling import public
+from exactub._core.progress import entry_point
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._poly.polynomial import Exponents, Polynomial, from_mpoly, from_terms
 from exactub._problem.pose import pose
@@ -52,6 +53,7 @@ class Matrices:
         return self._problem.measure.mass.factor()
 
     @cached_property
+    @entry_point
     def polynomials(self) -> list[Polynomial]:
         """The basis itself, in the problem's variables."""
         names = self._problem.f.variables
@@ -60,6 +62,7 @@ class Matrices:
         basis = orthogonal_basis(self._problem, sum(self.basis[-1]))
         return [from_mpoly(names, basis.combine({i: scale})) for i, scale in enumerate(basis.monic_scales())]
 
+    @entry_point
     def to_numpy(self) -> tuple[Floats, Floats]:
         """Return factor·A and factor·B, rounded to the nearest float64."""
         factor = self._problem.measure.mass.approx_factor(FACTOR_BITS)
@@ -68,6 +71,7 @@ class Matrices:
         except OverflowError:
             raise LimitError("an entry is too large for float64; use to_mpmath(dps), or rescale the problem") from None
 
+    @entry_point
     def to_mpmath(self, dps: int) -> tuple[Any, Any]:
         """Return factor·A and factor·B as mpmath matrices whose entries hold `dps` digits, whatever mp.dps is."""
         bits = bits_for(read_dps(dps)) + 3
@@ -117,6 +121,7 @@ def orthogonal_basis(problem: Problem, r: int) -> OrthogonalBasis:
     return measure.basis(r)
 
 
+@entry_point
 def matrices(
     f: Any, domain: Any, r: int, *, variables: Any = None, basis: Literal["monomial", "orthogonal"] = "monomial"
 ) -> Matrices:

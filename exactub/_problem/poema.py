@@ -1,12 +1,17 @@
 """Polynomial problems in the JSON format of the POEMA database."""
 
+import operator
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError, quote
+from exactub._core.progress import report
 from exactub._core.rationals import read_number
 from exactub._core.sequences import read_list
 from exactub._domains.recognise import Constraint, recognise
@@ -16,6 +21,7 @@ from exactub._poly.polynomial import Exponents, Polynomial, Terms, from_terms, m
 from exactub._poly.variables import read_names
 from exactub._problem.problem import Problem
 
+_BATCH = 2**14
 _SIGNS = {">=0": [0, None], "<=0": [None, 0], "=0": [0, 0], "==0": [0, 0]}
 _REAL_VARIABLES = re.compile("real|continuous", re.IGNORECASE)
 # Julia's types of real numbers, in which the database is written, and the usual names of such types and fields.
@@ -27,7 +33,7 @@ _REAL_COEFFICIENTS = re.compile(
 
 def read_poema(data: Any) -> Problem:
     objective = _field(data, "objective", "the file")
-    if data.get("type", "polynomial") != "polynomial":
+    if str(data.get("type") or "polynomial").strip().lower() != "polynomial":
         raise InputError(f"the field 'type' is {quote(data['type'])}, and exactub reads only 'polynomial' problems")
     names = _variables(data)
     _check_real(data, names, "the file")
@@ -105,12 +111,29 @@ def _polynomial(owner: Any, names: tuple[str, ...], what: str) -> Polynomial:
     given = _field(data, "terms", f"the polynomial of {what}")
     _check_real(owner, names, what)
     _check_real(data, names, what)
+    items = read_list(given, f"the terms of {what} must be a list")
+    _check_count(items, len(names), what)
     terms: Terms = {}
-    for i, term in enumerate(read_list(given, f"the terms of {what} must be a list"), 1):
+    for i, term in enumerate(items, 1):
+        report("reading terms", i, len(items))
         powers, c = _term(term, len(names), f"term {i} of {what}")
         terms[powers] = terms.get(powers, 0) + c
     check_size(len(names), max(map(sum, terms), default=0), len(terms), 0, what)
     return from_terms(names, terms)
+
+
+def _check_count(items: list[Any], n: int, what: str) -> None:
+    """Refuse too many monomials before any is built. Equal ones have equal codes, so the codes are no more."""
+    if len(items) <= _BATCH:
+        return
+    weights = np.random.default_rng(0).integers(2**62, size=n + 1).tolist()
+    codes = set()
+    for start in range(0, len(items), _BATCH):
+        for term in items[start : start + _BATCH]:
+            with suppress(TypeError, LookupError, ArithmeticError):  # `_term` says what is wrong with it
+                axes = term[2] if len(term) > 2 else range(1, n + 1)
+                codes.add(sum(operator.index(k) * weights[axis] for k, axis in zip(term[1], axes, strict=False)))
+        check_size(n, 0, len(codes), 0, what)
 
 
 def _term(term: Any, n: int, where: str) -> tuple[Exponents, Fraction]:

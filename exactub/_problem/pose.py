@@ -52,6 +52,12 @@ def _in_any_dimension(f: Any, given: AnyDimension, names: _Names) -> tuple[Polyn
 
 
 def _on_named_sides(f: Any, given: NamedSides, names: _Names) -> tuple[Polynomial, Domain]:
+    if given.also_ordered:
+        with suppress(InputError):
+            given.check_not_ends()
+            polynomial, box = _on_domain(f, Box(given.sides), names)
+            if not set(polynomial.variables) & set(given.names):
+                return polynomial, box
     sides = dict(zip(read_names(given.names, "the keys of the box"), given.sides, strict=True))
     if names is None:
         names = tuple(sides)

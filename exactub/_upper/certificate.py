@@ -36,7 +36,8 @@ def write_certificate(claim: Claim, path: Path) -> None:
 
 def read_certificate(path: Path) -> Certificate:
     """The form of the file is checked, and not whether its claim is true."""
-    record = parse_json(read_text(path), path)
+    text = read_text(path)
+    record = None if re.match(r"\s*\[", text) else parse_json(text, path)
     if not isinstance(record, dict) or record.get("format") != _FORMAT:
         raise InputError(f"{path} is not a certificate of exactub; give a file that Bound.save or --save wrote")
     check_version(record.get("version"), _VERSION, path)

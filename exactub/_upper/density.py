@@ -14,6 +14,7 @@ from exactub._core.arrays import Floats
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import floats
 from exactub._core.pickling import public
+from exactub._core.progress import entry_point
 from exactub._poly.names import listed
 from exactub._poly.polynomial import Polynomial, from_terms, monomial
 from exactub._upper.families.catalog import FAMILIES
@@ -42,6 +43,7 @@ class Density:
         return self._exact.space.f.variables
 
     @property
+    @entry_point
     def g(self) -> Polynomial:
         """The polynomial g in the problem's variables. Its scale means nothing: the largest coefficient is near 1."""
         return self._exact.g
@@ -51,18 +53,21 @@ class Density:
         """The polynomial w: a product of the domain's constraints in the schmuedgen family, and otherwise 1."""
         return self._exact.space.weight
 
+    @entry_point
     def to_sympy(self) -> Any:
         """Return h exactly, as a number times w·g²."""
         measure = self._exact.space.measure
         total = measure.mass.times(measure.mean_of(self._exact.unnormalised.poly))
         return self.weight.to_sympy() * self.g.to_sympy() ** 2 / total
 
+    @entry_point
     def expectation(self, f: Any) -> Fraction:
         """Return the exact mean under h of a polynomial in the problem's variables."""
         from exactub._problem.pose import pose
 
         return self._exact.mean(pose(f, self._exact.space.domain, self._variables).f)
 
+    @entry_point
     def mean(self) -> Floats:
         """Return the mean point, in an array of shape (n,)."""
         n = len(self._variables)
@@ -75,6 +80,7 @@ class Density:
 
         return FloatDensity(self._exact)
 
+    @entry_point
     def __call__(self, points: Any) -> Any:
         """Return h at points in an array of shape (..., n), and 0 outside the domain.
 
@@ -82,6 +88,7 @@ class Density:
         """
         return self._floats.values(points)
 
+    @entry_point
     def sample(self, size: int, rng: Any = None) -> Floats:
         """Return random points of this density, in an array of shape (size, n). `rng` is a seed or a NumPy generator.
 
@@ -90,6 +97,7 @@ class Density:
         points: Floats = self._floats.mixture.sample(size, rng)
         return points
 
+    @entry_point
     def marginal(self, variable: int | str) -> Callable[[Any], Any]:
         """Return the density of one coordinate, given by its name or index, as a function on arrays.
 
@@ -105,10 +113,12 @@ class Density:
         self._floats.marginal(i)  # so that a coordinate without one is refused now
         return partial(self._marginal_at, i)
 
+    @entry_point
     def _marginal_at(self, i: int, values: Any) -> Any:
         """A pickled marginal refers to this by name."""
         return self._floats.marginal_values(i, values)
 
+    @entry_point
     def plot(self, ax: Any = None, *, kind: str | None = None) -> Any:
         """Draw the density, and return the axes.
 

@@ -13,6 +13,7 @@ from exactub._core.errors import InputError, quote, shortened
 from exactub._core.files import read_path
 from exactub._core.numbers import bits_for, to_mpf
 from exactub._core.pickling import public
+from exactub._core.progress import entry_point
 from exactub._core.rounding import GUARD, round_float
 from exactub._domains.domain import Domain
 from exactub._poly.names import listed
@@ -106,6 +107,7 @@ class Bound:
             raise InputError(f"this bound has {self.dps} digits; for {quote(count)}, compute it with that dps")
         return self._claim.digits(count)
 
+    @entry_point
     def save(self, path: Any) -> None:
         """Write a certificate, which `exactub.load` reads back and `exactub.verify` checks. The write is atomic."""
         write_certificate(self._claim, read_path(path))

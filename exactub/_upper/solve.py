@@ -5,15 +5,18 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 from exactub._core.arguments import read_choice, read_dps, read_integer
+from exactub._core.arrays import to_fmpz_mat
 from exactub._core.errors import InputError, PrecisionError, quote
 from exactub._core.numbers import to_fraction
-from exactub._core.progress import showing
+from exactub._core.progress import entry_point
 from exactub._core.rounding import decimal_text
 from exactub._eigen.guess.automatic import automatic
 from exactub._eigen.guess.direct import Direct
-from exactub._eigen.guess.kernel import Definiteness, definiteness
+from exactub._eigen.guess.factor import IntegerFactor
+from exactub._eigen.guess.kernel import definite_bits, is_singular
 from exactub._eigen.guess.solver import MakeSolver
 from exactub._eigen.lowest import MESSAGE_DIGITS, Unproved, lowest
+from exactub._eigen.proof.definite import is_definite
 from exactub._eigen.proof.enclose import Enclosure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.polynomial import Polynomial
@@ -27,6 +30,7 @@ from exactub._upper.result import Bound
 _SOLVERS: dict[str, MakeSolver] = {"auto": automatic, "mpmath": Direct}
 
 
+@entry_point
 def bound(
     f: Any,
     domain: Any,
@@ -88,8 +92,7 @@ def bound(
     """
     r = read_integer(r, "the order r", 0)
     settings = Settings(read_dps(dps), method, enclose, family)
-    with showing(progress):
-        return Bound(settings.solve(pose(f, domain, variables, maximize), r).claim)
+    return Bound(settings.solve(pose(f, domain, variables, maximize), r).claim)
 
 
 class Solution(NamedTuple):
@@ -135,18 +138,18 @@ def checked_pencil(space: Space, objective: Polynomial) -> Pencil:
     pencil = space.pencil(objective)
     if not space.measure.assumed:
         return pencil
-    found = definiteness(pencil)
-    if found is Definiteness.INDEFINITE:
-        raise InputError(
-            f"these moments belong to no measure: some square of order {space.degree} has a negative integral; "
-            "check the function"
-        )
-    if found is Definiteness.SINGULAR:
+    bits = definite_bits(pencil.copy())
+    if bits is not None and is_definite(pencil.b, pencil.weights, bits, IntegerFactor(bits)):
+        return pencil
+    if is_singular(to_fmpz_mat(pencil.b.dense())):
         raise InputError(
             f"the moment matrix of order {space.degree} is singular, so the moments belong to no measure, or to one on "
             "the zeros of a polynomial; lower the order, or use fewer variables"
         )
-    return pencil
+    raise InputError(
+        f"these moments belong to no measure: some square of order {space.degree} has a negative integral; "
+        "check the function"
+    )
 
 
 def _ends(problem: Problem, found: Enclosure) -> tuple[Fraction, Fraction | None]:

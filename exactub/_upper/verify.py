@@ -8,11 +8,11 @@ from typing import Any
 from exactub._core.errors import LimitError, VerificationError, shortened
 from exactub._core.files import read_path
 from exactub._core.pickling import Pickled, public
-from exactub._core.progress import showing
+from exactub._core.progress import entry_point
 from exactub._core.rounding import decimal_text
 from exactub._domains.domain import measure_of
 from exactub._upper.certificate import Certificate, read_certificate
-from exactub._upper.result import Bound
+from exactub._upper.result import FOR_THE_MOMENTS, Bound
 
 _EXTRA_DIGITS = 12  # of the true mean in a message, past those of the file
 _MOST_DIGITS = 60
@@ -43,17 +43,20 @@ class Verification(Pickled):
             f"  not checked  the enclosure's {end} end, which says that these are the digits of the order-{b.r} bound",
         ]
         if measure_of(b.domain).assumed:
+            lines.insert(1, f"  {FOR_THE_MOMENTS}")
             lines.append("  not checked  that the moments in the file are those of a measure")
         return "\n".join(lines)
 
     __repr__ = __str__
 
 
+@entry_point
 def load(path: Any) -> Bound:
     """Return the `Bound` that `Bound.save` wrote. This trusts the file; `exactub.verify` does not."""
     return Bound(read_certificate(read_path(path)).claim)
 
 
+@entry_point
 def verify(path: Any, *, progress: bool | None = None) -> Verification:
     """Prove min f ≤ value again from a certificate, or raise.
 
@@ -72,11 +75,10 @@ def verify(path: Any, *, progress: bool | None = None) -> Verification:
     file = read_path(path)
     certificate = read_certificate(file)
     claim = certificate.claim
-    with showing(progress):
-        try:
-            mean = claim.density.mean(claim.problem.f)
-        except LimitError as error:
-            raise LimitError(f"{file} is too large to verify: {error}") from None
+    try:
+        mean = claim.density.mean(claim.problem.f)
+    except LimitError as error:
+        raise LimitError(f"{file} is too large to verify: {error}") from None
     _compare(certificate, mean, file)
     return Verification(Bound(replace(claim, enclosure=None)), mean)
 

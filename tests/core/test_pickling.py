@@ -16,7 +16,7 @@ PUBLIC = {module.__name__: module.__all__ for module in observe.MODULES}
 class PublicOnly(pickle.Unpickler):
     def find_class(self, module, name):
         library = module.partition(".")[0]
-        is_users = module in ("support", "release.pin")
+        is_users = module in ("support", "release.pin") or library == "tblib"  # Dask has it pickle all errors
         assert library in sys.stdlib_module_names or library == "sympy" or is_users or name in PUBLIC[module]
         return super().find_class(module, name)
 

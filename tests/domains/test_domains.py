@@ -30,6 +30,7 @@ from exactub import (
     moment,
 )
 from exactub._domains.domain import region_of
+from exactub._domains.overlap import meeting_pairs
 
 CUBE = list(itertools.product((0, 1), (-1, 2), (0, 3)))
 F = "x*y - z^3 + x/3"
@@ -169,3 +170,28 @@ def test_bad_domain(make, message):
 
 def test_parts_may_touch():
     assert moment(DisjointUnion([Simplex(2), Box([("1/2", 1)] * 2)]), (0, 0)) == Rational(3, 4)
+
+
+@given(st.lists(st.tuples(*[st.tuples(st.integers(0, 9), st.integers(1, 3))] * 2), min_size=1, max_size=6))
+def test_overlaps_against_every_pair(boxes):
+    extents = [tuple((Fraction(lo, 3), Fraction(lo + width, 3)) for lo, width in box) for box in boxes]
+    expected = {
+        (i, j)
+        for (i, first), (j, second) in itertools.combinations(enumerate(extents), 2)
+        if all(max(a[0], b[0]) < min(a[1], b[1]) for a, b in zip(first, second, strict=True))
+    }
+    assert set(meeting_pairs(extents)) == expected
+
+
+@pytest.mark.parametrize("scale", [1, Fraction(1, 10**400), Fraction(1, 2**1060), 10**400])
+@pytest.mark.parametrize("gap", [Fraction(1, 10), Fraction(1, 10**5), Fraction(1, 10**30)])
+def test_definiteness_of_q_is_exact(scale, gap):
+    """The matrix of all ones is singular, and with less on its diagonal it is indefinite."""
+
+    def matrix(extra):
+        return (np.ones((9, 9), dtype=object) + extra * np.eye(9, dtype=object)) * scale
+
+    assert Ellipsoid(matrix(gap)).dimension == 9
+    for extra in (0, -gap):
+        with pytest.raises(InputError, match="positive definite"):
+            Ellipsoid(matrix(extra))

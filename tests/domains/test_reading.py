@@ -139,3 +139,25 @@ def test_a_moment_is_not_exact_for_being_a_large_float(kind):
         bound("x", Moments(1, lambda k: kind(1e20 / (k[0] + 1))), 1)
     factorials = Moments(1, lambda k: kind(math.factorial(k[0])))
     assert bound("x", factorials, 1).digits(5) == "0.58579"  # 2 − √2
+
+
+def test_labels_that_mean_nothing_to_f_leave_the_order():
+    for sides in (
+        collections.namedtuple("Window", "xlim ylim")((0, 1), (5, 6)),
+        pandas.Series({"temp": (0, 1), "p": (5, 6)}),
+        pandas.DataFrame({"lo": [0, 5], "hi": [1, 6]}).to_records(index=False),
+    ):
+        assert bound("y", sides, 0).as_fraction() == Fraction(11, 2)
+    with pytest.raises(InputError, match="f uses x"):
+        bound("x*y", pandas.Series({"y": (0, 1), "t": (5, 6)}), 0)
+
+
+def test_labels_may_not_contradict_positions():
+    for door in (
+        lambda: Box(pandas.Series({"y": (2, 3), "x": (0, 1)})),
+        lambda: Ball(2, pandas.Series({"x2": 0, "x1": 5})),
+        lambda: bound("x", Ball(2), 0).f(collections.namedtuple("Point", "y x")(0, 1)),
+    ):
+        with pytest.raises(InputError, match="read by position"):
+            door()
+    assert Ball(2, pandas.Series({"x": 5, "y": 0})) == Ball(2, (5, 0))

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from eigen.planted import TINY, diagonal, in_blocks, planted
+from eigen.planted import TINY, in_blocks
 from flint import fmpq, fmpq_mat
 from support import assert_encloses
 
@@ -18,13 +18,13 @@ from exactub._eigen.guess import automatic, search, spectrum
 from exactub._eigen.guess.automatic import Automatic
 from exactub._eigen.guess.direct import Direct
 from exactub._eigen.guess.factor import IntegerFactor, float_panel
-from exactub._eigen.guess.ordering import components, narrow_order
+from exactub._eigen.guess.ordering import components
 from exactub._eigen.guess.zoom import Zoom
 from exactub._eigen.lowest import Unproved, lowest
-from exactub._eigen.proof.block import Block
-from exactub._eigen.proof.enclose import Enclosure, Proof
+from exactub._eigen.proof.enclose import Enclosure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._eigen.proof.witness import Factor, Gap, Subspace
+from exactub._upper import solve
 
 LEAST = fmpq(1, 7**9)
 UGLY = fmpq(10**9, 7**11)  # no short number, so that no exact kernel is sought
@@ -184,57 +184,6 @@ def test_a_search_that_asks_for_no_lower_end_gives_no_digits(monkeypatch):
     assert not outcome("one block", Automatic)
 
 
-def test_a_vector_that_changes_after_its_quotient_is_known():
-    pencil, vectors = planted([1, 2, 3])
-    block = Block(pencil)
-    vector = vectors[:, 0].copy()
-    assert block.quotient(vector) == 1
-    vector[:] = vectors[:, 2]
-    assert block.quotient(vector) == 3
-
-
-@pytest.mark.parametrize("vector", [[0, 0, 0], [1, 2], [[1, 2, 3]], [1, 2, 3, 4]])
-def test_what_is_no_vector_has_no_quotient(vector):
-    with pytest.raises(PrecisionError, match="nothing was proved"):
-        Block(planted([1, 2, 3])[0]).quotient(np.array(vector, dtype=object))
-
-
-def test_the_floor_is_in_the_blocks_own_units():
-    pencil, vectors = planted([-(10**6), -(10**6) + 1000, -(10**6) + 3000])
-    block = Block(pencil)
-    level = float(block.scaled.from_original(fmpq(-(10**6) - 1)))
-    assert block.offer(Gap(level, no_rows(), no_rows(), float_panel))
-    assert -(10**6) - 2 < block.floor < -(10**6) - 1
-    level = float(block.scaled.from_original(fmpq(-(10**6) + 500)))
-    assert block.offer(Gap(level, np.arange(1), no_rows(), float_panel))
-    assert block.floor < -(10**6) - 1
-    assert not block.offer(Subspace(-(10**6) + TINY, vectors[:, :1], 400, IntegerFactor(400)))
-    assert block.offer(Subspace(-(10**6) - TINY, vectors[:, :1], 400, IntegerFactor(400)))
-    assert block.floor == -(10**6) - TINY
-
-
-def test_floats_are_refused_where_b_is_not_diagonal():
-    block = Block(Pencil.from_matrices(diagonal([1, 1]), fmpq_mat([[10, 9], [9, 10]])))
-    with pytest.raises(PrecisionError, match="not diagonal"):
-        block.offer(Gap(0.0, no_rows(), no_rows(), float_panel))
-
-
-def test_a_solver_can_write_to_nothing_that_the_proof_reads():
-    (block,) = Proof(PENCILS["one block"], components, narrow_order).blocks
-    scaled = block.scaled
-    arrays = [scaled.entries, scaled.roots, scaled.lifts]
-    for pencil in (block.pencil, scaled.pencil):
-        arrays.append(pencil.weights)
-        for matrix in (pencil.a, pencil.b):
-            arrays += [matrix.data, matrix.indptr, matrix.columns, matrix.rows, matrix.diagonal_slots]
-    assert not any(array.flags.writeable for array in arrays)
-    scaled.matrix().data[:] = 0
-    assert scaled.matrix().data.any()
-    for name in ("floor", "pencil", "scaled"):
-        with pytest.raises(AttributeError):
-            setattr(block, name, None)
-
-
 def test_only_the_proof_makes_an_enclosure():
     found = lowest(PENCILS["one block"], 10, Automatic).enclosure
     with pytest.raises(TypeError, match="only"):
@@ -306,3 +255,9 @@ def test_blocks_are_equal_only_if_both_matrices_are():
 def test_the_ends_are_rounded_outwards():
     lo, hi = exactub.bound("x", [(-1, 1)], 1, dps=1).eigenvalue_enclosure
     assert (lo, hi) == (Fraction("-0.57735026919"), Fraction("-0.57735026918"))
+
+
+def test_a_guess_that_b_is_definite_is_checked(monkeypatch):
+    monkeypatch.setattr(solve, "definite_bits", lambda pencil: 64)
+    with pytest.raises(exactub.InputError, match="no measure"):
+        exactub.bound("x^2", exactub.Moments(1, lambda k: [1, 2, 1, 2, 4][k[0]]), 1)

@@ -13,6 +13,7 @@ from support import DOMAINS, polynomials
 import exactub
 from exactub import Ball, BinaryCube, Box, Ellipsoid, InputError, Polytope, Simplex, Sphere, minimize, problems
 from exactub._cli.main import main
+from exactub._minimum.polish import Landscape
 
 FLAT_SIDED = [domain for domain in DOMAINS if not isinstance(domain, Ball | Ellipsoid | Sphere)]
 
@@ -170,3 +171,16 @@ def test_the_printed_ends_are_rounded_outwards():
     assert Fraction(lower) < m.lower < m.value < Fraction(value)
     assert m.value < Fraction(float(m))
     assert m.value - m.lower < Fraction(re.search(r"at most (\S+) apart", str(m))[1])
+
+
+@pytest.mark.parametrize("f", ["(x^2 - 2)^6 + (y^2 - 3)^6", "(x^2 - 2)^2 + (y^2 - 3)^8", "(x^2 + y^2 - 1/3)^6"])
+def test_flat_minima_tie(f):
+    m = minimize(f, [(-2, 2)] * 2)
+    assert len(m.minimizers) == len(m.others) + 1 >= 4
+
+
+@pytest.mark.parametrize("end", [((Fraction(-5),), Fraction(-5)), ((Fraction(1),), Fraction(-5))])
+def test_the_local_search_is_not_trusted(end, monkeypatch):
+    monkeypatch.setattr(Landscape, "exact", lambda self, u: end)
+    with pytest.raises(exactub.PrecisionError, match="nothing was proved"):
+        minimize("x", "box")

@@ -184,3 +184,16 @@ def test_other_scripts_are_welcome():
     assert len(read(f"{HA}^2 - x", variables=[HA, "x", "y"]).terms) == 2
     with pytest.raises(InputError, match="Cyrillic"):
         read(HA, variables="x y z")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        *((f"{word} x^2 + 1", "word or a variable") for word in ("minimize", "Maximise", "return", "x mod")),
+        *((text, "is a function") for text in ("Sqrt[2] x^2", "sqrt2*x", "Exp[1]*x")),
+        *((text, "index or a factor") for text in ("x[-1]", "x[i+1] - x[i]^2", "Erf[x]")),
+    ],
+)
+def test_pasted_code_is_not_read_as_a_product(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)

@@ -215,3 +215,11 @@ def test_a_pipe_that_is_too_long_is_refused_whole(pipe, monkeypatch):
     monkeypatch.setattr(limits, "memory", lambda: 2**28)
     with pytest.raises(exactub.LimitError, match="bytes or more"):
         read_problem(pipe)
+
+
+@pytest.mark.parametrize("line", ["maximize = true", 'variables = ["x"]', 'f = "x"'])
+def test_a_key_below_the_table_of_sides(path, line):
+    head = "" if line.startswith("f") else 'f = "x"\n'
+    with pytest.raises(InputError, match=rf"{line.split()[0]} stands below \[domain\]"):
+        read_problem(written(path, f"{head}[domain]\nx = [0, 1]\n{line}\n"))
+    assert read_problem(written(path, 'f = "f^2"\n[domain]\nf = ["1/3", 1]')).variables == ("f",)

@@ -116,3 +116,8 @@ def test_sweep():
     rows = sweep(lambda n: "x1", exactub.Ball, "1..3", r=3).rows
     assert [(one["n"], one["size"]) for one in rows] == [(1, 4), (2, 10), (3, 20)]
     assert rows[1]["log10_cond_b"] == row("x1", exactub.Ball(2), 3)["log10_cond_b"]
+
+
+def test_a_prediction_past_the_range_of_floats():
+    result = report("x", "box", range(1, 9), skip="working_dps")
+    assert Fraction(result.predict(10**400), 10**400) == pytest.approx(result.digits_lost_per_order)

@@ -82,3 +82,8 @@ def test_in_a_hierarchy(family, tmp_path):
     h = exactub.hierarchy("x^2 + x*y + y^2", "ball", [2, 3], family=family, checkpoint=tmp_path / "a")
     b = bound("x^2 + x*y + y^2", "ball", 3, family=family)
     assert (h.bounds[3], h.bounds[3].density) == (b, b.density)
+
+
+def test_cutting_to_the_rank_hides_no_false_moments():
+    with pytest.raises(InputError, match="no measure"):
+        bound("x", Moments(1, lambda k: [1, 0, 0, 5][k[0]]), 1, family="pushforward")

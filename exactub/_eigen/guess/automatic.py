@@ -111,7 +111,7 @@ class Automatic(Solver):
 
     @property
     def provable(self) -> bool:
-        return self._plan.work <= limits.FLOAT_PROOF_WORK and _FRONT_BYTES * self._plan.width**2 <= limits.memory()
+        return self._plan.work <= limits.FLOAT_PROOF_WORK and limits.fits(_FRONT_BYTES * self._plan.width**2)
 
     def vector(self, tolerance: fmpq) -> Objects:
         if self._zoom is None and self._refined:
@@ -169,7 +169,7 @@ class Automatic(Solver):
         if self._zoom is None:
             entry_bytes = _INTEGER_BYTES + max(log2(self.spread / tolerance), 0) // 2
             is_too_long = self._envelope.work > limits.INTEGER_PROOF_WORK
-            if is_too_long or entry_bytes * self._envelope.entries > limits.memory():
+            if is_too_long or not limits.fits(entry_bytes * self._envelope.entries):
                 raise OutOfReach(self)
             doubt = self.spread * exact(_FLOAT_ERROR * (self._scaled.norm + 0.1))
             self._zoom = Zoom(self.block, self.estimate, doubt)

@@ -1,12 +1,11 @@
 """Exact kernels and ranks: no amount of precision tells a singular matrix from a nearly singular one."""
 
-from enum import Enum
-
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat, nmod_mat
 
 from exactub._core import limits
 from exactub._core.arrays import Objects, as_int, entries_of, to_fmpz_mat
+from exactub._core.progress import announce
 from exactub._eigen.guess.factor import IntegerFactor
 from exactub._eigen.proof.definite import is_definite
 from exactub._eigen.proof.pencil import Pencil
@@ -16,30 +15,25 @@ _FIRST_BITS = 64
 
 
 def is_singular(matrix: fmpz_mat) -> bool:
+    announce(matrix.nrows() ** 3)
     # The first test is cheap, and nearly always settles it: reducing modulo a prime cannot raise the rank.
     return bool(nmod_mat(matrix, _PRIME).rank() < matrix.nrows() and matrix.rank() < matrix.nrows())
 
 
-class Definiteness(Enum):
-    DEFINITE = "proved positive definite"
-    SINGULAR = "proved singular"
-    INDEFINITE = "neither, by all appearances"
-
-
-def definiteness(pencil: Pencil) -> Definiteness:
-    """Test a B that may not be definite."""
+def definite_bits(pencil: Pencil) -> int | None:
+    """Return a precision that shows B to be positive definite, or None if it seems not to be."""
     b = pencil.b
     bits = _FIRST_BITS
     while not is_definite(b, pencil.weights, bits, IntegerFactor(bits)):
         if bits == _FIRST_BITS and is_singular(to_fmpz_mat(b.dense())):
-            return Definiteness.SINGULAR
+            return None
         # If B is definite, then with its diagonal raised by the share 2^(−bits/2) it is easily shown to be.
         raised = b.data << bits // 2
         raised[b.diagonal_slots] += b.diagonal
         if not is_definite(b.with_data(raised), pencil.weights, 2 * bits, IntegerFactor(2 * bits)):
-            return Definiteness.INDEFINITE
+            return None
         bits *= 2
-    return Definiteness.DEFINITE
+    return bits
 
 
 def kernel(pencil: Pencil, shift: fmpq) -> Objects | None:

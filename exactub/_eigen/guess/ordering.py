@@ -29,7 +29,7 @@ class Plan:
 
 def pattern_of(pencil: Pencil) -> csr_array:
     a = pencil.a
-    return csr_array((np.ones(len(a.data), dtype=np.int8), a.columns, a.indptr), shape=(a.size, a.size), copy=True)
+    return csr_array((np.ones(len(a.data), dtype=np.int8), a.columns, a.indptr), shape=(a.size, a.size))
 
 
 def components(pencil: Pencil) -> Indices:

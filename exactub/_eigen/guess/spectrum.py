@@ -1,5 +1,6 @@
 """Float64 guesses at the low end of a spectrum. Nothing here is trusted."""
 
+import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -29,6 +30,7 @@ _THIN = 200  # band² over size, up to which factorising beats plain Lanczos
 _BAND_WORK = 2e11
 _BAND_BYTES = 32  # for each entry of the band, with room to spare
 
+_ARPACK_TAKES_RNG = "rng" in inspect.signature(eigsh).parameters  # from SciPy 1.17 on; it serves only restarts
 _CONVERGED = 1e-14  # the residual of a vector that is used
 _LOCATED = 1e-9  # and of one that only shows where an eigenvalue is
 _BATCH = 32  # the most vectors in one run of ARPACK
@@ -89,7 +91,7 @@ class Spectrum:
         self._band = int((self._rows - matrix.indices).max())
         self._rng = np.random.default_rng(0)
         # Factorising pays in one or two variables, where the band is thin and Lanczos is slow.
-        thin = self._band**2 <= _THIN * self.size and _BAND_BYTES * self._band * self.size < limits.memory()
+        thin = self._band**2 <= _THIN * self.size and limits.fits(_BAND_BYTES * self._band * self.size)
         self.factorises = self.size <= _DENSE or (thin and self._band**2 * self.size < _BAND_WORK)
 
     def inverse(self, shift: float) -> Operator | None:
@@ -183,6 +185,7 @@ class Spectrum:
     def _arpack(self, wanted: int, known: Floats, tolerance: float) -> Floats:
         known = np.asfortranarray(known)
         steps = count()
+        seed = {"rng": self._rng} if _ARPACK_TAKES_RNG else {}
 
         def apply(x: Floats) -> Floats:
             report("guessing", next(steps))
@@ -196,7 +199,7 @@ class Spectrum:
             ncv=2 * wanted + (16 if self.factorises else 30),
             tol=tolerance,
             maxiter=30 if self.factorises else 1000,
-            rng=self._rng,
+            **seed,
         )[1]
         return vectors
 

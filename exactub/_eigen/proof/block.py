@@ -17,7 +17,7 @@ from exactub._eigen.proof.witness import Factor, Gap, Subspace, Witness
 
 
 class Block:
-    """A solver reads the pencil, which is read-only, and offers witnesses. Their arrays are copied before use."""
+    """A solver reads copies of the pencil, and offers witnesses whose arrays are copied in turn. Nothing is shared."""
 
     def __init__(self, pencil: Pencil) -> None:
         self._pencil = pencil
@@ -25,14 +25,14 @@ class Block:
         self._count: Count | None = None  # of the scaled pencil
         self._last_quotient: tuple[Objects, fmpq] | None = None
 
-    @property
+    @cached_property
     def pencil(self) -> Pencil:
-        return self._pencil
+        return self._pencil.copy()
 
-    @property
+    @cached_property
     def scaled(self) -> Scaled:
         """The pencil in floats. B must be diagonal."""
-        return self._scaled
+        return self._scaled.copy()
 
     @cached_property
     def _scaled(self) -> Scaled:

@@ -35,8 +35,8 @@ class Enclosure:
             raise TypeError("only Proof.enclose makes an Enclosure")
 
     def has_digits(self, dps: int) -> bool:
-        """Say whether the ends agree to a relative 10^−dps."""
-        return self.lower is not None and bool((self.upper - self.lower) * 10**dps <= abs(self.upper))
+        """Say whether the ends agree to a relative 10^−dps/2, which is at most half a unit of the last digit."""
+        return self.lower is not None and bool(2 * (self.upper - self.lower) * 10**dps <= abs(self.upper))
 
 
 class Proof:

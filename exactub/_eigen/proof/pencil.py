@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from exactub._core.arrays import Indices, Objects, Sparse, as_int, entries_of, frozen, objects
+from exactub._core.arrays import Indices, Objects, Sparse, as_int, entries_of, objects
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,15 +15,12 @@ class Pencil:
     """The matrices A = W·a and B = W·b, where W is the diagonal matrix of the positive rational `weights`.
 
     A is symmetric and B is positive definite. `a` and `b` hold integers, so that products with them need no
-    gcd, and `a` has a stored entry wherever `b` has one. All the arrays are read-only.
+    gcd, and `a` has a stored entry wherever `b` has one.
     """
 
     a: Sparse
     b: Sparse
     weights: Objects
-
-    def __post_init__(self) -> None:
-        frozen(self.weights)
 
     @classmethod
     def from_matrices(cls, a: fmpq_mat, b: fmpq_mat) -> Self:
@@ -59,6 +56,10 @@ class Pencil:
         data = self.a.data * int(shift.q)
         data[self._b_slots] -= self.b.data * int(shift.p)
         return self.a.with_data(data), self.weights / shift.q
+
+    def copy(self) -> "Pencil":
+        """Return an equal pencil that shares no array. Marking one read-only does not stop BLAS from writing to it."""
+        return Pencil(self.a.copy(), self.b.copy(), self.weights.copy())
 
     def matrices(self) -> tuple[Objects, Objects]:
         """Return A and B as dense arrays of fmpq."""

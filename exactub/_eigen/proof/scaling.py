@@ -1,12 +1,12 @@
 """A pencil brought to the scale of 1 exactly, and its float64 image with a bound on the rounding."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import fmpq
 from scipy.sparse import csr_array
 
-from exactub._core.arrays import Floats, Indices, Objects, Sparse, bit_lengths, frozen, objects
+from exactub._core.arrays import Floats, Indices, Objects, Sparse, bit_lengths, objects
 from exactub._core.numbers import log2
 from exactub._eigen.proof.pencil import Pencil
 
@@ -34,9 +34,17 @@ class Scaled:
     lifts: Indices
 
     def matrix(self) -> csr_array:
-        """Return the float matrix, as a copy."""
         a = self.pencil.a
-        return csr_array((self.entries, a.columns, a.indptr), shape=(a.size, a.size), copy=True)
+        return csr_array((self.entries, a.columns, a.indptr), shape=(a.size, a.size))
+
+    def copy(self) -> "Scaled":
+        return replace(
+            self,
+            pencil=self.pencil.copy(),
+            entries=self.entries.copy(),
+            roots=self.roots.copy(),
+            lifts=self.lifts.copy(),
+        )
 
     def to_original(self, value: fmpq) -> fmpq:
         return self.centre + self.scale * value
@@ -78,7 +86,7 @@ def scale_to_floats(original: Pencil) -> Scaled:
     # The 2-norm of a symmetric matrix is at most its largest row sum. 16u covers the rounding of that sum.
     error = 16 * UNIT * norm + UNDERFLOW
     lifts = halves.max() - halves
-    return Scaled(pencil, offset * scale, scale, frozen(entries), norm, error, frozen(roots), frozen(lifts))
+    return Scaled(pencil, offset * scale, scale, entries, norm, error, roots, lifts)
 
 
 def _size_exponent(pencil: Pencil, balance: Indices, centre: fmpq) -> int:

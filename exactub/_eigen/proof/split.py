@@ -30,7 +30,7 @@ def split(pencil: Pencil, label: Labeller, order: Orderer) -> Iterator[tuple[Ind
     if not (pencil.weights > 0).all() or not (pencil.b.diagonal > 0).all():
         refuse("a weight or a diagonal entry of B is not positive")
     seen = set()
-    for members in _groups(pencil, np.array(label(pencil))):
+    for members in _groups(pencil, np.array(label(pencil.copy()))):
         block = pencil.select(members)
         if len(block.a.data) <= _COMPARED_ENTRIES:
             key = (_contents(block.a), _contents(block.b))
@@ -39,7 +39,7 @@ def split(pencil: Pencil, label: Labeller, order: Orderer) -> Iterator[tuple[Ind
             seen.add(key)
         if not _is_symmetric(block.a, block.weights) or not _is_symmetric(block.b, block.weights):
             refuse("the pencil is not symmetric")
-        places = np.array(order(block), dtype=np.int64)
+        places = np.array(order(block.copy()), dtype=np.int64)
         if not np.array_equal(np.sort(places), np.arange(block.size)):
             refuse("the order of a block's rows is no permutation")
         yield members[places], block.select(places)

@@ -9,8 +9,9 @@ from mpmath import mp
 from mpmath.libmp import dps_to_prec
 
 from exactub._core import limits
-from exactub._core.arguments import read_choice, read_dps, read_integer
+from exactub._core.arguments import read_choice, read_dimension, read_dps, read_integer
 from exactub._core.errors import ExactubError, InputError, PrecisionError, quote
+from exactub._core.progress import entry_point
 from exactub._core.sequences import read_list
 from exactub._domains.read import read_domain
 from exactub._eigen.guess.direct import approx_lowest
@@ -18,8 +19,10 @@ from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
 from exactub._studies.conditioning.measure import Measurements
 from exactub._studies.conditioning.report import GROUPS, Report, environment, make_report
+from exactub._studies.heading import about, caveats
 from exactub._studies.orders import read_counts
-from exactub._studies.runner import Job, Runner, about, caveats, spellings
+from exactub._studies.running.job import Job
+from exactub._studies.running.runner import Runner, spellings
 from exactub._upper.families.sos import ENTRY_BYTES, MonomialSquares, SumsOfSquares
 from exactub._upper.solve import checked_pencil
 
@@ -27,6 +30,7 @@ _Basis = Literal["monomial", "orthogonal", "both"]
 _BASES = ("monomial", "orthogonal")
 
 
+@entry_point
 def report(
     f: Any,
     domain: Any,
@@ -64,11 +68,12 @@ def report(
     """
     problem = pose(f, domain, variables)
     cases = {r: (problem, r) for r in read_counts(orders, "the orders")}
-    runner = Runner(jobs, executor, checkpoint, progress)
+    runner = Runner(jobs, executor, checkpoint)
     study = [{"problem": one} for one in spellings(problem, problem.f.degree)]
     return _run("r", cases, dps, basis, skip, runner, study, about(problem))
 
 
+@entry_point
 def sweep(
     f: Callable[[int], Any],
     domain: Any,
@@ -102,13 +107,15 @@ def sweep(
         raise InputError("in a sweep, f must be a function of the dimension n, and the domain one too, or a name")
     r = read_integer(r, "the order r", 0)
     cases = {}
-    for n in read_counts(dimensions, "the dimensions", 1):
+    counts = read_counts(dimensions, "the dimensions", 1)
+    read_dimension(counts[-1])
+    for n in counts:
         problem = pose(f(n), read_domain(domain, n) if isinstance(domain, str) else domain(n))
         if problem.domain.dimension != n:
             raise InputError(f"for n = {n} the domain has dimension {problem.domain.dimension}; make it {n}")
         cases[n] = problem, r
     heading = {f"{key} at n = {n}": value for key, value in about(problem).items()} | {"r": r}
-    return _run("n", cases, dps, basis, skip, Runner(jobs, executor, checkpoint, progress), [{"r": r}], heading)
+    return _run("n", cases, dps, basis, skip, Runner(jobs, executor, checkpoint), [{"r": r}], heading)
 
 
 def _run(
@@ -156,6 +163,7 @@ def _groups(skip: Any) -> list[str]:
     return [group for group in GROUPS if group not in skipped]
 
 
+@entry_point
 def solve_at(f: Any, domain: Any, r: int, working_dps: int, *, variables: Any = None) -> Any:
     """Return the mpf that mpmath gets from the monomial pencil at a fixed precision. It is NOT proved.
 

@@ -17,6 +17,7 @@ from exactub._core import limits
 from exactub._core.arrays import Floats, Indices, Objects, entries_of, objects
 from exactub._core.errors import LimitError, PrecisionError
 from exactub._core.numbers import exact, log2, log10, to_fmpq, to_fraction, to_mpf
+from exactub._core.progress import announce
 from exactub._core.rounding import GUARD, decimal_text
 from exactub._eigen.guess.automatic import automatic
 from exactub._eigen.guess.zoom import Zoom
@@ -59,14 +60,16 @@ class Measurements:
     def columns(self, groups: Collection[str]) -> dict[str, Any]:
         row: dict[str, Any] = {"size": self.size, "bound": self.claim.digits(self.dps)}
         row["working_dps_used"] = math.ceil(self.working_bits * LOG2)
-        notes = [] if self.value else ["the bound is 0, so it has no significant digits to count"]
+        notes = {} if self.value else {"zero": "the bound is 0, so it has no significant digits to count"}
+        announce(self.size**3 if groups else 0)
         for group in groups:
             try:
                 limits.check(self.size, limits.DENSE_STUDY, "the matrices have {} rows", "lower the order")
                 row |= getattr(self, group)()
             except (LimitError, PrecisionError) as error:
-                notes.append(f"not all was measured: {error}")
-        return row | {"note": "; ".join(dict.fromkeys(notes)) or None}
+                # Several groups may fail for one cause, while the free memory that they quote changes.
+                notes.setdefault(str(error).partition("(limit")[0], f"not all was measured: {error}")
+        return row | {"note": "; ".join(notes.values()) or None}
 
     @cached_property
     def _unscaled(self) -> Matrices:

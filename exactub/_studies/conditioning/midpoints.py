@@ -5,14 +5,27 @@ import math
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
+from exactub._core import limits
 from exactub._core.arrays import Floats, Objects, Sparse, objects
 from exactub._core.numbers import arb_precision, sign
+from exactub._core.progress import announce
 from exactub._eigen.guess.automatic import Automatic
 from exactub._eigen.lowest import lowest
 from exactub._eigen.proof.pencil import Pencil
 
 _SMALL = 12  # rows that are factorised entry by entry
 _SPARE_BITS = 8
+# Copies of a matrix at the peak inside FLINT, as measured.
+_FACTOR_COPIES = 8
+_INVERSE_COPIES = 6
+_BALL_BYTES = 100  # beside its digits
+
+
+def _prepare(size: int, bits: int, copies: int, what: str) -> None:
+    limits.check_memory(
+        copies * size**2 * (_BALL_BYTES + bits // 8), f"{what} at {bits:,} bits", lambda _: "lower the order"
+    )
+    announce(size**3 * bits / 16)
 
 
 def _matrix(entries: Objects) -> arb_mat:
@@ -56,6 +69,7 @@ def approx_lowest(a: Objects, b: Objects, bits: int, dps: int) -> fmpq | None:
 
     Return None where Cholesky's factorisation of B breaks down.
     """
+    _prepare(len(a), bits, _FACTOR_COPIES, "factorising a block")
     with arb_precision(bits):
         try:
             factor = _matrix(_cholesky(_entries(_matrix(b))))
@@ -71,6 +85,7 @@ def approx_lowest(a: Objects, b: Objects, bits: int, dps: int) -> fmpq | None:
 
 def approx_inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
     """Return the signs and the base-2 logarithms of the entries of the inverse, or None if it seems singular."""
+    _prepare(len(matrix), bits, _INVERSE_COPIES, "inverting a block")
     with arb_precision(bits):
         try:
             inverse = _entries(_matrix(matrix).solve(_matrix(np.eye(len(matrix), dtype=int)), algorithm="approx"))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from importlib.metadata import version
 from statistics import linear_regression
 from typing import Any
@@ -71,8 +72,8 @@ class Report(Table):
         """Return an estimate of the working precision, in digits, that order r needs for the report's dps."""
         if self.digits_lost_per_order is None:
             raise InputError("a prediction needs two orders or more, with 'working_dps' or 'cond' not skipped")
-        line = self._intercept + self.digits_lost_per_order * read_integer(r, "the order r", 0)
-        return max(math.ceil(line - ROUNDING), int(self._about["dps"]))
+        line = Fraction(self._intercept) + Fraction(self.digits_lost_per_order) * read_integer(r, "the order r", 0)
+        return max(math.ceil(line - Fraction(ROUNDING)), int(self._about["dps"]))
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the digits that are lost against the order, and return the axes."""

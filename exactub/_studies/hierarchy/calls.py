@@ -11,16 +11,19 @@ from typing import Any, Literal, NamedTuple
 from exactub._core.arguments import read_dps, user_stacklevel
 from exactub._core.errors import ExactubError, InputError
 from exactub._core.numbers import log10
+from exactub._core.progress import entry_point
 from exactub._core.rationals import read_real
 from exactub._core.rounding import decimal_text
 from exactub._core.table import Column
 from exactub._minimum.result import Minimum
 from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
+from exactub._studies.heading import about, caveats
 from exactub._studies.hierarchy import rate
 from exactub._studies.hierarchy.result import Hierarchy
 from exactub._studies.orders import read_counts
-from exactub._studies.runner import Job, Runner, about, caveats, spellings
+from exactub._studies.running.job import Job
+from exactub._studies.running.runner import Runner, spellings
 from exactub._upper.claim import restore_claim, write_claim
 from exactub._upper.families.catalog import read_family
 from exactub._upper.result import Bound
@@ -31,6 +34,7 @@ _COLUMNS = {"r": Column(), "size": Column(), "bound": Column("proved"), "digits_
 _ERRORS = {"error": Column(), "exponent_estimate": Column("estimate"), "constant_estimate": Column("estimate")}
 
 
+@entry_point
 def hierarchy(
     f: Any,
     domain: Any,
@@ -84,7 +88,7 @@ def hierarchy(
         f"r = {r}": Job(problem, kind.moment_degree(problem.f, r), partial(_compute, r=r, settings=settings))
         for r in orders
     }
-    results = Runner(jobs, executor, checkpoint, progress).run(study, work)
+    results = Runner(jobs, executor, checkpoint).run(study, work)
 
     columns = _COLUMNS | (_ERRORS if optimum else {}) | {"note": Column()}
     bounds = {}

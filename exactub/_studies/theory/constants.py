@@ -11,6 +11,7 @@ from flint import arb, fmpq
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import arb_precision, to_fraction, to_sympy
 from exactub._core.pickling import Pickled, public
+from exactub._core.progress import entry_point
 from exactub._core.rationals import read_positive
 from exactub._core.rounding import round_decimal
 from exactub._domains.geometry import geometry_of
@@ -88,6 +89,7 @@ class Constants(Pickled):
     )
 
 
+@entry_point
 def constants(domain: Any, *, interior: Any = None) -> Constants:
     """Return the constants for a box, simplex or ball, which must be given with its dimension.
 

@@ -1,5 +1,6 @@
 """The densities in the theorem's proof, and the sample size that Markov's inequality asks for."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -9,12 +10,13 @@ from exactub._core import limits
 from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import arb_precision, to_fmpq, to_fraction
+from exactub._core.progress import entry_point, report
 from exactub._core.rationals import one_float_warning, read_positive
 from exactub._core.sequences import read_list
 from exactub._domains.domain import Domain
 from exactub._domains.points import read_point
 from exactub._domains.read import read_domain
-from exactub._poly.algebra import Expanded, context
+from exactub._poly.algebra import Expanded, check_size, context
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Polynomial, from_mpoly
 from exactub._problem.pose import pose
@@ -23,6 +25,7 @@ from exactub._studies.theory.constants import BALL_BITS, above, constants
 _VARIANCE_DIGITS = 6
 
 
+@entry_point
 def taylor_variance(domain: Any, r: int) -> Fraction:
     """Return the paper's σ² for H_{r,a}, which is (D(K)·e / (4r + 2))^((4r + 2)/(4r + 2 + n)), to six digits."""
     from sympy import E, Rational
@@ -41,12 +44,24 @@ def _taylor(domain: Domain, r: int, a: Any, variance: Any) -> Expanded:
     limits.check(4 * r, limits.DEGREE, "the density has degree {}", "lower the order")
     offsets = [x + Expanded.constant(ring, -c) for x, c in zip(Expanded.variables(ring), centre, strict=True)]
     square = Expanded.total(y * y for y in offsets)
+    _check_last_product(domain.dimension, r, square, spread)
     total = Expanded.constant(ring, 1)
     for k in range(2 * r, 0, -1):
+        report("expanding the density", 2 * r - k, 2 * r)
         total = Expanded.constant(ring, 1) + total * (square * Expanded.constant(ring, -1 / (2 * spread * k)))
     return total
 
 
+def _check_last_product(n: int, r: int, square: Expanded, spread: Fraction) -> None:
+    """Refuse now what the last step of Horner's scheme would: it has at least these terms, and this denominator."""
+    if r == 0:
+        return
+    terms = min(n * math.comb(n + 2 * r - 1, n), math.comb(n + 4 * r, n))
+    bits = sum(((2 * spread * k).numerator * square.denominator).bit_length() - 1 for k in range(1, 2 * r + 1))
+    check_size(n, 4 * r, terms, bits, "the density")
+
+
+@entry_point
 def taylor_density(domain: Any, r: int, a: Any, variance: Any = None) -> Polynomial:
     """Return H_{r,a} in x1, x2, …, without its constant factor (2πσ²)^(−n/2).
 
@@ -56,6 +71,7 @@ def taylor_density(domain: Any, r: int, a: Any, variance: Any = None) -> Polynom
     return from_mpoly(numbered(region.dimension), _taylor(region, r, a, variance).poly)
 
 
+@entry_point
 def taylor_bound(f: Any, domain: Any, r: int, a: Any, variance: Any = None, *, variables: Any = None) -> Fraction:
     """Return f^(r)_{K,a}, the exact mean of f under the density H_{r,a}. It is at least the bound of order 2r.
 
@@ -69,6 +85,7 @@ def taylor_bound(f: Any, domain: Any, r: int, a: Any, variance: Any = None, *, v
     return to_fraction(problem.measure.mean_of((Expanded.of(problem.f) * h).poly) / problem.measure.mean_of(h.poly))
 
 
+@entry_point
 def sample_size(epsilon: Any, confidence: Any) -> int:
     """Return the least N with (1 + ε)^−N ≤ 1 − confidence.
 

@@ -11,6 +11,7 @@ from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import to_fmpq, to_fraction, to_sympy
 from exactub._core.pickling import Pickled, public
+from exactub._core.progress import entry_point
 from exactub._core.rationals import read_positive
 from exactub._core.rounding import round_decimal
 from exactub._domains.geometry import geometry_of, size_bound
@@ -21,6 +22,7 @@ _ROOT_BITS = 64
 _ORDER_DIGITS = 40  # of r_K, before it is rounded up to a whole number
 
 
+@entry_point
 def markov_bound(f: Any, domain: Any, *, variables: Any = None, sup: Any = None) -> Fraction:
     """Return Markov's bound c·d²·sup|f| / w_min on the Lipschitz constant of f, rounded up.
 
@@ -53,6 +55,7 @@ class Guarantee(Pickled):
         return to_fraction(round_decimal(to_fmpq(self.constant) / root_below, DIGITS, up=True))
 
 
+@entry_point
 def guarantee(f: Any, domain: Any, *, variables: Any = None, lipschitz: Any = None, interior: Any = None) -> Guarantee:
     """Return the theorem's guarantee ζ(K)·M_f/√r, rounded up, with the order from which it holds.
 

@@ -53,6 +53,9 @@ class PowersOfF(Space):
             return fmpq_mat([means[i + shift : i + shift + size] for i in range(size)])
 
         size = hankel(self.size, 0).rank()
+        # A polynomial in f whose square has the mean 0 is 0 on the support, and so is its product with f.
+        if size < self.size and fmpq_mat([means[i : i + self.size] for i in range(self.size + 1)]).rank() > size:
+            raise InputError("these moments belong to no measure, as the powers of f show; check their function")
         b = hankel(size, 0)
         a = hankel(size, 1) + b * self._centre
         return Pencil.from_matrices(a if objective == self.f else -a, b)

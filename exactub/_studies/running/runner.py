@@ -1,0 +1,94 @@
+"""Runs the rows of a study, and keeps each as it is finished."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from typing import Any
+
+from exactub._core.arguments import read_integer, user_stacklevel
+from exactub._core.errors import ExactubError, InputError, LimitError
+from exactub._core.files import read_path
+from exactub._core.progress import report
+from exactub._domains.record import tagged_by_class
+from exactub._problem.problem import Problem
+from exactub._problem.record import write_problem
+from exactub._studies.running.checkpoint import Checkpoint, digest
+from exactub._studies.running.cluster import is_dask, on_cluster
+from exactub._studies.running.executor import on_executor
+from exactub._studies.running.job import Finished, Job, attempt
+
+
+def spellings(problem: Problem, degree: int) -> list[dict[str, Any]]:
+    """Return the problem as it is stored, and as release 0.1.0 stored it if its domain is of a user's subclass."""
+    record = write_problem(problem, degree)
+    return [record, record | {"domain": tagged_by_class(problem.domain, record["domain"])}]
+
+
+def _fingerprints(job: Job) -> list[str]:
+    """Tell the problem from any other, by all the moments that the job uses if they are the user's own."""
+    try:
+        return list(map(digest, spellings(job.problem, job.moment_degree)))
+    except LimitError:
+        return [""]
+
+
+class Runner:
+    """Takes the options that say how a study runs, as the user gave them. None of them changes a proved digit."""
+
+    def __init__(self, jobs: Any, executor: Any, checkpoint: Any) -> None:
+        self._jobs = 1 if jobs is None else read_integer(jobs, "jobs", 1)
+        if executor is not None and (self._jobs > 1 or not isinstance(executor, Executor)):
+            raise InputError("give either jobs or executor, which must be a concurrent.futures.Executor")
+        self._executor = executor
+        self._path = None if checkpoint is None else read_path(checkpoint)
+
+    def run(self, study: Sequence[dict[str, Any]], work: Mapping[str, Job]) -> dict[str, Any]:
+        """Return each job's data, or the error that stopped it alone. Raise if no job succeeded.
+
+        `study` is as for `Checkpoint`.
+        """
+        file = None if self._path is None else Checkpoint(self._path, study)
+        digests = {key: _fingerprints(job) for key, job in work.items() if file}
+        results = {key: row for key in work if file and (row := file.get(key, digests[key]))}
+        remaining = {key: job for key, job in work.items() if key not in results}
+        if file and remaining:
+            file.open_for_rows()
+        report("rows", len(results), len(work))
+        with closing(self._finished(remaining)) as finished:
+            for key, row in finished:
+                results[key] = row
+                if file and not isinstance(row, ExactubError) and not _keep(file, key, digests[key][0], row):
+                    file = None
+                report("rows", len(results), len(work))
+        failed = [key for key in work if isinstance(results[key], ExactubError)]
+        if len(failed) == len(work):
+            raise results[failed[0]]
+        if failed:
+            message = f"{len(failed)} of {len(work)} rows have no result. At {failed[0]}: {results[failed[0]]}"
+            warnings.warn(message, stacklevel=user_stacklevel())
+        return results
+
+    def _finished(self, work: Mapping[str, Job]) -> Finished:
+        if not work:
+            return
+        if is_dask(self._executor):
+            yield from on_cluster(work, self._executor)
+        elif self._executor is not None:
+            yield from on_executor(work, self._executor)
+        elif min(self._jobs, len(work)) > 1:
+            from exactub._studies.running.processes import in_processes  # loky is slow to load
+
+            yield from in_processes(work, min(self._jobs, len(work)))
+        else:
+            yield from ((key, attempt(job)) for key, job in work.items())
+
+
+def _keep(file: Checkpoint, key: str, problem: str, row: Any) -> bool:
+    """Add a row to the checkpoint, and say whether that worked. A full disk is no reason to drop the rows in hand."""
+    try:
+        file.add(key, problem, row)
+    except InputError as error:
+        warnings.warn(f"the study goes on without its checkpoint: {error}", stacklevel=user_stacklevel())
+        return False
+    return True
