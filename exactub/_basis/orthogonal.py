@@ -88,7 +88,7 @@ class OrthogonalBasis(Basis):
         coordinates = self.placement.inverse(ring.gens()) if self.placement else ring.gens()
         room = ring.constant(1)
         # After an axis, `sums` holds the factor, in the variables so far, of each member of the next level.
-        sums: Mapping[int, fmpq_mpoly] = coefficients
+        sums = {i: ring.constant(c) for i, c in coefficients.items()}
         for j, (axis, level, x) in enumerate(zip(self.axes, self.levels, coordinates, strict=True)):
             groups = _by_family(axis, level, sums)
             norms = {a: axis.norms(a, axis.top(self.r - a) + 1) for a in {a for a, _ in groups}}

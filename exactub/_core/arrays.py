@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
-from flint import fmpz, fmpz_mat
+from flint import fmpq_mat, fmpz, fmpz_mat
 from numpy.typing import NDArray
 
 Objects = NDArray[Any]
@@ -48,10 +48,11 @@ def to_floats(values: Objects) -> tuple[Floats, int]:
 
 
 def to_fmpz_mat(matrix: Objects) -> fmpz_mat:
-    return fmpz_mat(*matrix.shape, matrix.ravel().tolist())
+    rows, columns = matrix.shape
+    return fmpz_mat(rows, columns, matrix.ravel().tolist())
 
 
-def entries_of(matrix: fmpz_mat) -> Objects:
+def entries_of(matrix: fmpz_mat | fmpq_mat) -> Objects:
     return objects(matrix.entries()).reshape(matrix.nrows(), matrix.ncols())
 
 

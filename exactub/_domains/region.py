@@ -133,9 +133,10 @@ class Shape(Region):
 
     def _room(self) -> Terms:
         """Return 1 − (x − centre)'Q(x − centre)."""
-        y = [x - to_fmpq(c) for x, c in zip(context(len(self.centre)).gens(), self.centre, strict=True)]
-        square = sum(to_fmpq(q) * y[i] * y[j] for i, row in enumerate(self.quadric) for j, q in enumerate(row) if q)
-        return from_mpoly((), 1 - square).terms
+        ring = context(len(self.centre))
+        y = [x - to_fmpq(c) for x, c in zip(ring.gens(), self.centre, strict=True)]
+        terms = (to_fmpq(q) * y[i] * y[j] for i, row in enumerate(self.quadric) for j, q in enumerate(row) if q)
+        return from_mpoly((), 1 - sum(terms, ring.constant(0))).terms
 
     def _between_ends(self, j: int) -> Terms:
         """Return (hi − x_j)(x_j − lo)."""

@@ -125,7 +125,7 @@ class Judge:
         # Each equation is divided by its own largest coefficient, as their sizes may be far apart.
         sizes = [max(map(abs, row)) or fmpq(1) for row in hessian]
         slopes = [slope / size for slope, size in zip(gradient, sizes, strict=True)]
-        length = max(map(abs, slopes), default=0)
+        length = max(map(abs, slopes), default=fmpq(0))
         if not length:
             return step
         matrix = floats([[entry / size for entry in row] for row, size in zip(hessian, sizes, strict=True)])

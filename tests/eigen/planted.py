@@ -4,6 +4,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactub._core.arrays import as_int, entries_of
+from exactub._core.numbers import to_fraction
 from exactub._eigen.proof.pencil import Pencil
 
 TINY = fmpq(1, 10**30)
@@ -39,3 +40,8 @@ def in_blocks(*spectra, seed=0):
     order = rng.permutation(len(values))
     scales = diagonal(rng.integers(1, 50, len(values)).tolist())
     return Pencil.from_matrices(scales * fmpq_mat(a[np.ix_(order, order)].tolist()) * scales, scales * scales)
+
+
+def float_level(scaled, value):
+    """Return a value of the original pencil in the units of its float matrix."""
+    return float(to_fraction(scaled.from_original(value)))

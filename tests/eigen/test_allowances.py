@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from eigen.planted import diagonal, planted
+from eigen.planted import diagonal, float_level, planted
 from flint import fmpq, fmpq_mat
 from scipy.sparse import csr_array, triu
 from support import inertia
@@ -146,7 +146,7 @@ def test_a_leftover_counts_in_its_rows_and_in_its_columns(tip):
 
 def test_the_level_is_lowered_by_the_whole_deficit():
     scaled = scale_to_floats(planted([1, 2, 3, 4])[0])
-    level = float(scaled.from_original(fmpq(1, 2)))
+    level = float_level(scaled, fmpq(1, 2))
     lost = count.deficit(count.shifted(count.float_image(scaled, np.arange(4)), level, scaled.norm), float_panel)
     found = count.count(scaled, level, [], [], float_panel)
     assert exact(level) - 2 * exact(lost) < found.level < exact(level) - exact(lost)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from eigen.planted import TINY, diagonal, planted
+from eigen.planted import TINY, diagonal, float_level, planted
 from flint import fmpq, fmpq_mat
 from hypothesis import given
 from hypothesis import strategies as st
@@ -29,7 +29,7 @@ def none_under(pencil, bound, kernel=None):
 def scaled_count(pencil, level, deleted, choose=float_panel, apart=()):
     """Run `count` at a level of the original pencil, and return what it proves of that pencil."""
     scaled = scale_to_floats(pencil)
-    found = count(scaled, float(scaled.from_original(level)), np.array(deleted, dtype=int), apart, choose)
+    found = count(scaled, float_level(scaled, level), np.array(deleted, dtype=int), apart, choose)
     return found and Count(found.most, scaled.centre + scaled.scale * found.level)
 
 

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from eigen.planted import TINY, diagonal, planted
+from eigen.planted import TINY, diagonal, float_level, planted
 from flint import fmpq, fmpq_mat
 
 from exactub import PrecisionError
@@ -33,10 +33,10 @@ def test_what_is_no_vector_has_no_quotient(vector):
 def test_the_floor_is_in_the_blocks_own_units():
     pencil, vectors = planted([-(10**6), -(10**6) + 1000, -(10**6) + 3000])
     block = Block(pencil)
-    level = float(block.scaled.from_original(fmpq(-(10**6) - 1)))
+    level = float_level(block.scaled, fmpq(-(10**6) - 1))
     assert block.offer(Gap(level, np.arange(0), np.arange(0), float_panel))
     assert -(10**6) - 2 < block.floor < -(10**6) - 1
-    level = float(block.scaled.from_original(fmpq(-(10**6) + 500)))
+    level = float_level(block.scaled, fmpq(-(10**6) + 500))
     assert block.offer(Gap(level, np.arange(1), np.arange(0), float_panel))
     assert block.floor < -(10**6) - 1
     assert not block.offer(Subspace(-(10**6) + TINY, vectors[:, :1], 400, IntegerFactor(400)))
@@ -77,8 +77,8 @@ def test_a_solver_shares_no_array_with_the_proof():
     assert not block.pencil.a.data.any()
     assert not scaled.entries.any()
     assert block.quotient(vectors[:, 1]) == 2
-    assert not block.offer(Gap(float(scaled.from_original(fmpq(11, 10))), np.arange(0), np.arange(0), float_panel))
-    assert block.offer(Gap(float(scaled.from_original(fmpq(3, 2))), np.arange(1), np.arange(0), float_panel))
+    assert not block.offer(Gap(float_level(scaled, fmpq(11, 10)), np.arange(0), np.arange(0), float_panel))
+    assert block.offer(Gap(float_level(scaled, fmpq(3, 2)), np.arange(1), np.arange(0), float_panel))
     assert block.offer(Subspace(1 - TINY, vectors[:, :1], 400, IntegerFactor(400)))
     with pytest.raises(AttributeError):
         block.floor = fmpq(9)

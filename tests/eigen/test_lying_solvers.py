@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from eigen.planted import TINY, in_blocks
+from eigen.planted import TINY, float_level, in_blocks
 from flint import fmpq, fmpq_mat
 from support import assert_encloses
 
@@ -126,7 +126,7 @@ def forged_kernel(block, bound):
 
 
 def forged_floor(block, bound):
-    level = float(block.scaled.from_original(bound)) + 0.01
+    level = float_level(block.scaled, bound) + 0.01
     yield Gap(level, no_rows(), no_rows(), stretched(float_panel, 9))
     yield Gap(level, no_rows(), np.arange(block.pencil.size), float_panel)
     yield Gap(level, np.arange(block.pencil.size - 1), no_rows(), float_panel)

@@ -32,6 +32,7 @@ class _Inverse:
 
     def __init__(self, pencil: Pencil, shift: fmpq, factor: IntegerFactor) -> None:
         self._factor = factor
+        self.shift = shift
         self.bits = factor.bits
         self._halves = equilibrate(*pencil.shifted(shift))
         excess = int((equilibrate(pencil.b, pencil.weights) - self._halves).max())
@@ -127,5 +128,5 @@ class Zoom(Solver):
             self._upper = quotient
         self._near = self._upper
         noise = self.spread * fmpq(2) ** (self.bits(self.spread, self._near) - inverse.bits)
-        self._distance = max((self._near - self._shift) * residual * _CAUTION, noise)
+        self._distance = max((self._near - inverse.shift) * residual * _CAUTION, noise)
         self._inverse = None

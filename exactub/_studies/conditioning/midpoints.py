@@ -29,7 +29,8 @@ def _prepare(size: int, bits: int, copies: int, what: str) -> None:
 
 
 def _matrix(entries: Objects) -> arb_mat:
-    return arb_mat(*entries.shape, entries.ravel().tolist()).mid()
+    rows, columns = entries.shape
+    return arb_mat(rows, columns, entries.ravel().tolist()).mid()
 
 
 def _entries(matrix: arb_mat) -> Objects:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -26,15 +27,16 @@ def _ball(x: Any) -> arb:
     if x.is_Rational:
         return arb(fmpq(x.p, x.q))
     parts = list(map(_ball, x.args))
-    return {
+    operations: dict[str, Callable[[], arb]] = {
         "Pi": arb.pi,
         "Exp1": arb.const_e,
         "exp": lambda: parts[0].exp(),
         "Pow": lambda: parts[0] ** parts[1],
-        "Add": lambda: sum(parts),
-        "Mul": lambda: math.prod(parts),
+        "Add": lambda: sum(parts, arb(0)),
+        "Mul": lambda: math.prod(parts, start=arb(1)),
         "Max": lambda: functools.reduce(arb.max, parts),
-    }[type(x).__name__]()
+    }
+    return operations[type(x).__name__]()
 
 
 def above(x: Any, digits: int = DIGITS) -> Fraction:
