@@ -133,5 +133,5 @@ class Judge:
         grid = fmpq(2) ** (log2(max(*map(abs, x), length)) - _GRID_BITS)
         for j, share in zip(free, solution.tolist(), strict=True):
             target = x[j] - exact(share) * length
-            step[j] = to_fraction((target / grid).round() * grid - x[j])
+            step[j] = to_fraction((target / grid).floor() * grid - x[j])
         return step
