@@ -35,7 +35,9 @@ def geometry_of(domain: Domain) -> Geometry:
         return Geometry(4 * radius**2, 2 * radius, radius, Rational(1, 2), central=True)
     if isinstance(domain, Box) and domain.measure == "lebesgue" and all(lo < hi for lo, hi in domain.sides):
         lengths = [to_sympy(hi - lo) for lo, hi in domain.sides]
-        diameter, width, radius = sum(x**2 for x in lengths), min(lengths), min(lengths) / 2
+        diameter = sum(x**2 for x in lengths)
+        width = min(lengths)
+        radius = width / 2
     elif isinstance(domain, Simplex):
         diameter, width, radius = _simplex_sizes(domain)
     else:

@@ -127,13 +127,16 @@ class Expanded:
     def __add__(self, other: "Expanded") -> "Expanded":
         denominator = self.denominator.lcm(other.denominator)
         norm = self.norm * (denominator // self.denominator) + other.norm * (denominator // other.denominator)
-        degree, terms = max(self.degree, other.degree), len(self.poly) + len(other.poly)
+        degree = max(self.degree, other.degree)
+        terms = len(self.poly) + len(other.poly)
         self._check(degree, terms, max(norm, denominator).bit_length(), 0)
         return Expanded(self.poly + other.poly, degree, norm, denominator)
 
     def __mul__(self, other: "Expanded") -> "Expanded":
-        norm, denominator = self.norm * other.norm, self.denominator * other.denominator
-        degree, pairs = self.degree + other.degree, len(self.poly) * len(other.poly)
+        norm = self.norm * other.norm
+        denominator = self.denominator * other.denominator
+        degree = self.degree + other.degree
+        pairs = len(self.poly) * len(other.poly)
         self._check(degree, pairs, max(norm, denominator).bit_length(), pairs, other)
         return Expanded(self.poly * other.poly, degree, norm, denominator)
 
@@ -178,7 +181,8 @@ class Expanded:
 
 def compose(f: Polynomial, images: Sequence[Expanded]) -> Polynomial:
     """Return f with a polynomial in place of each variable."""
-    ring, power = images[0].poly.context(), cache(lambda j, k: images[j].power(Fraction(k), ""))
+    ring = images[0].poly.context()
+    power = cache(lambda j, k: images[j].power(Fraction(k), ""))
     terms = (
         math.prod((power(j, k) for j, k in enumerate(powers) if k), start=Expanded.constant(ring, c))
         for powers, c in (f.terms or {(): Fraction(0)}).items()

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from exactub._core.arguments import read_dimension
+from exactub._core.arguments import read_dimension, read_integer
 from exactub._core.errors import InputError, quote
 from exactub._core.progress import report
 from exactub._core.rationals import read_number
@@ -76,7 +76,7 @@ def _check_real(data: dict[str, Any], names: tuple[str, ...], what: str) -> None
             f"the field 'coeftype' of {what} is {quote(kind)}, which means {meaning}; "
             "remove the field if the coefficients are real"
         )
-    if data.get("nvar", len(names)) != len(names):
+    if read_integer(data.get("nvar", len(names)), f"nvar of {what}", 1) != len(names):
         raise InputError(
             f"nvar of {what} is {quote(data['nvar'])}, but there are {len(names)} variables; make them agree"
         )
