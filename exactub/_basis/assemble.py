@@ -215,9 +215,9 @@ class _Level:
     def _pairs(self, entries: _Entries, change: int) -> _Pairs:
         """Multiply each entry by its source's t^e·σ^(m − |Δ|), and add up the terms that belong to one pair."""
         used, sources = np.unique(entries.parts, return_inverse=True)
-        shapes, kinds = np.unique([self._shapes[source] for source in used], axis=0, return_inverse=True)
-        sources = kinds.ravel()[sources]  # sources of one shape have the same polynomial
-        expanded = [self._axis.expand(e, m - abs(change)) for e, m in shapes.tolist()]
+        shapes: dict[tuple[int, int], int] = {}  # sources of one shape have the same polynomial
+        sources = np.array([shapes.setdefault(self._shapes[source], len(shapes)) for source in used])[sources]
+        expanded = [self._axis.expand(e, m - abs(change)) for e, m in shapes]
         all_powers = np.array([power for terms in expanded for power in terms])
         all_factors = objects(c for terms in expanded for c in terms.values())
         lengths = np.array([len(terms) for terms in expanded])
