@@ -18,6 +18,7 @@ Floats = NDArray[np.float64]
 CHUNK = 2**18
 _WORD_PRODUCTS = 2**30
 _SAMPLES = 8  # entries by which the length of a matrix's numbers is judged
+_THIN = 4  # columns, up to which NumPy multiplies faster than FLINT
 _INT64_BITS = 62  # that surely fit, with a sign
 
 as_int: Any = np.frompyfunc(int, 1, 1)
@@ -64,6 +65,12 @@ def product(left: Objects, right: Objects) -> Objects:
     rows = max(1, int(_WORD_PRODUCTS / (right.size * words**1.5)))
     factor = to_fmpz_mat(right)
     return np.vstack([entries_of(to_fmpz_mat(left[i : i + rows]) * factor) for i in range(0, len(left), rows)])
+
+
+def thin_product(tall: Objects, small: Objects) -> Objects:
+    """Return tall·small exactly, in Python's integers."""
+    result: Objects = tall.dot(small) if len(small) <= _THIN else as_int(product(tall, small))
+    return result
 
 
 def ragged(counts: Indices) -> tuple[Indices, Indices]:

@@ -30,7 +30,7 @@ PRODUCT_WORK = 10**9  # word operations in one product of polynomials
 SMALL_MEMORY = 2**26  # bytes that are taken to fit without asking
 
 FLOAT_PROOF_WORK = 10**12  # multiply-adds in the float64 elimination of one block
-INTEGER_PROOF_WORK = 10**9  # the same in long integers
+LONG_PROOF_WORK = 10**10  # the same in long numbers
 WORKING_BITS = 4 * BITS  # of any factorisation
 KERNEL = 1_500  # rows of a block whose exact kernel is sought
 CLUSTER = 256  # eigenvalues refined together

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from exactub._core.errors import LimitError, PrecisionError
 from exactub._core.numbers import to_fraction
 from exactub._core.rounding import decimal_text
-from exactub._eigen.guess.ordering import components, narrow_order
+from exactub._eigen.guess.ordering import components
 from exactub._eigen.guess.search import Search
 from exactub._eigen.guess.solver import MakeSolver, SingleRow
 from exactub._eigen.proof.enclose import Enclosure, Proof
@@ -35,7 +35,7 @@ def lowest(pencils: Iterable[Pencil], dps: int, solver: MakeSolver, enclose: boo
 
     The lower end is left out if `enclose` is False, or if it is "auto" and the proof is past the limits.
     """
-    proof = Proof(pencils, components, narrow_order)
+    proof = Proof(pencils, components)
     solvers = [solver(block) if block.pencil.size > 1 else SingleRow(block) for block in proof.blocks]
     costly = [each.pencil.size for each in solvers if not each.provable]
     if costly and enclose is True:

@@ -12,8 +12,8 @@ from exactub._core.progress import entry_point
 from exactub._core.rounding import decimal_text
 from exactub._eigen.guess.automatic import automatic
 from exactub._eigen.guess.direct import Direct
-from exactub._eigen.guess.factor import IntegerFactor
 from exactub._eigen.guess.kernel import definite_bits, is_singular
+from exactub._eigen.guess.long_factor import dense_recipe
 from exactub._eigen.guess.solver import MakeSolver
 from exactub._eigen.lowest import MESSAGE_DIGITS, Unproved, lowest
 from exactub._eigen.proof.definite import is_definite
@@ -139,7 +139,7 @@ def checked_pencil(space: Space, objective: Polynomial) -> Pencil:
     if not space.measure.assumed:
         return pencil
     bits = definite_bits(pencil.copy())
-    if bits is not None and is_definite(pencil.b, pencil.weights, bits, IntegerFactor(bits)):
+    if bits is not None and is_definite(pencil.b, pencil.weights, dense_recipe(pencil.size, bits)):
         return pencil
     if is_singular(to_fmpz_mat(pencil.b.dense())):
         raise InputError(

@@ -5,6 +5,7 @@ from flint import fmpq, fmpq_mat
 
 from exactub._core.arrays import as_int, entries_of
 from exactub._core.numbers import to_fraction
+from exactub._eigen.guess.ordering import dense_tree, narrowed
 from exactub._eigen.proof.pencil import Pencil
 
 TINY = fmpq(1, 10**30)
@@ -42,6 +43,24 @@ def in_blocks(*spectra, seed=0):
     return Pencil.from_matrices(scales * fmpq_mat(a[np.ix_(order, order)].tolist()) * scales, scales * scales)
 
 
+def panels_of(size, width=64):
+    """Return a tree for any matrix of this size."""
+    return narrowed(dense_tree(size), width)
+
+
+def positive(choose):
+    """Return a chooser from a function that gives only the panel."""
+    return lambda block: (choose(block), np.zeros(block.shape[-1], dtype=bool))
+
+
+def grid(side):
+    """Return a sparse pencil with a 2-D pattern and the eigenvalues of a sum of two paths, for a real tree."""
+    path = 2 * np.eye(side, dtype=int) - np.eye(side, k=1, dtype=int) - np.eye(side, k=-1, dtype=int)
+    one = np.eye(side, dtype=int)
+    a = fmpq_mat((np.kron(path, one) + np.kron(one, path)).tolist()) / 7
+    return Pencil.from_matrices(a, diagonal([1] * side**2))
+
+
 def float_level(scaled, value):
     """Return a value of the original pencil in the units of its float matrix."""
-    return float(to_fraction(scaled.from_original(value)))
+    return float(to_fraction(value / scaled.scale - scaled.offset))

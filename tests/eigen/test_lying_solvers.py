@@ -2,10 +2,11 @@
 
 import dataclasses
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from eigen.planted import TINY, float_level, in_blocks
+from eigen.planted import TINY, float_level, in_blocks, panels_of, positive
 from flint import fmpq, fmpq_mat
 from support import assert_encloses
 
@@ -14,16 +15,17 @@ from exactub import PrecisionError
 from exactub._core import limits
 from exactub._core.arrays import Sparse, objects
 from exactub._eigen import lowest as top
-from exactub._eigen.guess import automatic, search, spectrum
+from exactub._eigen.guess import automatic, search, solver, spectrum, zoom
 from exactub._eigen.guess.automatic import Automatic
 from exactub._eigen.guess.direct import Direct
-from exactub._eigen.guess.factor import IntegerFactor, float_panel
-from exactub._eigen.guess.ordering import components
+from exactub._eigen.guess.float_factor import FloatPanels
+from exactub._eigen.guess.long_factor import LongPanels, dense_recipe, recipe
+from exactub._eigen.guess.ordering import Plan, components
 from exactub._eigen.guess.zoom import Zoom
 from exactub._eigen.lowest import Unproved, lowest
 from exactub._eigen.proof.enclose import Enclosure
 from exactub._eigen.proof.pencil import Pencil
-from exactub._eigen.proof.witness import Factor, Gap, Subspace
+from exactub._eigen.proof.witness import FloatFactor, LongFactor, Subspace
 from exactub._upper import solve
 
 LEAST = fmpq(1, 7**9)
@@ -72,15 +74,25 @@ def test_honest_solvers_give_the_digits(name, solver):
 
 @on_every_pencil
 def test_floats_that_miss_the_lowest_eigenvalue_of_each_block(name, monkeypatch):
-    def all_but_the_first(self):
-        values, vectors = np.linalg.eigh(self.matrix.toarray())
-        return values[1:], vectors[:, 1:]
+    def all_but_the_first(matrix, **_):
+        values, vectors = np.linalg.eigh(matrix)
+        return np.append(values[1:], values[-1] + 1), np.roll(vectors, -1, axis=1)
 
-    monkeypatch.setattr(spectrum.Spectrum, "_first", property(all_but_the_first))
-    monkeypatch.setattr(spectrum.Spectrum, "_stages", lambda self, most: iter([self._first]))
+    monkeypatch.setattr(spectrum, "linalg", SimpleNamespace(eigh=all_but_the_first))
     assert outcome(name, Automatic) or "zero" in name  # the proof fails, and then zooming finds it
-    monkeypatch.setattr(limits, "INTEGER_PROOF_WORK", 0)
+    monkeypatch.setattr(limits, "LONG_PROOF_WORK", 0)
     assert not outcome(name, Automatic) or "one row" in name
+
+
+@on_every_pencil
+def test_a_long_inverse_that_misses_the_lowest_eigenvalue(name, monkeypatch):
+    def all_but_the_first(lanczos, *_):
+        is_apart = lanczos.size > 2 and lanczos.values[1] > 1.001 * lanczos.values[2]
+        return (lanczos.values[1:3], lanczos.vectors(2)[:, 1:]) if is_apart else None
+
+    monkeypatch.setattr(zoom, "find_cluster", all_but_the_first)
+    monkeypatch.setattr(zoom, "_is_close_enough", lambda *_: True)
+    assert outcome(name, Zoom) or "zero" in name
 
 
 def hiding(base):
@@ -107,40 +119,54 @@ def test_a_block_that_says_it_is_high(name, base):
     assert outcome(name, hiding(base)) or "zero" in name  # its proof fails, and that gives it away
 
 
-def stretched(choose, factor):
-    return lambda block: choose(block + factor * np.abs(block).max() * np.eye(*block.shape, dtype=block.dtype))
+def stretched(choose):
+    """Return a chooser that factorises the block with a far larger diagonal."""
+
+    def stretch(block):
+        first_limb = block[0] if block.ndim == 3 else block
+        first_limb += 9 * np.abs(first_limb).max() * np.eye(*first_limb.shape, dtype=block.dtype)
+        return choose(block)
+
+    return stretch
 
 
-def no_rows():
-    return np.arange(0)
+def unsigned(choose):
+    """Return a chooser that keeps its negative signs quiet."""
+    return lambda block: (found := choose(block)) and (found[0], 0 * found[1])
 
 
 def forged_factor(block, bound):
-    yield Factor(bound, 200, stretched(IntegerFactor(200), 9))
-    yield Factor(bound, 200, lambda rows: 0 * rows)
-    yield Factor(bound, 1, IntegerFactor(1))
+    tree = panels_of(block.pencil.size)
+    yield LongFactor(bound, recipe(tree, 200, stretched(LongPanels())))
+    yield LongFactor(bound + 99, recipe(tree, 200, unsigned(LongPanels(9))))
+    yield LongFactor(bound, recipe(tree, 200, positive(np.zeros_like)))
+    yield LongFactor(bound + 99, recipe(tree, 200, LongPanels(9)))
+    yield LongFactor(bound + 99, recipe(tree, 1, LongPanels(9)))
 
 
 def forged_kernel(block, bound):
-    yield Factor(bound, 200, IntegerFactor(200), np.eye(block.pencil.size, dtype=int))
+    yield LongFactor(bound, dense_recipe(block.pencil.size, 200), np.eye(block.pencil.size, dtype=int))
 
 
 def forged_floor(block, bound):
     level = float_level(block.scaled, bound) + 0.01
-    yield Gap(level, no_rows(), no_rows(), stretched(float_panel, 9))
-    yield Gap(level, no_rows(), np.arange(block.pencil.size), float_panel)
-    yield Gap(level, np.arange(block.pencil.size - 1), no_rows(), float_panel)
-    yield Gap(level, np.arange(block.pencil.size)[None], no_rows(), float_panel)
+    size = block.pencil.size
+    yield FloatFactor(level, panels_of(size), stretched(FloatPanels()))
+    level = float_level(block.scaled, bound + 99)
+    yield FloatFactor(level, panels_of(size), unsigned(FloatPanels(9)))
+    yield FloatFactor(level, panels_of(size - 1), FloatPanels())
+    yield FloatFactor(level, panels_of(size), FloatPanels(9))
 
 
 def forged_subspace(block, bound):
     _, vectors = np.linalg.eigh(block.scaled.matrix().toarray())
+    size = block.pencil.size
     second = np.rint(vectors[:, 1:2] / block.scaled.roots[:, None] * 2.0**50).astype(int)
-    yield Subspace(bound, second, 200, IntegerFactor(200))
+    yield Subspace(bound, second, dense_recipe(1, 200))
     for witness in forged_floor(block, bound + 1):
         yield witness
-        yield Subspace(bound, second, 200, IntegerFactor(200))
-        yield Subspace(bound, np.hstack([second] * block.pencil.size), 200, stretched(IntegerFactor(200), 9))
+        yield Subspace(bound, second, dense_recipe(1, 200))
+        yield Subspace(bound, np.hstack([second] * size), recipe(panels_of(size), 200, stretched(LongPanels())))
 
 
 @on_every_pencil
@@ -153,7 +179,7 @@ def test_a_poor_vector_with_forged_witnesses(name, forge, noise):
             _, vectors = np.linalg.eigh(self.block.scaled.matrix().toarray())
             vector = vectors[:, 0] + 1e-6 * vectors[:, 1] if noise else vectors[:, 1]
             integers = np.rint(vector / self.block.scaled.roots * 2.0**50).astype(int).astype(object)
-            return self.block.scaled.original_vector(integers)
+            return integers
 
         def argue(self, bound, tolerance):
             for witness in forge(self.block, bound):
@@ -193,9 +219,9 @@ def test_only_the_proof_makes_an_enclosure():
 
 
 ORDERS = {
-    "drops a row": lambda pencil: np.arange(1, pencil.size),
-    "repeats a row": lambda pencil: np.maximum(np.arange(pencil.size), 1),
-    "counts from the end": lambda pencil: np.arange(pencil.size) - 1,
+    "drops a row": lambda size: np.arange(1, size),
+    "repeats a row": lambda size: np.maximum(np.arange(size), 1),
+    "counts from the end": lambda size: np.arange(size) - 1,
 }
 LABELS = {
     "cuts every row off": lambda pencil: np.arange(pencil.size),
@@ -204,13 +230,24 @@ LABELS = {
 }
 
 
-@pytest.mark.parametrize(
-    ("step", "lie"),
-    [("narrow_order", lie) for lie in ORDERS.values()] + [("components", lie) for lie in LABELS.values()],
-    ids=[*ORDERS, *LABELS],
-)
-def test_a_false_order_or_partition_is_refused(step, lie, monkeypatch):
-    monkeypatch.setattr(top, step, lie)
+def eliminate_in(order, monkeypatch):
+    def plan_for(matrix, cheap):
+        return Plan.of(panels_of(matrix.size, 3)._replace(order=order(matrix.size)))
+
+    monkeypatch.setattr(spectrum, "plan_for", plan_for)
+    monkeypatch.setattr(solver, "plan_for", plan_for)
+
+
+@pytest.mark.parametrize("name", ORDERS)
+def test_a_false_order_proves_nothing(name, monkeypatch):
+    eliminate_in(ORDERS[name], monkeypatch)
+    with pytest.raises(PrecisionError, match="nothing was proved"):
+        exactub.bound("x^3 - x*y + y", "simplex", 3, method="mpmath")
+
+
+@pytest.mark.parametrize("name", LABELS)
+def test_a_false_partition_is_refused(name, monkeypatch):
+    monkeypatch.setattr(top, "components", LABELS[name])
     with pytest.raises(PrecisionError, match="nothing was proved"):
         exactub.bound("x^3 - x*y + y", "simplex", 3)
 
@@ -218,7 +255,7 @@ def test_a_false_order_or_partition_is_refused(step, lie, monkeypatch):
 def test_a_poor_order_or_partition_changes_no_digit(monkeypatch):
     problem = "x^4*y^2 + x^2 - 3*x^2*y^2", "ball", 4
     usual = exactub.bound(*problem).eigenvalue_enclosure
-    monkeypatch.setattr(top, "narrow_order", lambda pencil: np.random.default_rng(0).permutation(pencil.size))
+    eliminate_in(np.random.default_rng(0).permutation, monkeypatch)
     monkeypatch.setattr(top, "components", lambda pencil: np.full(pencil.size, -7))
     b = exactub.bound(*problem)
     assert b.eigenvalue_enclosure == usual

@@ -121,7 +121,7 @@ def test_enclosure_can_be_skipped():
 def test_last_resort_says_what_was_proved(monkeypatch, maximize):
     f = "-x^100" if maximize else "x^100"
     true = bound(f, "box", 60, maximize=maximize).as_fraction()
-    monkeypatch.setattr(limits, "INTEGER_PROOF_WORK", 10)
+    monkeypatch.setattr(limits, "LONG_PROOF_WORK", 10)
     with pytest.raises(exactub.PrecisionError, match=r"Proved: m(in|ax) f") as caught:
         bound(f, "box", 60, maximize=maximize)
     words = str(caught.value).replace(",", "").replace(". ", " ").split()
@@ -132,7 +132,7 @@ def test_last_resort_says_what_was_proved(monkeypatch, maximize):
 
 def test_floats_alone_can_prove_the_digits_beside_a_large_constant(monkeypatch):
     true = bound("x^100 + 1e40", "box", 60).eigenvalue_enclosure
-    monkeypatch.setattr(limits, "INTEGER_PROOF_WORK", 10)
+    monkeypatch.setattr(limits, "LONG_PROOF_WORK", 10)
     b = bound("x^100 + 1e40", "box", 60)
     assert_promises(b)
     assert overlap(b.eigenvalue_enclosure, true)

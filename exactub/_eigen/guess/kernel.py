@@ -6,7 +6,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat, nmod_mat
 from exactub._core import limits
 from exactub._core.arrays import Objects, as_int, entries_of, to_fmpz_mat
 from exactub._core.progress import announce
-from exactub._eigen.guess.factor import IntegerFactor
+from exactub._eigen.guess.long_factor import dense_recipe
 from exactub._eigen.proof.definite import is_definite
 from exactub._eigen.proof.pencil import Pencil
 
@@ -24,13 +24,13 @@ def definite_bits(pencil: Pencil) -> int | None:
     """Return a precision that shows B to be positive definite, or None if it seems not to be."""
     b = pencil.b
     bits = _FIRST_BITS
-    while not is_definite(b, pencil.weights, bits, IntegerFactor(bits)):
+    while not is_definite(b, pencil.weights, dense_recipe(b.size, bits)):
         if bits == _FIRST_BITS and is_singular(to_fmpz_mat(b.dense())):
             return None
         # If B is definite, then with its diagonal raised by the share 2^(−bits/2) it is easily shown to be.
         raised = b.data << bits // 2
         raised[b.diagonal_slots] += b.diagonal
-        if not is_definite(b.with_data(raised), pencil.weights, 2 * bits, IntegerFactor(2 * bits)):
+        if not is_definite(b.with_data(raised), pencil.weights, dense_recipe(b.size, 2 * bits)):
             return None
         bits *= 2
     return bits

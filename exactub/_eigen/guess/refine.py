@@ -1,105 +1,186 @@
 """Newton refinement of an invariant subspace: exact residuals, float64 corrections. It proves nothing."""
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas
+from flint import fmpq
+from scipy.linalg.blas import dgemm
 
-from exactub._core.arrays import Floats, Objects, as_int, from_floats, product
+from exactub._core.arrays import (
+    Floats,
+    Objects,
+    Sparse,
+    as_int,
+    bit_lengths,
+    entries_of,
+    from_floats,
+    thin_product,
+    to_fmpz_mat,
+)
 from exactub._core.progress import report
-from exactub._eigen.guess.spectrum import Cluster, Spectrum, project_out
-from exactub._eigen.proof.scaling import Scaled
+from exactub._eigen.guess.lanczos import project_out
+from exactub._eigen.guess.spectrum import Cluster
+from exactub._eigen.proof.pencil import Pencil
 
 STEP_BITS = 52  # the most that one correction adds
-_FIRST_BITS = 44  # of a float eigenvector or solution that can be trusted
-_LARGEST_STEP = 2.0**48  # in units of the last place; a larger correction means that nothing is converging
-_TINY = 2.0**-400  # a residual that is finer than floats can correct at its scale
-_SKIP_BITS = 350  # that are then added with no correction
-_NEAR = 1e-6  # the preconditioner's shift is under the cluster by this share of the gap,
-_NOISE = 1e-13  # and at least by this share of the norm
-_PRECONDITIONED_STEPS = 20
-_PLAIN_STEPS = 20_000
-_NARROW = 4  # columns, up to which NumPy multiplies faster than FLINT
+_SOLVED_BITS = 44  # of a float solution that can be trusted
+_SPARE_BITS = 6
+_LEAST_GAIN = 4  # bits in two steps
+_LEAST_DENSE = 32  # rows
+
+
+class Fixed(NamedTuple):
+    """The matrix integers·2^exponent."""
+
+    integers: Objects
+    exponent: int
+
+    @classmethod
+    def of(cls, values: Floats, exponent: int = 0, bits: int = STEP_BITS) -> "Fixed":
+        """Round values·2^exponent to this many bits of the largest."""
+        places = bits - math.frexp(np.abs(values).max())[1]
+        return cls(from_floats(values, places), exponent - places)
+
+    def plus(self, other: "Fixed") -> "Fixed":
+        coarse, fine = (self, other) if self.exponent >= other.exponent else (other, self)
+        return Fixed((coarse.integers << coarse.exponent - fine.exponent) + fine.integers, fine.exponent)
+
+    def times(self, small: "Fixed") -> "Fixed":
+        return Fixed(thin_product(self.integers, small.integers), self.exponent + small.exponent)
+
+
+class View(ABC):
+    """A basis in which floats can see the low end of a pencil, with the cluster that they see there.
+
+    An eigenvalue θ of the view is the eigenvalue centre + θ·2^exponent of the pencil. `centre` is a binary fraction.
+    """
+
+    cluster: Cluster
+    centre: fmpq
+    exponent: int
+    masses: Floats  # v'Bv for the cluster's vectors
+    steps: int  # of conjugate gradients, at most
+
+    @abstractmethod
+    def vectors(self, columns: Floats) -> Fixed:
+        """Return these vectors in the pencil's own basis."""
+
+    @abstractmethod
+    def residuals(self, residuals: Objects) -> tuple[Floats, int]:
+        """Return x and e such that x·2^e is the view of these columns, whose rows lack the pencil's weights."""
+
+    @abstractmethod
+    def shifted(self, columns: Floats) -> Floats:
+        """Return (A − λB)·column/2^exponent in the view, with each column's own λ of the cluster."""
+
+    def precondition(self, columns: Floats) -> Floats:
+        return columns
+
+    @abstractmethod
+    def offer_count(self, level: float, negatives: int) -> bool:
+        """Offer the block a factor at this level of the view, with at most so many negative signs."""
+
+
+def multiplier(matrix: Sparse, is_long: bool) -> Callable[[Objects], Objects]:
+    """Return a quick way to multiply columns by the matrix. Long dense matrices repay their conversion for FLINT."""
+    if not is_long or matrix.size < _LEAST_DENSE or 2 * len(matrix.data) < matrix.size**2:
+        return matrix.__matmul__
+    dense = to_fmpz_mat(matrix.dense())
+    return lambda columns: as_int(entries_of(dense * to_fmpz_mat(columns)))
 
 
 class Refinement:
-    """Integer matrices V and T, both scaled by 2^bits, such that the residual AV − BVT is ever smaller."""
+    """Matrices V and T such that the residual AV − BVT is ever smaller."""
 
-    def __init__(self, scaled: Scaled, spectrum: Spectrum, cluster: Cluster) -> None:
-        self._pencil = scaled.pencil
-        self._roots = scaled.roots[:, None]
-        self._divisors = scaled.pencil.b.diagonal[:, None]
-        self._spectrum = spectrum
-        self._cluster = cluster
-        shift = cluster.values[0] - max(_NEAR * cluster.gap, _NOISE * spectrum.norm)
-        self._precondition = spectrum.inverse(shift) if spectrum.factorises else None
+    def __init__(self, pencil: Pencil, view: View) -> None:
+        self._view = view
+        self._a = multiplier(pencil.a, not pencil.is_diagonal)
+        self._b = multiplier(pencil.b, not pencil.is_diagonal)
+        self._divisor_bits = bit_lengths(pencil.b.diagonal)[:, None]
+        self._sizes: list[float] = []
 
-        size, k = cluster.vectors.shape
-        self._bits = 0
-        self.vectors: Objects = np.zeros((size, k), dtype=object)
-        self._values: Objects = np.zeros((k, k), dtype=object)
-        self._residual: Objects = np.zeros((size, k), dtype=object)  # aV − bVT, scaled by 4^bits
-        self._add(cluster.vectors, np.diag(cluster.values), _FIRST_BITS)
+        cluster = view.cluster
+        centre = Fixed(np.eye(len(cluster.values), dtype=object) * int(view.centre.p), 1 - view.centre.q.bit_length())
+        values = Fixed.of(np.diag(cluster.values), view.exponent).plus(centre)
+        self._minus_t = Fixed(-values.integers, values.exponent)
+        self._vectors = view.vectors(cluster.vectors)
+        a_images, self._b_images = self._images(self._vectors)
+        self._residual = a_images.plus(self._b_images.times(self._minus_t))  # without the weights
 
-    def reach(self, bits: int) -> bool:
-        """Refine until the residual is under 2^−bits. Return False if the corrections stop helping."""
-        while True:
-            report("refining", min(self._bits, bits), bits)
-            residual = (self._residual / (self._divisors << self._bits)).astype(float) * self._roots
-            size = math.sqrt(np.sum(residual**2)) + _TINY / 2**100  # never 0
-            missing = math.log2(size) + bits - self._bits
-            if missing <= 0 or not self._residual.any():
-                return True
-            if size < _TINY:
-                self._add(np.zeros(residual.shape), np.zeros(self._values.shape), _SKIP_BITS)
-                continue
-            tolerance = 2.0 ** -min(missing + 4, _FIRST_BITS)
-            columns = zip(self._cluster.values, residual.T, strict=True)
-            change = -np.column_stack([self._solve(value, column, tolerance) for value, column in columns])
-            values = blas.dgemm(1.0, self._cluster.vectors, residual, trans_a=1)
-            largest = max(np.abs(change).max(), np.abs(values).max())
-            if not 0 < largest < _LARGEST_STEP:
+    @property
+    def vectors(self) -> Objects:
+        return self._vectors.integers
+
+    def reach(self, goal: int) -> bool:
+        """Refine until the residual's norm is under 2^goal. Return False if the corrections stop helping."""
+        while self._residual.integers.any():
+            size = self._size()
+            if size <= goal:
+                break
+            if len(self._sizes) >= 2 and size > self._sizes[-2] - _LEAST_GAIN:
                 return False
-            self._add(change, values, STEP_BITS - math.frexp(largest)[1])
+            self._sizes.append(size)
+            report("refining", int(self._sizes[0] - size), int(self._sizes[0] - goal))
+            self._correct(int(min(size - goal + _SPARE_BITS, _SOLVED_BITS)))
+        return True
 
-    def _add(self, change: Floats, change_values: Floats, bits: int) -> None:
-        """Add corrections given in units of the last place, and keep `bits` more places.
+    def _size(self) -> float:
+        """Return log2 of the residual's norm, rather from above. B's diagonal is about 1."""
+        integers = self._residual.integers
+        lengths = (bit_lengths(integers).reshape(integers.shape) - self._divisor_bits)[integers != 0]
+        longest = int(lengths.max())
+        return longest + math.log2(np.sum(np.exp2(2.0 * (lengths - longest)))) / 2 + self._residual.exponent + 2
 
-        The residual is updated exactly, by products in which one factor is short.
-        """
-        step = from_floats(change / self._roots, bits)
-        step_values = from_floats(change_values, bits)
-        self.vectors = (self.vectors << bits) + step
-        moved = (_times(step, self._values) << bits) + _times(self.vectors, step_values)
-        self._values = (self._values << bits) + step_values
-        self._bits += bits
-        image = (self._pencil.a @ step) << self._bits
-        self._residual = (self._residual << 2 * bits) + image - self._divisors * moved
+    def _images(self, vectors: Fixed) -> tuple[Fixed, Fixed]:
+        return Fixed(self._a(vectors.integers), vectors.exponent), Fixed(self._b(vectors.integers), vectors.exponent)
 
-    def _solve(self, value: float, right: Floats, tolerance: float) -> Floats:
-        """Solve (C − value)x = right beside the cluster, where it is definite, by conjugate gradients."""
-        known = self._cluster.vectors
+    def _correct(self, bits: int) -> None:
+        """Gain about so many bits. The residual is updated exactly, by products in which one factor is short."""
+        view = self._view
+        residual, exponent = view.residuals(self._residual.integers)
+        exponent += self._residual.exponent
+        along = dgemm(1.0, view.cluster.vectors, residual, trans_a=1)
+        minus_change = Fixed.of(-along / view.masses[:, None], exponent)
+        step = view.vectors(-self._solve(residual, 2.0**-bits))
+        step = Fixed(step.integers, step.exponent + exponent - view.exponent)
+
+        a_images, b_images = self._images(step)
+        self._vectors = self._vectors.plus(step)
+        self._b_images = self._b_images.plus(b_images)
+        moved = b_images.times(self._minus_t).plus(self._b_images.times(minus_change))
+        self._minus_t = self._minus_t.plus(minus_change)
+        self._residual = self._residual.plus(a_images).plus(moved)
+
+    def _solve(self, right: Floats, tolerance: float) -> Floats:
+        """Solve shifted(x) = right beside the cluster, where it is definite, by conjugate gradients in each column."""
+        view = self._view
+        known = view.cluster.vectors
         residual = project_out(known, project_out(known, right))
-        goal = tolerance * blas.dnrm2(right)
-        x = np.zeros(len(right))
-        direction = np.zeros(len(right))
-        previous = 1.0
-        for _ in range(_PRECONDITIONED_STEPS if self._precondition else _PLAIN_STEPS):
-            if blas.dnrm2(residual) <= goal:
+        goal = tolerance**2 * _dots(right, right).max()
+        x = np.zeros_like(residual)
+        direction = np.zeros_like(residual)
+        previous = np.ones(right.shape[1])
+        for _ in range(view.steps):
+            if _dots(residual, residual).max() <= goal:
                 break
-            search = project_out(known, self._precondition(residual)) if self._precondition else residual
-            current = blas.ddot(residual, search)
-            direction = search + current / previous * direction
-            image = self._spectrum.matrix @ direction - value * direction
-            curvature = blas.ddot(direction, image)
-            if not (curvature > 0 and current > 0):
-                break
-            x += current / curvature * direction
-            residual = project_out(known, residual - current / curvature * image)
+            search = project_out(known, view.precondition(residual))
+            current = _dots(residual, search)
+            direction = search + _ratios(current, previous) * direction
+            image = view.shifted(direction)
+            lengths = _ratios(current, _dots(direction, image))
+            x += lengths * direction
+            residual = project_out(known, residual - lengths * image)
             previous = current
         return x
 
 
-def _times(tall: Objects, small: Objects) -> Objects:
-    result: Objects = tall.dot(small) if len(small) <= _NARROW else as_int(product(tall, small))
-    return result
+def _dots(left: Floats, right: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->j", left, right))
+
+
+def _ratios(tops: Floats, unders: Floats) -> Floats:
+    """A column that is solved, or that meets a direction which is not positive, stays as it is."""
+    return np.asarray(np.divide(tops, unders, out=np.zeros_like(tops), where=(tops > 0) & (unders > 0)))

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from flint import fmpq
@@ -11,15 +12,17 @@ from exactub._core import limits
 from exactub._core.arrays import Objects, bit_lengths
 from exactub._core.errors import PrecisionError
 from exactub._core.numbers import log2
-from exactub._eigen.guess.factor import IntegerFactor
+from exactub._eigen.guess.long_factor import recipe
+from exactub._eigen.guess.ordering import Plan, plan_for
 from exactub._eigen.proof.block import Block
-from exactub._eigen.proof.definite import equilibrate, is_definite
-from exactub._eigen.proof.witness import Factor
+from exactub._eigen.proof.definite import equilibrate
+from exactub._eigen.proof.witness import LongFactor, Share
 
 ROUGH_BITS = 80  # a rough answer is this far under the spread of the spectrum
 _FLOAT_BITS = 53
-_FIRST_CONDITION_BITS = 32
-_SPARE_BITS = 24  # of a factorisation, for the margin of its proof
+_FIRST_SHARE_BITS = 40
+_SPARE_BITS = 8  # of a factorisation, for the margin of its proof
+_CHEAP_ROW = 5_000  # multiply-adds of a long factor for each row, under which no better order is sought
 
 
 class OutOfReach(Exception):
@@ -27,6 +30,15 @@ class OutOfReach(Exception):
 
     def __init__(self, solver: "Solver") -> None:
         self.solver = solver
+
+
+class Route(Protocol):
+    @property
+    def has_gap(self) -> bool: ...
+
+    def vector(self, tolerance: fmpq) -> Objects | None: ...
+
+    def offer_subspace(self, bound: fmpq, tolerance: fmpq) -> bool: ...
 
 
 class Solver(ABC):
@@ -46,8 +58,23 @@ class Solver(ABC):
         self.offer_factor(bound, tolerance)
 
     def offer_factor(self, bound: fmpq, tolerance: fmpq, kernel: Objects | None = None) -> bool:
-        bits = self.bits(tolerance, bound)
-        return self.block.offer(Factor(bound, bits, IntegerFactor(bits), kernel))
+        self.block.offer(LongFactor(bound, recipe(self.plan.tree, self.bits(tolerance, bound)), kernel))
+        return self.block.is_at_least(bound)
+
+    def argue_by_gap(self, route: Route, bound: fmpq, tolerance: fmpq) -> bool:
+        """Say whether Lehmann's argument settles the matter, either way."""
+        vector = route.vector(tolerance)
+        if vector is None:
+            return False
+        quotient = self.block.quotient(vector)
+        if quotient <= bound:
+            return True
+        return route.has_gap and (route.offer_subspace(bound, tolerance) or bool(quotient <= bound + tolerance / 2))
+
+    @cached_property
+    def plan(self) -> Plan:
+        """How to eliminate in long numbers."""
+        return plan_for(self.pencil.a, _CHEAP_ROW)
 
     def seems_above(self, bound: fmpq, tolerance: fmpq) -> bool:
         """Guess whether λ_min > bound."""
@@ -86,21 +113,25 @@ class Solver(ABC):
         return fmpq(2) ** int(sizes[lengths > 0].max()) if lengths.any() else fmpq(1)
 
     @cached_property
-    def condition_bits(self) -> int:
-        """Roughly log2 of the condition number of B with a unit diagonal, from above."""
+    def share_bits(self) -> int:
+        """A number s such that the block accepts that B exceeds 2^−s times its diagonal."""
         if self.pencil.is_diagonal:
             return 0
-        bits = _FIRST_CONDITION_BITS
-        while not is_definite(self.pencil.b, self.pencil.weights, bits, IntegerFactor(bits)):
+        bits = _FIRST_SHARE_BITS
+        while not self.block.offer(Share(bits, recipe(self.plan.tree, bits + self._margin_bits))):
             bits *= 2
             if bits > limits.WORKING_BITS:
                 raise PrecisionError("B could not be proved positive definite, so nothing was proved")
         return bits
 
+    @property
+    def _margin_bits(self) -> int:
+        return 2 * self.pencil.size.bit_length() + _SPARE_BITS
+
     def bits(self, resolution: fmpq, shift: fmpq) -> int:
         """Return a precision at which A − shift·B tells apart eigenvalues that differ by `resolution`."""
         size = self.spread + abs(shift - self._quotients[0])
-        return max(log2(size / resolution), 0) + self.condition_bits + 2 * self.pencil.size.bit_length() + _SPARE_BITS
+        return max(log2(size / resolution), 0) + self.share_bits + self._margin_bits
 
 
 MakeSolver = Callable[[Block], Solver]

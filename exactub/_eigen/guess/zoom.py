@@ -1,69 +1,78 @@
-"""Inverse iteration in long integers, for spectra that float64 cannot resolve.
+"""The solver for what float64 cannot resolve: a flat minimum, or a B that is not diagonal.
 
-A shift σ is moved up to λ_min from below. Each factorisation of A − σB is offered to the block as a witness, and its
-inverse magnifies the spectrum near σ, so no gap is needed and multiplicity does not matter.
+A shift σ is moved up to λ_min from below. Each long factor of A − σB is offered to the block as a witness, and its
+inverse magnifies the spectrum near σ. As soon as that shows a gap, the route through the gap takes over, so the long
+precision pays for the conditioning and not for the digits. Where none ever shows, σ itself closes in.
 """
+
+import math
 
 import numpy as np
 from flint import fmpq, fmpz
 
-from exactub._core.arrays import Floats, Objects, as_fmpz, as_int, bit_lengths, from_floats, to_floats
-from exactub._core.numbers import log2
+from exactub._core import limits
+from exactub._core.arrays import Floats, Objects, to_floats
+from exactub._core.numbers import exact, log2, to_fmpq, to_fraction
 from exactub._core.progress import report
-from exactub._eigen.guess.factor import IntegerFactor
+from exactub._eigen.guess.direct import Direct
+from exactub._eigen.guess.gap import GapRoute
+from exactub._eigen.guess.inverse import Inverse
+from exactub._eigen.guess.lanczos import LOOSE, WIDTH, Gaps, Lanczos, find_cluster
+from exactub._eigen.guess.long_factor import LongFactorisation, LongPanels, recipe
+from exactub._eigen.guess.refine import Fixed, View
 from exactub._eigen.guess.solver import Solver
-from exactub._eigen.guess.spectrum import lanczos
+from exactub._eigen.guess.spectrum import Cluster
 from exactub._eigen.proof.block import Block
-from exactub._eigen.proof.definite import equilibrate, fixed_point
-from exactub._eigen.proof.pencil import Pencil
-from exactub._eigen.proof.witness import Factor
+from exactub._eigen.proof.split import refuse
+from exactub._eigen.proof.witness import LongFactor
 
-_FLOAT_BITS = 60  # with which a float vector is taken into integers
-_LANCZOS_STEPS = 40
+_LANCZOS_STEPS = 16  # that look for the top of the inverse
+_ROUGH = 1e-3  # the residual at which they stop
+_CLUSTER_STEPS = 40
+_FACTOR_STEPS = 35  # solutions that cost as much as a closer factor and a look with it
+_CLOSE_RATE = 0.125  # solutions for each bit of the vector, with such a factor
+_GAPS = Gaps(visible=1e-6, ample=1e-3)  # relative to the top value
+_GRADIENT_STEPS = 60
+_GAIN_BITS = 16  # of a factor past what its proof needs, so that refinement with it is quick
+_FLOAT_RESIDUAL = 2.0**-50
 _WORTHWHILE = 2**16  # the least gain of a power step
-_SPARE_BITS = 8  # of a vector past the factor's, and of a shift past its distance
-_LEAST_BITS = 64
+_SPARE_BITS = 8  # of a shift past its distance
 _FIRST_STRIDE = 4  # bits by which the distance grows after a failure; the stride doubles
 _CAUTION = 8  # the next shift stays this many times the expected error away
+_SHORT = 1000  # the denominator of a short number
+_FLAT_BITS = 32  # under the spread, from which on a distance suggests a flat minimum
+_BOLDNESS = 1.5  # the power to which a bold step raises the distance
 
 
-class _Inverse:
-    """The operator U⁻ᵀBU⁻¹, up to a power of two, where UᵀU ≈ A − σB. Its eigenvalues go as 1/(λ − σ)."""
+class _LongView(View):
+    """The basis in which A − σB is a multiple of the identity."""
 
-    def __init__(self, pencil: Pencil, shift: fmpq, factor: IntegerFactor) -> None:
-        self._factor = factor
-        self.shift = shift
-        self.bits = factor.bits
-        self._halves = equilibrate(*pencil.shifted(shift))
-        excess = int((equilibrate(pencil.b, pencil.weights) - self._halves).max())
-        self._b = fixed_point(pencil.b, pencil.weights, self._halves + excess, 2 * self.bits)
+    steps = _GRADIENT_STEPS
 
-    def __call__(self, x: Objects) -> Objects:
-        return self._factor.solve_transposed(self._b @ self._factor.solve(x) >> 2 * self.bits)
+    def __init__(self, solver: Solver, inverse: Inverse, values: Floats, vectors: Floats) -> None:
+        self._solver = solver
+        self._inverse = inverse
+        self.cluster = Cluster.of(1 / values, vectors)
+        self.centre = inverse.shift
+        self.exponent = inverse.exponent
+        self.masses = values[:-1]
 
-    def _integers(self, x: Floats) -> Objects:
-        result: Objects = as_fmpz(from_floats(x, _FLOAT_BITS)) << max(self.bits - _FLOAT_BITS, 0)
-        return result
+    def vectors(self, columns: Floats) -> Fixed:
+        return self._inverse.vectors(Fixed.of(columns))
 
-    def top(self, start: Floats) -> tuple[Objects, fmpq]:
-        """Return an eigenvector of the pencil for the top eigenvalue here, and the relative residual."""
-        _, unit = to_floats(self(self._integers(start / np.abs(start).max())))
+    def residuals(self, residuals: Objects) -> tuple[Floats, int]:
+        found = self._inverse.residuals(residuals)
+        values, exponent = to_floats(found.integers)
+        return values, exponent + found.exponent
 
-        def apply(x: Floats) -> Floats:
-            image, exponent = to_floats(self(self._integers(x)))
-            return np.ldexp(image, exponent - unit)
+    def shifted(self, columns: Floats) -> Floats:
+        return columns - self.cluster.values * self._inverse(columns)
 
-        x = self._integers(lanczos(apply, start, _LANCZOS_STEPS)[1])
-        # Power steps in full precision take over where floats end, for as long as they gain quickly.
-        previous = fmpq(1)
-        while True:
-            image = self(x)
-            squared_sine = 1 - fmpq(x.dot(image) ** 2, x.dot(x) * image.dot(image))
-            residual = fmpq(2) ** max(log2(squared_sine + fmpq(4) ** -self.bits) // 2 + 1, -self.bits)
-            x = image >> max(int(bit_lengths(image).max()) - self.bits - _SPARE_BITS, 0)
-            if residual * _WORTHWHILE > previous:
-                return as_int(self._factor.solve(x)) << self._halves.max() - self._halves, residual
-            previous = residual
+    def offer_count(self, level: float, negatives: int) -> bool:
+        scale = fmpq(2) ** self.exponent
+        shift = self.centre + exact(level) * scale
+        bits = self._solver.bits(exact(level - float(self.cluster.values[-1])) * scale, shift)
+        return self._solver.block.offer(LongFactor(shift, recipe(self._solver.plan.tree, bits, LongPanels(negatives))))
 
 
 class Zoom(Solver):
@@ -72,31 +81,68 @@ class Zoom(Solver):
     def __init__(self, block: Block, near: fmpq | None = None, distance: fmpq | None = None) -> None:
         """Start from a guess that λ_min is within `distance` of `near`."""
         super().__init__(block)
-        self._rng = np.random.default_rng(0)
         self._vector = np.zeros(self.pencil.size, dtype=object)
         self._vector[0] = 1
-        self._upper = block.quotient(self._vector)
+        self._upper = self._quotients[0]
         self._near = self.estimate if near is None else near
         self._distance = self.spread if distance is None else distance
         self._shift: fmpq | None = None
-        self._inverse: _Inverse | None = None
+        self._route: GapRoute | None = None
+        self._is_gapless = False  # whether the last look converged, and yet led to no route
+        self._may_route = True
 
     def vector(self, tolerance: fmpq) -> Objects:
         rounds = 0
-        while self._shift is None or self._upper - self._shift > tolerance / 4:
+        while self._route or self._shift is None or self._upper - self._shift > tolerance / 4:
+            if self._route:
+                if (vector := self._route.vector(tolerance)) is not None:
+                    self.working_bits = max(self.working_bits, self._route.bits)
+                    return vector
+                self._route = None
+                continue
             rounds += 1
             report("raising the precision", rounds)
-            if self._inverse is None:
-                self._raise_shift(tolerance)
-            else:
-                self._lower_ceiling(self._inverse)
+            self._look(self._bold_step(tolerance) or self._safe_step(tolerance), tolerance)
         return self._vector
 
+    def seems_above(self, bound: fmpq, tolerance: fmpq) -> bool:
+        """One factor often settles it, with no eigenvector."""
+        if self._shift is None and bound < self._upper and not self.block.is_at_least(bound):
+            resolution = min(self._distance, abs(bound) or self._distance) / 2**_GAIN_BITS
+            self.offer_factor(bound + resolution, max(resolution, tolerance))
+        return self.block.is_at_least(bound) or super().seems_above(bound, tolerance)
+
     def argue(self, bound: fmpq, tolerance: fmpq) -> None:
+        if self._route and self.argue_by_gap(self._route, bound, tolerance):
+            return
+        # A route that failed may have missed an eigenvalue. Closing in needs no gap, and misses none.
+        self._may_route = self._may_route and self._route is None
+        self._route = None
         if bound < self._upper and not self.block.is_at_least(bound):
             super().argue(bound, tolerance)
 
-    def _raise_shift(self, tolerance: fmpq) -> None:
+    def _factorise(self, shift: fmpq, bits: int) -> Inverse | None:
+        factor = LongFactorisation()
+        way = recipe(self.plan.tree, bits, factor)
+        if not self.block.offer(LongFactor(shift, way)) or not self.block.is_at_least(shift):
+            return None
+        self._shift = shift
+        self.working_bits = max(self.working_bits, bits)
+        return Inverse(self.pencil, shift, way.tree, factor, bits)
+
+    def _bold_step(self, tolerance: fmpq) -> Inverse | None:
+        """A flat minimum has its eigenvalue very close to min f, which is often a short number. Try just under it."""
+        short = to_fmpq(to_fraction(self._near).limit_denominator(_SHORT))
+        depth = log2(self.spread / self._distance)
+        if self._is_gapless or depth < _FLAT_BITS or abs(short - self._near) > self._distance:
+            return None
+        distance = max(self.spread / 2 ** math.ceil(_BOLDNESS * depth), tolerance / 8)
+        shift = _short_under(short - distance, distance)
+        if self._shift is not None and shift <= self._shift:
+            return None
+        return self._factorise(shift, self.bits(distance, shift) + _GAIN_BITS)
+
+    def _safe_step(self, tolerance: fmpq) -> Inverse:
         """Factorise at the guessed distance under the guessed eigenvalue, or further down if that fails."""
         closest = tolerance / 8
         distance = max(self._distance, closest)
@@ -104,29 +150,81 @@ class Zoom(Solver):
         while True:
             if self._shift is not None:
                 distance = min(distance, (self._near - self._shift) / 2)
-            unit = fmpq(2) ** (log2(distance) - _SPARE_BITS)
-            shift = ((self._near - distance) / unit).floor() * unit
-            # Twice the bits that this factorisation needs let the next one come twice as many digits closer.
-            needed = self.bits(distance, shift)
-            bits = max(needed, min(2 * needed, self.bits(closest, shift)), _LEAST_BITS)
-            factor = IntegerFactor(bits)
-            if self.block.offer(Factor(shift, bits, factor)):
-                self._shift = shift
-                self._inverse = _Inverse(self.pencil, shift, factor)
-                self.working_bits = max(self.working_bits, bits)
-                return
-            self._near = shift + unit
+            shift = _short_under(self._near - distance, distance)
+            bits = self.bits(distance, shift) + _GAIN_BITS
+            if self._is_gapless:
+                # Twice the bits that this factorisation needs let the next one come twice as many digits closer.
+                bits = max(bits, min(2 * bits, self.bits(closest, shift)))
+            if inverse := self._factorise(shift, bits):
+                return inverse
+            self._near = shift + distance / 2**_SPARE_BITS
             distance *= fmpz(2) ** stride
             stride *= 2
+            if stride > limits.WORKING_BITS:
+                refuse("no shift could be proved to lie under the spectrum")
 
-    def _lower_ceiling(self, inverse: _Inverse) -> None:
-        """Use the last factorisation for a better vector, and guess how far its quotient is from λ_min."""
-        vector, residual = inverse.top(self._rng.standard_normal(self.pencil.size))
-        quotient = self.block.quotient(vector)
-        if quotient < self._upper:
+    def _look(self, inverse: Inverse, tolerance: fmpq) -> None:
+        """Use a factor for a better vector, for a guess how far its quotient is from λ_min, and to look for a gap."""
+        lanczos = Lanczos(inverse, self.pencil.size)
+        lanczos.run(_LANCZOS_STEPS, _ROUGH)
+        self._route = self._find_route(inverse, lanczos, tolerance)
+        self._is_gapless = self._route is None and lanczos.error() < _ROUGH**2
+        top = Fixed.of(lanczos.vectors(1))
+        residual = exact(max(lanczos.error(), _FLOAT_RESIDUAL))
+        if self._is_gapless:
+            top, residual = _powered(inverse, top)
+        vector = inverse.vectors(top, inverse.bits if self._is_gapless else 0).integers[:, 0]
+        if (quotient := self.block.quotient(vector)) < self._upper:
             self._vector = vector
             self._upper = quotient
         self._near = self._upper
         noise = self.spread * fmpq(2) ** (self.bits(self.spread, self._near) - inverse.bits)
         self._distance = max((self._near - inverse.shift) * residual * _CAUTION, noise)
-        self._inverse = None
+
+    def _find_route(self, inverse: Inverse, lanczos: Lanczos, tolerance: fmpq) -> GapRoute | None:
+        if not self._may_route or not _is_close_enough(lanczos, inverse.exponent - log2(tolerance)):
+            return None
+        most = min(LOOSE, self.pencil.size - 1)
+        found = find_cluster(lanczos, lambda values: -values / values[0], _GAPS, most, _CLUSTER_STEPS)
+        if found is None:
+            return None
+        route = GapRoute(self.block, _LongView(self, inverse, *found), small_solver, self.share_bits)
+        return None if route.vector(tolerance) is None else route
+
+
+def _is_close_enough(lanczos: Lanczos, bits: int) -> bool:
+    """Say whether gaining these bits of the eigenvalue with this factor is cheaper than with a closer one."""
+    while len(lanczos.values) <= min(2 * WIDTH, lanczos.size - 1):
+        lanczos.step()
+    ratios = lanczos.values[min(2 * WIDTH, lanczos.size - 1) : LOOSE + 1] / lanczos.values[0]
+    ratios = ratios[ratios < 1 - _GAPS.ample]
+    if not len(ratios):
+        return False
+    root = math.sqrt(1 - ratios[0])
+    gain = -math.log2(ratios[0] / (1 + root) ** 2)  # bits for each step of conjugate gradients
+    return bool(bits / 2 * (1 / gain - _CLOSE_RATE) < _FACTOR_STEPS)
+
+
+def _short_under(value: fmpq, distance: fmpq) -> fmpq:
+    """Round down to a binary fraction, by far less than the distance."""
+    unit = fmpq(2) ** (log2(distance) - _SPARE_BITS)
+    return (value / unit).floor() * unit
+
+
+def _powered(inverse: Inverse, x: Fixed) -> tuple[Fixed, fmpq]:
+    """Take power steps in full precision for as long as they gain quickly. Return the vector and its residual."""
+    previous = fmpq(1)
+    while True:
+        image = inverse.times(x, inverse.bits)
+        before, after = x.integers[:, 0], image.integers[:, 0]
+        squared_sine = 1 - fmpq(before.dot(after) ** 2, before.dot(before) * after.dot(after))
+        residual = fmpq(2) ** max(log2(squared_sine + fmpq(4) ** -inverse.bits) // 2 + 1, -inverse.bits)
+        if residual * _WORTHWHILE > previous:
+            return image, residual
+        x = image
+        previous = residual
+
+
+def small_solver(block: Block) -> Solver:
+    """Return the solver of a Rayleigh–Ritz problem."""
+    return Direct(block) if block.pencil.size <= LOOSE else Zoom(block)

@@ -6,24 +6,29 @@ import numpy as np
 from flint import fmpq
 
 from exactub._core.arrays import Objects, as_int
-from exactub._eigen.proof.count import Count, count
-from exactub._eigen.proof.definite import has_none_under
+from exactub._eigen.proof.count import Count, count_in_floats
+from exactub._eigen.proof.definite import count_under, has_share
+from exactub._eigen.proof.eliminate import Failure
 from exactub._eigen.proof.lehmann import lehmann_holds
 from exactub._eigen.proof.pencil import Pencil
-from exactub._eigen.proof.quotient import quadratic_forms
-from exactub._eigen.proof.scaling import Scaled, scale_to_floats
+from exactub._eigen.proof.quotient import Forms, forms_of
+from exactub._eigen.proof.scaling import Scaled, balance, scale_to_floats
 from exactub._eigen.proof.split import refuse
-from exactub._eigen.proof.witness import Factor, Gap, Subspace, Witness
+from exactub._eigen.proof.witness import FloatFactor, LongFactor, Share, Subspace, Witness
 
 
 class Block:
-    """A solver reads copies of the pencil, and offers witnesses whose arrays are copied in turn. Nothing is shared."""
+    """A solver reads copies of the pencil, and offers witnesses whose arrays are copied in turn. Nothing is shared.
+
+    The block's pencil is the given one, balanced. `original` takes its vectors back.
+    """
 
     def __init__(self, pencil: Pencil) -> None:
-        self._pencil = pencil
+        self._pencil, self._lifts = balance(pencil)
         self._floor: fmpq | None = None
-        self._count: Count | None = None  # of the scaled pencil
-        self._last_quotient: tuple[Objects, fmpq] | None = None
+        self._count: Count | None = None
+        self._share_bits = 0 if pencil.is_diagonal else None
+        self._last_forms: Forms | None = None
 
     @cached_property
     def pencil(self) -> Pencil:
@@ -32,7 +37,7 @@ class Block:
     @cached_property
     def scaled(self) -> Scaled:
         """The pencil in floats. B must be diagonal."""
-        return self._scaled.copy()
+        return self._scaled.copy_for(self.pencil)
 
     @cached_property
     def _scaled(self) -> Scaled:
@@ -45,6 +50,11 @@ class Block:
         """The highest number so far that is proved to be at most every eigenvalue."""
         return self._floor
 
+    @property
+    def count(self) -> Count | None:
+        """The last count that was not 0."""
+        return self._count
+
     def is_at_least(self, bound: fmpq) -> bool:
         return self._floor is not None and bool(bound <= self._floor)
 
@@ -56,47 +66,57 @@ class Block:
         result: Objects = as_int(array)
         return result
 
+    def original(self, vector: Objects) -> Objects:
+        """Return the vector of the given pencil that has the same Rayleigh quotient."""
+        return np.asarray(vector << self._lifts)
+
     def quotient(self, guess: Objects) -> fmpq:
         """Return the exact Rayleigh quotient of `integers(guess)`, which is at least the smallest eigenvalue."""
-        vector = self.integers(guess, 1)
-        if self._last_quotient is None or not np.array_equal(vector, self._last_quotient[0]):
-            top, under = quadratic_forms(self._pencil, vector)
-            if under <= 0:
-                refuse("a vector has no positive length")
-            self._last_quotient = vector, top / under
-        return self._last_quotient[1]
+        forms = self._forms(self.integers(guess, 1)[:, None])
+        if forms.b[0, 0] <= 0:
+            refuse("a vector has no positive length")
+        return forms.a[0, 0] / forms.b[0, 0]
+
+    def _forms(self, vectors: Objects) -> Forms:
+        if self._last_forms is None or not np.array_equal(vectors, self._last_forms.vectors):
+            self._last_forms = forms_of(self._pencil, vectors)
+        return self._last_forms
 
     def offer(self, witness: Witness) -> bool:
         """Check a witness, keep what it proves, and say whether it held."""
-        if isinstance(witness, Gap):
-            return self._check_gap(witness)
-        bound = fmpq(witness.bound)
-        holds = self._check_factor(witness, bound) if isinstance(witness, Factor) else self._check_span(witness, bound)
-        if holds:
-            self._raise_floor(bound)
-        return holds
-
-    def _raise_floor(self, bound: fmpq) -> None:
-        if not self.is_at_least(bound):
-            self._floor = bound
-
-    def _check_factor(self, witness: Factor, bound: fmpq) -> bool:
-        kernel = None if witness.kernel is None else self.integers(witness.kernel, 2)
-        return has_none_under(self._pencil, bound, int(witness.bits), witness.choose, kernel)
-
-    def _check_gap(self, witness: Gap) -> bool:
-        found = count(self._scaled, float(witness.level), witness.deleted, witness.apart, witness.choose)
-        if found is None or (witness.needed is not None and found.level <= witness.needed):
+        try:
+            found = self._check(witness)
+        except Failure:
             return False
-        if found.most == 0:
-            self._raise_floor(self._scaled.to_original(found.level))
-        else:
+        if found is not None and found.most:
             self._count = found
+        elif found is not None and not self.is_at_least(found.level):
+            self._floor = found.level
         return True
 
-    def _check_span(self, witness: Subspace, bound: fmpq) -> bool:
-        if self._count is None:
-            return False
-        vectors = self.integers(witness.vectors, 2)
-        level = self._scaled.from_original(bound)
-        return lehmann_holds(self._scaled.pencil, self._count, vectors, level, int(witness.bits), witness.choose)
+    def _check(self, witness: Witness) -> Count | None:
+        if isinstance(witness, FloatFactor):
+            return count_in_floats(self._scaled, float(witness.level), witness.tree, witness.choose)
+        if isinstance(witness, LongFactor):
+            level = fmpq(witness.level)
+            kernel = None if witness.kernel is None else self.integers(witness.kernel, 2)
+            return Count(count_under(self._pencil, level, witness.recipe, kernel), level)
+        if isinstance(witness, Share):
+            self._check_share(witness)
+            return None
+        return self._check_span(witness)
+
+    def _check_share(self, witness: Share) -> None:
+        bits = int(witness.bits)
+        if not has_share(self._pencil, bits, witness.recipe):
+            raise Failure
+        self._share_bits = bits
+
+    def _check_span(self, witness: Subspace) -> Count:
+        bound = fmpq(witness.bound)
+        if self._count is None or self._share_bits is None:
+            raise Failure
+        forms = self._forms(self.integers(witness.vectors, 2))
+        if not lehmann_holds(self._pencil, self._count, self._share_bits, forms, bound, witness.recipe):
+            raise Failure
+        return Count(0, bound)

@@ -1,94 +1,132 @@
-"""Proofs of definiteness in long integers. Only the first rounding is inexact, and its error is bounded."""
+"""Counts of negative eigenvalues in long fixed point. Every error is bounded in integers."""
 
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpz
+from flint import fmpq
 
-from exactub._core.arrays import Indices, Objects, Sparse, as_fmpz, objects, product
+from exactub._core.arrays import Indices, Objects, Sparse, as_fmpz, as_int, objects
 from exactub._core.numbers import log2
-from exactub._eigen.proof.eliminate import Chooser, eliminate
+from exactub._eigen.proof import limbs
+from exactub._eigen.proof.eliminate import Chooser, Failure, Layout, Tree, eliminate
+from exactub._eigen.proof.limbs import Limbs
 from exactub._eigen.proof.pencil import Pencil
 
-_HEIGHT = 32  # of a panel
-_MARGIN_BITS = 10  # the margin is this much more than the rounding, to leave room for the chooser's errors
+DIAGONAL_BITS = 28  # the diagonal is scaled to about 2^28, so that the first limb of a factor has room to grow
+_MOST_UPDATES = 2**10 - 4  # of one entry: each is at most 2^52, so no limb passes 2^62
+_LARGEST_ENTRY = 2**52
 
 
-class IntegerImage(NamedTuple):
-    """An integer matrix near a symmetric one. Its upper triangle, mirrored, is off by at most `error` in a row sum."""
+class Recipe(NamedTuple):
+    """How to eliminate in long numbers: with how many limbs, along which tree, and by what panels."""
 
-    matrix: Sparse
-    error: int
+    length: int
+    tree: Tree
+    choose: Chooser
 
 
 def equilibrate(matrix: Sparse, weights: Objects) -> Indices:
-    """Return h such that 4^−h[i] times diagonal entry i of diag(weights)·matrix is between 1/2 and 4 in size."""
+    """Return h such that 4^−h[i] times diagonal entry i of diag(weights)·matrix is between 1/2 and 4 in size, or 0."""
     return np.array([log2(entry) // 2 for entry in weights * matrix.diagonal])
 
 
-def fixed_point(matrix: Sparse, weights: Objects, halves: Indices, bits: int) -> Sparse:
-    """Return the floors of weights[i]·matrix[i, j]·2^(bits − halves[i] − halves[j])."""
-    rows = matrix.rows
-    shifts = bits - halves[rows] - halves[matrix.columns]
-    tops = as_fmpz(matrix.data) * objects(w.p for w in weights)[rows] << np.maximum(shifts, 0)
+def fixed_point(matrix: Sparse, weights: Objects, halves: Indices, bits: int, slots: Indices) -> Objects:
+    """Return weights[i]·matrix[i, j]·2^(bits − halves[i] − halves[j]), rounded down, for the entries at `slots`."""
+    rows = matrix.rows[slots]
+    shifts = bits - halves[rows] - halves[matrix.columns[slots]]
+    tops = as_fmpz(matrix.data[slots]) * objects(w.p for w in weights)[rows] << np.maximum(shifts, 0)
     # For positive integers m and n, floor(floor(x/m)/n) = floor(x/(mn)).
-    return matrix.with_data(tops // objects(w.q for w in weights)[rows] >> np.maximum(-shifts, 0))
+    floors: Objects = as_int((tops >> np.maximum(-shifts, 0)) // objects(w.q for w in weights)[rows])
+    return floors
 
 
-def integer_image(matrix: Sparse, weights: Objects, bits: int) -> IntegerImage:
-    """Round 4^bits·D·diag(weights)·matrix·D, where the diagonal D equilibrates. Each entry moves by under 2^bits."""
-    floors = fixed_point(matrix, weights, equilibrate(matrix, weights), bits)
-    return IntegerImage(floors.with_data(floors.data << bits), matrix.size << bits)
+def allowances(layout: Layout, length: int) -> Objects:
+    """Bound, for each row and in units of the last limb, the sum of what the image and the products cut off."""
+    terms = np.zeros(layout.size, dtype=np.int64)
+    for width, rows in layout.fronts:
+        terms[rows] += width * len(rows)
+    # Each entry is rounded by under one unit, and lies in some panel.
+    return np.asarray(terms.astype(object) * (limbs.cut_error(length, 1) + 1))
 
 
-def leftover_sums(matrix: Sparse, choose: Chooser) -> Objects | None:
-    """Write the mirrored upper triangle as ΣPᵀP + E, and return at least the row sums of |E|; or None."""
-    is_upper = matrix.rows <= matrix.columns
-    upper = matrix.rows[is_upper], matrix.columns[is_upper], matrix.data[is_upper]
-    sums = np.zeros(matrix.size, dtype=object)
-    for step in eliminate(upper, matrix.size, _HEIGHT, choose, product):
-        if step is None:
-            return None
-        start, _, leftover = step
-        leftover = np.abs(leftover)
-        # A row of E is that of its upper triangle, and the column of the same number.
-        sums[start : start + len(leftover)] += leftover.sum(axis=1)
-        sums[start : start + leftover.shape[1]] += leftover.sum(axis=0)
-    return sums
+def leftover_sums(layout: Layout, entries: Limbs, choose: Chooser) -> tuple[int, Objects]:
+    """Eliminate. Return the number of negative signs, and at least the row sums of the computed |E|."""
+    sums = np.zeros((len(entries), layout.size), dtype=np.int64)
+    negatives = 0
+    for step in eliminate(layout, entries, choose, _short_product):
+        leftover = limbs.carried(step.leftover(_short_product))
+        if step.updates > _MOST_UPDATES or not limbs.is_short(leftover):
+            raise Failure
+        # A row of E is that of its lower triangle, and the column of the same number.
+        sizes = np.abs(leftover)
+        sums[:, step.rows] += sizes.sum(axis=2)
+        sums[:, step.rows[: sizes.shape[2]]] += sizes.sum(axis=1)
+        negatives += step.negatives
+    return negatives, limbs.to_integers(sums)
 
 
-def is_definite_with_margin(image: IntegerImage, margin: int, choose: Chooser) -> bool:
-    """Try to prove every symmetric matrix M that the image is near to positive definite."""
-    data = image.matrix.data.copy()
-    data[image.matrix.diagonal_slots] -= fmpz(margin)
-    sums = leftover_sums(image.matrix.with_data(data), choose)
-    # M − ΣPᵀP = margin·I + E + rounding is then strictly diagonally dominant with a positive diagonal.
-    return sums is not None and bool((sums + image.error < margin).all())
+def _short_product(left: Limbs, right: Limbs) -> Limbs:
+    # The right factor is a part of the left, up to signs.
+    if not limbs.is_short(left) or left.shape[2] > limbs.WIDEST:
+        raise Failure
+    return limbs.product(left, right)
 
 
-def is_definite(matrix: Sparse, weights: Objects, bits: int, choose: Chooser) -> bool:
-    """Try to prove the symmetric matrix diag(weights)·matrix positive definite, with `bits` of precision.
+def negatives_in(matrix: Sparse, weights: Objects, recipe: Recipe) -> int:
+    """Return k such that the symmetric diag(weights)·matrix has at most k eigenvalues ≤ 0, or raise `Failure`.
 
-    False means indefinite, or too few bits: about 12 + log2(size) more than log2 of the condition number do.
+    With k = 0 it is positive definite. That takes about log2 of its condition number and of its size² in bits.
     """
-    if not (matrix.diagonal > 0).all():
+    if len(matrix.data) == matrix.size:
+        return int(np.count_nonzero(matrix.data <= 0))
+    length = int(recipe.length)
+    layout = Layout(matrix, recipe.tree)
+    bits = DIAGONAL_BITS + limbs.BITS * (length - 1)
+    image = fixed_point(matrix, weights, equilibrate(matrix, weights), bits, layout.slots)
+    allowed = allowances(layout, length)
+    margins = 2 * allowed
+    image[layout.rows == layout.columns] -= margins
+    if np.abs(image).max() >> limbs.BITS * (length - 1) >= _LARGEST_ENTRY // 2:
+        raise Failure
+    negatives, sums = leftover_sums(layout, limbs.from_integers(image, length), recipe.choose)
+    # The scaled matrix less Σ P·S·Pᵀ is then strictly diagonally dominant, with a positive diagonal.
+    if not (sums + allowed < margins).all():
+        raise Failure
+    return negatives
+
+
+def is_definite(matrix: Sparse, weights: Objects, recipe: Recipe) -> bool:
+    """Try to prove the symmetric matrix diag(weights)·matrix positive definite."""
+    try:
+        return bool((matrix.diagonal > 0).all()) and negatives_in(matrix, weights, recipe) == 0
+    except Failure:
         return False
-    image = integer_image(matrix, weights, bits)
-    return is_definite_with_margin(image, image.error << _MARGIN_BITS, choose)
 
 
-def has_none_under(pencil: Pencil, shift: fmpq, bits: int, choose: Chooser, kernel: Objects | None = None) -> bool:
-    """Try to prove shift < λ_min; or shift = λ_min, given integer columns that span the kernel of A − shift·B.
+def count_under(pencil: Pencil, shift: fmpq, recipe: Recipe, kernel: Objects | None = None) -> int:
+    """Return k such that at most k eigenvalues are under `shift`, or raise `Failure`.
 
-    Each column of `kernel` must have a row in which it alone is not zero, as an echelon form gives.
+    If `shift` is itself an eigenvalue, `kernel` must have integer columns that span the kernel of A − shift·B. Each
+    needs a row in which it alone is not zero, as an echelon form gives.
     """
     matrix, weights = pencil.shifted(shift)
     if kernel is None:
-        return is_definite(matrix, weights, bits, choose)
+        return negatives_in(matrix, weights, recipe)
     is_nonzero = kernel != 0
     is_own = is_nonzero & (is_nonzero.sum(axis=1) == 1)[:, None]
     if not is_own.any(axis=0).all() or (matrix @ kernel).any():
-        return False
-    # The columns and the unit vectors of the other rows are a basis, in which the matrix is 0 ⊕ (the rest).
-    rest = np.setdiff1d(np.arange(pencil.size), is_own.argmax(axis=0))
-    return not len(rest) or is_definite(matrix.select(rest), weights[rest], bits, choose)
+        raise Failure
+    # The columns and the unit vectors of the other rows are a basis, in which the matrix is 0 ⊕ (the rest). A positive
+    # diagonal in place of that 0 adds no negative eigenvalue.
+    is_replaced = np.isin(np.arange(pencil.size), is_own.argmax(axis=0))
+    data = np.where(is_replaced[matrix.rows] | is_replaced[matrix.columns], 0, matrix.data)
+    data[matrix.diagonal_slots[is_replaced]] = 1
+    return negatives_in(matrix.with_data(data), weights, recipe)
+
+
+def has_share(pencil: Pencil, bits: int, recipe: Recipe) -> bool:
+    """Try to prove that B exceeds 2^−bits times its own diagonal."""
+    b = pencil.b
+    data = b.data << bits
+    data[b.diagonal_slots] -= b.diagonal
+    return is_definite(b.with_data(data), pencil.weights, recipe)

@@ -10,7 +10,7 @@ from exactub._core.numbers import bits_for
 from exactub._core.rounding import GUARD, round_decimal
 from exactub._eigen.proof.block import Block
 from exactub._eigen.proof.pencil import Pencil
-from exactub._eigen.proof.split import Labeller, Orderer, split
+from exactub._eigen.proof.split import Labeller, split
 
 _KEY = object()
 _SHORT = 4  # an exact eigenvalue is kept whole if it is at most this many times as long as its digits
@@ -42,10 +42,10 @@ class Enclosure:
 class Proof:
     """Collects what is proved about the smallest eigenvalue of some pencils, in blocks that account for all of them."""
 
-    def __init__(self, pencils: Iterable[Pencil], label: Labeller, order: Orderer) -> None:
+    def __init__(self, pencils: Iterable[Pencil], label: Labeller) -> None:
         self._places: dict[Block, tuple[int, Indices]] = {}
         for source, pencil in enumerate(pencils):
-            for members, part in split(pencil, label, order):
+            for members, part in split(pencil, label):
                 self._places[Block(part)] = source, members
 
     @property
@@ -66,4 +66,4 @@ class Proof:
         if lower != upper or upper.height_bits() > _SHORT * bits_for(dps + GUARD):
             upper = round_decimal(upper, dps + GUARD, up=True)
             lower = None if lower is None else round_decimal(lower, dps + GUARD, up=False)
-        return Enclosure(lower, upper, source, tuple(members.tolist()), tuple(integers), _KEY)
+        return Enclosure(lower, upper, source, tuple(members.tolist()), tuple(block.original(integers)), _KEY)

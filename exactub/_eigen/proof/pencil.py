@@ -45,6 +45,11 @@ class Pencil:
         return len(self.b.data) == self.size
 
     @cached_property
+    def norms(self) -> Objects:
+        """The diagonal of B."""
+        return np.asarray(self.weights * self.b.diagonal)
+
+    @cached_property
     def _b_slots(self) -> Indices:
         """Where the entries of b stand among those of a."""
         if self.is_diagonal:

@@ -1,27 +1,27 @@
-"""A pencil as diagonal blocks. Which rows go together, and in what order, are guesses that are checked here."""
+"""A pencil as diagonal blocks. Which rows go together is a guess that is checked here."""
 
 from collections.abc import Callable, Iterator
 from typing import NoReturn
 
 import numpy as np
 from flint import fmpq
+from scipy.sparse import csr_array
 
 from exactub._core.arrays import Indices, Objects, Sparse, objects
 from exactub._core.errors import PrecisionError
 from exactub._eigen.proof.pencil import Pencil
 
 Labeller = Callable[[Pencil], Indices]  # guesses the number of each row's block
-Orderer = Callable[[Pencil], Indices]  # guesses a good order of a block's rows
 
 _COMPARED_ENTRIES = 20_000  # larger blocks are not searched for repeats
-_PRIME = 2**31 - 1  # products of two residues fit in int64
+_PRIME = 2**30 - 35  # products of two residues fit in int64, and Python divides by one digit quickly
 
 
 def refuse(fault: str) -> NoReturn:
     raise PrecisionError(f"{fault}, so nothing was proved; please report this as a bug")
 
 
-def split(pencil: Pencil, label: Labeller, order: Orderer) -> Iterator[tuple[Indices, Pencil]]:
+def split(pencil: Pencil, label: Labeller) -> Iterator[tuple[Indices, Pencil]]:
     """Yield diagonal blocks, with their rows, such that one of them has the smallest eigenvalue of the pencil.
 
     Left out are blocks of one row but the lowest, and small blocks whose a and b have been seen already: the
@@ -39,10 +39,7 @@ def split(pencil: Pencil, label: Labeller, order: Orderer) -> Iterator[tuple[Ind
             seen.add(key)
         if not _is_symmetric(block.a, block.weights) or not _is_symmetric(block.b, block.weights):
             refuse("the pencil is not symmetric")
-        places = np.array(order(block.copy()), dtype=np.int64)
-        if not np.array_equal(np.sort(places), np.arange(block.size)):
-            refuse("the order of a block's rows is no permutation")
-        yield members[places], block.select(places)
+        yield members, block
 
 
 def _groups(pencil: Pencil, labels: Indices) -> Iterator[Indices]:
@@ -76,7 +73,5 @@ def _is_symmetric(matrix: Sparse, weights: Objects) -> bool:
     unders = np.array([int(weight.q % _PRIME) for weight in weights])
     # Entry (i, j) times the denominators of both weights, which leaves an integer matrix that is symmetric too.
     residues = (matrix.data % _PRIME).astype(np.int64) * tops[matrix.rows] % _PRIME * unders[matrix.columns] % _PRIME
-    kept = np.flatnonzero(residues)
-    rows, columns, residues = matrix.rows[kept], matrix.columns[kept], residues[kept]
-    mirror = np.argsort(columns, kind="stable")  # the entries in the order of the transpose
-    return all(map(np.array_equal, (rows, columns, residues), (columns[mirror], rows[mirror], residues[mirror])))
+    image = csr_array((residues, matrix.columns, matrix.indptr), shape=(matrix.size, matrix.size))
+    return not (image != image.T).nnz

@@ -4,45 +4,47 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from exactub._core.arrays import Indices, Objects
-from exactub._eigen.proof.eliminate import Chooser
+from exactub._core.arrays import Objects
+from exactub._eigen.proof.definite import Recipe
+from exactub._eigen.proof.eliminate import Chooser, Tree
 
 
 @dataclass(frozen=True, eq=False)
-class Factor:
-    """A − bound·B has a Cholesky factor in integers of `bits` bits, beside the columns of its `kernel`, if any."""
+class FloatFactor:
+    """The block's float matrix less `level` has a factor, whose negative signs count the eigenvalues under it."""
 
-    bound: fmpq
-    bits: int
+    level: float
+    tree: Tree
     choose: Chooser
+
+
+@dataclass(frozen=True, eq=False)
+class LongFactor:
+    """A − level·B has such a factor in long numbers, beside the columns of its `kernel`, if any."""
+
+    level: fmpq
+    recipe: Recipe
     kernel: Objects | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Gap:
-    """The block's scaled float matrix has no eigenvalue under `level`, once the rows `deleted` are gone.
+class Share:
+    """B exceeds 2^−bits times its own diagonal."""
 
-    The rows `apart` do not meet each other. The witness is of use only if the proved level is above `needed`.
-    """
-
-    level: float
-    deleted: Indices
-    apart: Indices
-    choose: Chooser
-    needed: fmpq | None = None
+    bits: int
+    recipe: Recipe
 
 
 @dataclass(frozen=True, eq=False)
 class Subspace:
-    """The columns of `vectors` span the scaled pencil's eigenvectors under the last `Gap`, and all lie above `bound`.
+    """The columns of `vectors` span the eigenvectors that were last counted, and all lie above `bound`.
 
-    `bound` is in the block's own units. `bits` and `choose` factorise the small matrix of Lehmann's argument.
+    `recipe` factorises the small matrix of Lehmann's argument.
     """
 
     bound: fmpq
     vectors: Objects
-    bits: int
-    choose: Chooser
+    recipe: Recipe
 
 
-Witness = Factor | Gap | Subspace
+Witness = FloatFactor | LongFactor | Share | Subspace

@@ -115,7 +115,7 @@ class _Connection:
             self._checked.update(found)
 
     def submit(self, job: Job) -> Any:
-        """A worker that cannot unpickle a task dies of it unseen. So the task is bytes, and a function sent by value."""
+        """A worker that cannot unpickle a task dies of it unseen. So the task is bytes, and a function by value."""
 
         def row(data: bytes) -> Any:
             return pickle.loads(data)()
