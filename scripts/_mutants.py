@@ -19,6 +19,7 @@ PROOF = ("eigen/test_block.py", "eigen/test_allowances.py", "eigen/test_argument
 BRACKET = ("minimum/test_bernstein.py", "minimum/test_minimize.py")
 CERTIFICATES = ("upper/test_certificates.py",)
 RESULT = ("upper/test_result.py", "eigen/test_spectra.py")
+ASSEMBLY = ("upper/test_assembly.py",)
 VALUES = ("upper/test_reference.py", "upper/test_families.py", "domains/test_properties.py")
 
 MUTANTS = [
@@ -233,7 +234,11 @@ MUTANTS = [
         "_upper/solve.py",
         ("eigen/test_lying_solvers.py", "domains/test_domains.py", *RESULT),
         ("the user's moments are not checked", "if not space.measure.assumed:", "if True:"),
-        ("B is taken to be definite", " and is_definite(pencil.b, pencil.weights, dense_recipe(pencil.size, bits))", ""),
+        (
+            "B is taken to be definite",
+            " and is_definite(pencil.b, pencil.weights, dense_recipe(pencil.size, bits))",
+            "",
+        ),
         ("a maximum keeps the sign of −f", "sign = -1 if problem.maximize else 1", "sign = 1"),
     ),
     *group(
@@ -248,8 +253,23 @@ MUTANTS = [
     ),
     *group(
         "_basis/assemble.py",
-        VALUES,
-        ("a line is cut short", "reach = pairs.tops[owners] + abs(change)", "reach = pairs.tops[owners]"),
+        ASSEMBLY + VALUES,
         ("the denominator of f is lost", "denominators = denominators * common", "pass"),
+        ("weights share a stage whatever their axes", "id(stage), j, r, axes[j], ", "id(stage), j, r, "),
+        ("weights share a stage whatever came before", "id(stage), j, r, ", "j, r, "),
+        ("a factor is cancelled that the entries lack", "np.gcd.at(common, entries.rows, entries.values)", "pass"),
+    ),
+    *group(
+        "_basis/level.py",
+        ASSEMBLY + VALUES,
+        ("a line is cut short", "reach = pairs.tops[owners] + abs(change)", "reach = pairs.tops[owners]"),
+        ("a projection is too short on a coupled axis", "(3 if self._axis.coupled else 2) * self._r", "self._r"),
+        ("a projection's denominator is lost", "(self._denominator * self._axis", "(self._axis"),
+    ),
+    *group(
+        "_basis/closed.py",
+        ASSEMBLY,
+        ("entries are set aside that later axes spread", " & is_top[entries.columns]", ""),
+        ("a stand-in is not 1", "last, last, denominators[last]", "last, last, objects([1])"),
     ),
 ]

@@ -113,6 +113,10 @@ class Axis(ABC):
         """Return the means of σ^2a·p[a, k]² under the axis's weight, for k < count."""
 
     @abstractmethod
+    def moments(self, count: int) -> list[fmpq]:
+        """Return the means of the first powers of v under the axis's weight."""
+
+    @abstractmethod
     def homogeneous(self, a: int, k: int, x: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
         """Return s^k·p[a, k](t/s) for the coordinate x, where s^stride = room is what the earlier axes left."""
 
@@ -163,6 +167,12 @@ class Gegenbauer(Axis):
         norms[1::2] *= to_fmpq(self.stretch)
         return norms
 
+    def moments(self, count: int) -> list[fmpq]:
+        moments = [fmpq(1), fmpq(0)]
+        for n in range(count - 2):
+            moments.append(moments[n] * fmpq(n + 1, n + int(self.first) + 2))
+        return moments[:count]
+
     def homogeneous(self, a: int, k: int, x: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
         first = int(self.first)
         g = first + 2 * a
@@ -210,6 +220,13 @@ class Jacobi(Axis):
             for k in range(count - 1)
         )
         return np.multiply.accumulate(objects([first, *ratios]))
+
+    def moments(self, count: int) -> list[fmpq]:
+        alpha, beta = map(to_fmpq, self.exponents())
+        moments = [fmpq(1)]
+        for n in range(count - 1):
+            moments.append(moments[n] * (alpha + 1 + n) / (alpha + beta + 2 + n))
+        return moments
 
     def homogeneous(self, a: int, k: int, x: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
         g = to_fmpq(self.first + 2 * a)

@@ -24,15 +24,24 @@ class Grading:
     k: Indices
 
 
+PAST_THE_LAST = np.zeros(1, dtype=np.int64)  # the degrees past the last axis, where there is only the constant
+
+
+def grade(axis: Axis, r: int, below: Indices) -> Grading:
+    """Return the level of this axis, given the degrees of the tails."""
+    # The tails of the members of degree d are those with d − top ≤ a ≤ d. As they go by degree, that is one run.
+    first_tails = np.searchsorted(below, np.arange(r + 1) - axis.top(r))
+    counts = np.searchsorted(below, np.arange(r + 1), side="right") - first_tails
+    degrees, places = ragged(counts)
+    tails = first_tails[degrees] + places
+    first_members = np.cumsum(counts) - counts
+    return Grading(degrees, tails, first_members - first_tails, below[tails], degrees - below[tails])
+
+
 def gradings(axes: Sequence[Axis], r: int) -> Iterator[Grading]:
     """Yield the levels from the last axis to the first."""
-    below = np.zeros(1, dtype=np.int64)  # the degrees of the tails; past the last axis there is only the constant
+    below = PAST_THE_LAST
     for axis in reversed(axes):
-        # The tails of the members of degree d are those with d − top ≤ a ≤ d. As they go by degree, that is one run.
-        first_tails = np.searchsorted(below, np.arange(r + 1) - axis.top(r))
-        counts = np.searchsorted(below, np.arange(r + 1), side="right") - first_tails
-        degrees, places = ragged(counts)
-        tails = first_tails[degrees] + places
-        first_members = np.cumsum(counts) - counts
-        yield Grading(degrees, tails, first_members - first_tails, below[tails], degrees - below[tails])
-        below = degrees
+        grading = grade(axis, r, below)
+        yield grading
+        below = grading.degrees

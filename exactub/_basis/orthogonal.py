@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq, fmpq_mpoly
 
-from exactub._basis.assemble import assemble
+from exactub._basis.assemble import Stages, assemble
 from exactub._basis.axis import Axis
 from exactub._basis.contract import Basis
 from exactub._basis.grading import Grading, gradings
@@ -52,10 +52,10 @@ class OrthogonalBasis(Basis):
     r: int
     placement: Affine | None = None
 
-    def pencil(self, f: Polynomial) -> Pencil:
+    def pencil(self, f: Polynomial, shared: Stages | None = None) -> Pencil:
         if self.placement:
             f = substitute(f, self.placement.origin, self.placement.rows)
-        return assemble(self.axes, self.r, f)
+        return assemble(self.axes, self.r, f, shared)
 
     @cached_property
     def levels(self) -> list[Grading]:

@@ -19,7 +19,6 @@ from exactub._eigen.lowest import MESSAGE_DIGITS, Unproved, lowest
 from exactub._eigen.proof.definite import is_definite
 from exactub._eigen.proof.enclose import Enclosure
 from exactub._eigen.proof.pencil import Pencil
-from exactub._poly.polynomial import Polynomial
 from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
 from exactub._upper.claim import Claim
@@ -122,7 +121,7 @@ class Settings:
     def solve(self, problem: Problem, r: int) -> Solution:
         family = read_family(self.family)
         spaces = family.spaces(problem, r, self.method, self.dps)
-        pencils = (checked_pencil(space, problem.objective) for space in spaces)
+        pencils = map(checked_pencil, spaces, family.pencils(spaces, problem.objective))
         try:
             found, working_bits = lowest(pencils, self.dps, _SOLVERS[self.method], self.enclose)
         except Unproved as stop:
@@ -133,9 +132,8 @@ class Settings:
         return Solution(Claim(problem, r, self.dps, family, safe, enclosure, density), working_bits)
 
 
-def checked_pencil(space: Space, objective: Polynomial) -> Pencil:
+def checked_pencil(space: Space, pencil: Pencil) -> Pencil:
     """Return the pencil of a space. Where the moments are the user's word, its B is first proved definite."""
-    pencil = space.pencil(objective)
     if not space.measure.assumed:
         return pencil
     bits = definite_bits(pencil.copy())

@@ -182,7 +182,8 @@ def solve_at(f: Any, domain: Any, r: int, working_dps: int, *, variables: Any = 
     monomials = problem.measure.monomials
     bits = dps_to_prec(working_dps)
     limits.check_dense(monomials, limits.basis_size(monomials, r, limits.DIRECT_BASIS), ENTRY_BYTES + bits)
-    pencil = checked_pencil(MonomialSquares(problem.f, problem.domain, r), problem.f)
+    space = MonomialSquares(problem.f, problem.domain, r)
+    pencil = checked_pencil(space, space.pencil(problem.f))
     try:
         return mp.make_mpf(approx_lowest(pencil, bits)[0]._mpf_)
     except (ValueError, ZeroDivisionError, RuntimeError):

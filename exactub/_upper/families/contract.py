@@ -1,7 +1,7 @@
 """What a family of densities offers: spaces, over all of which its bound is the least mean of f."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -189,6 +189,9 @@ class Family(ABC):
     @abstractmethod
     def spaces(self, problem: Problem, r: int, method: str, dps: int) -> list[Space]:
         """Return the spaces of order r, or raise `LimitError` if their pencils would not fit."""
+
+    def pencils(self, spaces: Sequence[Space], objective: Polynomial) -> Iterator[Pencil]:
+        return (space.pencil(objective) for space in spaces)
 
     @abstractmethod
     def restore(self, f: Polynomial, domain: Domain, record: dict[str, Any]) -> ExactDensity:

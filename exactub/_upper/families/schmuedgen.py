@@ -1,19 +1,21 @@
 """Squares times products of the domain's inequalities, of degree at most 2r in all."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
+from exactub._basis.assemble import Stages
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import bits_for
 from exactub._domains.domain import Domain, measure_of
 from exactub._domains.measure import OrthogonalMeasure
+from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.polynomial import Polynomial, Terms
 from exactub._problem.problem import Problem
 from exactub._upper.families.contract import ExactDensity, Family, Space
-from exactub._upper.families.sos import choose_squares, restore_squares
+from exactub._upper.families.sos import OrthogonalSquares, choose_squares, restore_squares
 
 _MEMBER_BYTES = 20_000  # for each member of each weight's basis, as all the solvers are held at once
 
@@ -48,6 +50,15 @@ class Schmuedgen(Family):
             for k, degree in degrees.items()
             for factors in combinations(range(count), k)
         ]
+
+    def pencils(self, spaces: Sequence[Space], objective: Polynomial) -> Iterator[Pencil]:
+        """Weights that differ only on the first axes share the work on the others."""
+        shared: Stages = {}
+        for space in spaces:
+            if isinstance(space, OrthogonalSquares):
+                yield space.basis().pencil(objective, shared)
+            else:
+                yield space.pencil(objective)
 
     def restore(self, f: Polynomial, domain: Domain, record: dict[str, Any]) -> ExactDensity:
         return restore_squares(f, domain, record, factor_count=len(_inequalities(domain)))

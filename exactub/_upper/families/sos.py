@@ -98,7 +98,7 @@ class OrthogonalSquares(_Squares):
 
     tag = "orthogonal"
 
-    def basis(self) -> Basis:
+    def basis(self) -> OrthogonalBasis:
         measure = self.measure
         if not isinstance(measure, OrthogonalMeasure):
             raise ValueError("the domain has no orthogonal basis")
