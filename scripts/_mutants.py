@@ -269,7 +269,8 @@ MUTANTS = [
     *group(
         "_basis/closed.py",
         ASSEMBLY,
-        ("entries are set aside that later axes spread", " & is_top[entries.columns]", ""),
+        ("entries are set aside that later axes spread", "np.logical_and if coupled else ", ""),
+        ("an identity reaches one row", "np.cumsum(steps)", "steps"),
         ("a stand-in is not 1", "last, last, denominators[last]", "last, last, objects([1])"),
     ),
 ]

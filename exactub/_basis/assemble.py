@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from exactub._basis.axis import Axis
-from exactub._basis.closed import Closed, close, reopen
+from exactub._basis.closed import Closed, Identity, arrive, close, reopen
 from exactub._basis.grading import PAST_THE_LAST, grade
 from exactub._basis.level import Entries, Level, Part, joined
-from exactub._basis.size import check_pencil
+from exactub._basis.size import check_entries, check_pencil
 from exactub._core import limits
-from exactub._core.arrays import Indices, Objects, Sparse, objects, ragged
+from exactub._core.arrays import Indices, Objects, Sparse, objects
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.polynomial import Polynomial
 
@@ -30,7 +30,7 @@ class _Stage(NamedTuple):
     denominators: Objects
     norms: Objects
     degrees: Indices
-    closed: tuple[Closed, ...] = ()
+    aside: tuple[Closed | Identity, ...] = ()
     cancelled_bits: int = 0  # the length of a denominator after the last cancelling
 
 
@@ -54,7 +54,7 @@ def assemble(axes: Sequence[Axis], r: int, f: Polynomial, shared: Stages | None 
         if key not in shared:
             shared[key] = _advance(stage, axes, j, r, arriving[j])
         stage = shared[key]
-    entries, denominators = reopen(stage.closed, stage.parts, stage.entries, stage.denominators)
+    entries, denominators = reopen(stage.aside, stage.parts, stage.entries, stage.denominators, stage.degrees)
     # Now f·φ_i = Σ_j a_ij/d_i·φ_j. So the mean of f·(φ_i/h_i)·(φ_j/h_j) is a_ij/(d_i·h_i), and B_ii is d_i/(d_i·h_i).
     denominators = denominators * common
     a = Sparse.from_entries(len(denominators), entries.rows, entries.columns, entries.values)
@@ -62,14 +62,14 @@ def assemble(axes: Sequence[Axis], r: int, f: Polynomial, shared: Stages | None 
 
 
 def _advance(stage: _Stage, axes: Sequence[Axis], j: int, r: int, arriving: dict[Part, int]) -> _Stage:
-    """Go on to axis j. A term of f arrives at its last variable: until then it is a multiple of the identity."""
+    """Go on to axis j, where the terms arrive whose last variable it is."""
     below = stage.degrees
     grading = grade(axes[j], r, below)
-    level = Level(axes, j, r, below, grading, [*stage.parts, *arriving], stage.denominators[-1].bit_length())
-    level.check_memory(len(arriving) * len(below))
-    new, rows = ragged(np.full(len(arriving), len(below)))
-    identities = Entries(new + len(stage.parts), rows, rows, objects(arriving.values())[new] * stage.denominators[rows])
-    entries = level.multiply(joined([stage.entries, identities]))
+    top_rows = int(np.count_nonzero(below == r)) if j >= _FEW_AXES else 0
+    check_entries(len(arriving) * (len(below) - top_rows), stage.denominators[-1].bit_length(), r)
+    parts, entries, aside = arrive(arriving, len(stage.parts), stage.denominators, top_rows, tag=-1 - j)
+    level = Level(axes, j, r, below, grading, [*stage.parts, *parts], stage.denominators[-1].bit_length())
+    entries = level.multiply(joined([stage.entries, entries]))
     denominators, norms = level.factors()
     stage = stage._replace(
         parts=level.parts,
@@ -77,14 +77,15 @@ def _advance(stage: _Stage, axes: Sequence[Axis], j: int, r: int, arriving: dict
         denominators=stage.denominators[grading.tails] * denominators,
         norms=stage.norms[grading.tails] * norms,
         degrees=grading.degrees,
+        aside=(*stage.aside, *aside),
     )
-    return _lightened(stage, r) if j >= _FEW_AXES else stage
+    return _lightened(stage, r, any(axis.coupled for axis in axes[:j])) if j >= _FEW_AXES else stage
 
 
-def _lightened(stage: _Stage, r: int) -> _Stage:
+def _lightened(stage: _Stage, r: int, coupled: bool) -> _Stage:
     """Keep the entries few and short. In many variables they would else grow with every axis, in number and length."""
-    parts, entries, closed = close(stage.parts, stage.entries, stage.denominators, stage.degrees == r)
-    stage = stage._replace(parts=parts, entries=entries, closed=(*stage.closed, *closed))
+    parts, entries, closed = close(stage.parts, stage.entries, stage.denominators, stage.degrees, r, coupled)
+    stage = stage._replace(parts=parts, entries=entries, aside=(*stage.aside, *closed))
     if stage.denominators[-1].bit_length() < stage.cancelled_bits + _GROWTH_BITS:
         return stage
     common = stage.denominators.copy()

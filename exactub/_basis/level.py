@@ -31,8 +31,7 @@ from exactub._basis.axis import Axis
 from exactub._basis.expansions import Band, Expansions
 from exactub._basis.grading import Grading
 from exactub._basis.projection import project
-from exactub._basis.size import entry_bytes
-from exactub._core import limits
+from exactub._basis.size import check_entries
 from exactub._core.arrays import CHUNK, Indices, Objects, bit_lengths, objects, ragged
 from exactub._core.progress import report
 
@@ -144,10 +143,8 @@ class Level:
         denominators = self.expansions.denominators * (self._denominator * self._axis.stretch.denominator)
         return denominators[own], self.expansions.norms()[own]
 
-    def check_memory(self, entries: int) -> None:
-        """The parts of a level can outgrow the whole pencil if f has very many terms, so each is checked too."""
-        needed = entries * entry_bytes(self._bits) // 2
-        limits.check_memory(needed, f"forming the pencil of order {self._r}", lambda _: "lower the order, or shorten f")
+    def _check_memory(self, entries: int) -> None:
+        check_entries(entries, self._bits, self._r)
 
     def multiply(self, entries: Entries) -> Entries:
         changes = np.zeros(len(entries.rows), dtype=np.int64)
@@ -198,7 +195,7 @@ class Level:
         all_powers = np.array([power for terms in expanded for power in terms])
         all_factors = objects(c for terms in expanded for c in terms.values())
         lengths = np.array([len(terms) for terms in expanded])
-        self.check_memory(int(lengths[sources].sum()))
+        self._check_memory(int(lengths[sources].sum()))
 
         # One term for each entry and each term of its source's polynomial, which is `which` among all of those.
         entry, which = ragged(lengths[sources])
@@ -232,14 +229,14 @@ class Level:
         b = self._below[pairs.columns]
         top = self._axis.top(self._r)
         lengths = np.minimum(self._r - a, top) + 1
-        self.check_memory(self._held + int(lengths.sum()) // 2)
+        self._check_memory(self._held + int(lengths.sum()) // 2)
         owners, k = ragged(lengths)
         # Changing the family takes degree k to within |Δ| of k − Δ, and each power of v moves it by at most one more.
         reach = pairs.tops[owners] + abs(change)
         least = np.maximum(k - change - reach, 0)
         most = np.minimum(k - change + reach, np.minimum(self._r - b, top)[owners])
         counts = np.maximum(most - least + 1, 0)
-        self.check_memory(self._held + int(counts.sum()) // self._axis.stride)
+        self._check_memory(self._held + int(counts.sum()) // self._axis.stride)
         origins = np.cumsum(counts) - counts - least
         table_rows = self.expansions.rows(a[owners], k)
         return _Lines(lengths, np.cumsum(lengths) - lengths, owners, k, least, most, counts, origins, table_rows)

@@ -27,6 +27,12 @@ def entry_bytes(bits: int) -> int:
     return _ENTRY_BYTES + bits // 2
 
 
+def check_entries(entries: int, bits: int, r: int) -> None:
+    """The parts of a level can outgrow the whole pencil if f has very many terms, so each level is checked too."""
+    needed = entries * entry_bytes(bits) // 2
+    limits.check_memory(needed, f"forming the pencil of order {r}", lambda _: "lower the order, or shorten f")
+
+
 def check_pencil(axes: Sequence[Axis], r: int, f: Polynomial) -> None:
     """Raise `LimitError`, with the highest order that fits, unless the pencil of `f` fits in memory."""
     terms = f.terms

@@ -39,7 +39,7 @@ def counting(module, name, monkeypatch):
     """Return a list that gets the result of each call."""
     results = []
     function = getattr(module, name)
-    monkeypatch.setattr(module, name, lambda *args: results.append(function(*args)) or results[-1])
+    monkeypatch.setattr(module, name, lambda *args, **more: results.append(function(*args, **more)) or results[-1])
     return results
 
 
@@ -72,8 +72,10 @@ def test_setting_entries_aside_and_cancelling(domain, r, monkeypatch):
     monkeypatch.setattr(assemble, "_GROWTH_BITS", 0)
     monkeypatch.setattr(closed, "_FEW", 0)
     calls = counting(assemble, "close", monkeypatch)
+    arrivals = counting(assemble, "arrive", monkeypatch)
     assert matrices(f, domain, r) == plain
     assert any(aside for _, _, aside in calls)
+    assert any(aside for _, _, aside in arrivals)
 
 
 @pytest.mark.parametrize("domain", [Simplex(4), Box([(0, 1), (-1, 2), (0, 1), (-1, 1)]), Ball(3)], ids=repr)

@@ -52,7 +52,7 @@ class _FloatView(View):
         return quotients.astype(float) * self._roots, exponent
 
     def shifted(self, columns: Floats) -> Floats:
-        return np.asarray(self._spectrum.matrix @ columns - self.cluster.values * columns)
+        return self._spectrum.times(columns) - self.cluster.values * columns
 
     def precondition(self, columns: Floats) -> Floats:
         return self._inverse(columns) if self._inverse else columns

@@ -47,6 +47,8 @@ def _pattern(matrix: Sparse) -> csr_array:
 
 def components(pencil: Pencil) -> Indices:
     """Return the number of each row's block. Symmetries of f give the blocks."""
+    if len(pencil.a.data) == pencil.size**2:
+        return np.zeros(pencil.size, dtype=np.int64)
     labels: Indices = connected_components(_pattern(pencil.a), directed=False)[1]
     return labels
 

@@ -66,6 +66,10 @@ class Spectrum:
         self._shift = 2 * norm  # the operator's values are this less the eigenvalues, unless it is an inverse
         self._inverse: Operator | None = None
 
+    def times(self, columns: Floats) -> Floats:
+        """For a few columns, SciPy is far quicker with one at a time."""
+        return np.array([self.matrix @ column for column in columns.T]).T
+
     @cached_property
     def plan(self) -> Plan:
         return plan_for(self._pattern, _CHEAP_ROW)
@@ -126,7 +130,7 @@ class Spectrum:
         is_affordable = plan.work <= limits.FLOAT_PROOF_WORK and limits.fits(_FACTOR_BYTES * plan.entries)
         if is_affordable and steps < _PATIENCE * self.size / plan.tallest + 10:
             return self._inverted(*self._extrapolated(), None)
-        lanczos = Lanczos(lambda x: 2 * self.norm * x - self.matrix @ x, self.size)
+        lanczos = Lanczos(lambda x: 2 * self.norm * x - self.times(x), self.size)
         lanczos.run(4 * steps + 50 if is_affordable else _PLAIN_STEPS, 1e-9)
         if lanczos.error() <= 1e-9 or not is_affordable:
             return lanczos

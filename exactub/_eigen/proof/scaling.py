@@ -53,7 +53,8 @@ class Scaled:
 
     def matrix(self) -> csr_array:
         a = self.pencil.a
-        return csr_array((self.entries, a.columns, a.indptr), shape=(a.size, a.size))
+        index = np.int32 if len(a.data) < 2**31 else np.int64  # short ones make a product faster
+        return csr_array((self.entries, a.columns.astype(index), a.indptr.astype(index)), shape=(a.size, a.size))
 
     def copy_for(self, pencil: Pencil) -> "Scaled":
         """Share no array, given a copy of the pencil."""

@@ -139,7 +139,7 @@ class ExactDensity:
 
     @classmethod
     def checked(cls, space: Space, members: list[int], coefficients: list[Fraction]) -> "ExactDensity":
-        if not len(coefficients) == len(members) == len({i for i in members if i < space.size}):
+        if not len(coefficients) == len(members) == len(set(members)) or max(members, default=0) >= space.size:
             raise ValueError("the members of the basis do not match the coefficients")
         if not any(coefficients) or any(c.denominator > 1 for c in coefficients):
             raise ValueError("the coefficients of g must be integers, not all 0")
