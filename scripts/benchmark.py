@@ -5,8 +5,8 @@
     python scripts/benchmark.py --oversized   how soon each oversized call is answered, refused or shows its bar
     python scripts/benchmark.py --full        plain mpmath and FLINT at r = 30 too (half an hour)
 
-A unit is one scipy.linalg.eigh(A, B) on a well-conditioned random pencil of the same size. Each case runs in a
-process of its own, so that its peak memory is its own.
+A unit is one scipy.linalg.eigh(A, B) on a well-conditioned random pencil of the same size. The rival is the
+unproved float64 script in _rival.py. Each case runs in a process of its own, so that its peak memory is its own.
 """
 
 import argparse
@@ -29,12 +29,14 @@ import flint
 import mpmath
 import numpy as np
 import scipy.linalg
+from _rival import rival
 
 import exactub
 from exactub._problem.pose import pose
 
 MOTZKIN = "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1"
 BOOTH = "(x + 2*y - 7)^2 + (2*x + y - 5)^2"
+BOOTH_BOX = [(-10, 10)] * 2
 CAMEL = "2*(10*x-5)^2 - 1.05*(10*x-5)^4 + (10*x-5)^6/6 + (10*x-5)*(10*y-5) + (10*y-5)^2"
 QUARTIC = "(x + y/2 - z/3 + 1/5)^4 - (x - y + z/7)^3 + x*y - z"  # all 35 terms
 HEXAGON = exactub.Polytope([(2, 0), (1, 2), (-1, 2), (-2, 0), (-1, -2), (1, -2)])
@@ -94,30 +96,91 @@ def paper():
     return f"{proved} proved"
 
 
+def power_sum(n, power):
+    return " + ".join(f"x{i + 1}^{power}" for i in range(n))
+
+
+def orders_up_to(f, domain, r):
+    return f"{len(exactub.hierarchy(f, domain, range(1, r + 1), progress=False).bounds)} orders"
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """Something to time in the same run, as a function of no arguments that returns seconds."""
+
+    name: str
+    seconds: Callable[[], float]
+
+
 @dataclass(frozen=True)
 class Case:
     name: str
     target: str
     run: Callable[[], str]
-    size: int = 0  # the N of the unit, if the target is in units
+    yardstick: Yardstick | None = None
+
+
+def timed(run, budget=2.0):
+    """Return the median time of as many runs as fit in the budget, one at least, and the result."""
+    times = []
+    while sum(times) < budget:
+        start = time.perf_counter()
+        result = run()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times)), result
+
+
+def unit(size):
+    a, b = np.random.default_rng(0).standard_normal((2, size, size))
+    return timed(partial(scipy.linalg.eigh, a + a.T, (b + b.T) / (4 * math.sqrt(size)) + 2 * np.eye(size)))[0]
+
+
+def seconds_of(run):
+    return timed(run)[0]
+
+
+def units(size):
+    return Yardstick("units", partial(unit, size))
+
+
+def beside_the_rival(name, target, f, domain, r):
+    problem = pose(f, domain)
+    theirs = partial(rival, dict(problem.f.terms), problem.domain.sides, r)
+    return Case(name, target, partial(one, f, domain, r), Yardstick("times the rival", partial(seconds_of, theirs)))
 
 
 CASES = [
-    Case("Motzkin, disc, r=30, dps=200", "3 units", partial(one, MOTZKIN, "ball", 30, 200), HEADLINE_SIZE),
-    Case("camel, triangle, r=30, dps=200", "10 units", partial(one, CAMEL, "simplex", 30, 200), HEADLINE_SIZE),
-    Case("Rosenbrock, n=10, r=5", "0.25 units", partial(one, *named("rosenbrock-10"), 5), 3003),
-    Case("all bounds of the paper", "15 s", paper),
+    Case("Motzkin, disc, r=30, dps=200", "1 unit", partial(one, MOTZKIN, "ball", 30, 200), units(HEADLINE_SIZE)),
+    Case("camel, triangle, r=30, dps=200", "10 units", partial(one, CAMEL, "simplex", 30, 200), units(HEADLINE_SIZE)),
+    Case("Rosenbrock, n=10, r=5", "0.25 units", partial(one, *named("rosenbrock-10"), 5), units(3003)),
+    Case("all bounds of the paper", "3 s", paper),
     Case("x^4 - x, r=5000, dps=100", "5 s", partial(one, "x^4 - x", [(-1, 1)], 5000, 100)),
-    Case("Booth, box, r=200, dps=50", "20 s, 2 GB", partial(one, BOOTH, [(-10, 10)] * 2, 200, 50)),
+    *(beside_the_rival(f"Booth, box, r={r}", "3 times", BOOTH, BOOTH_BOX, r) for r in (200, 400, 800)),
+    beside_the_rival("Booth, box, r=1413", "3 times, 8 GB", BOOTH, BOOTH_BOX, 1413),
     Case("Booth, disc, r=200, dps=50", "20 s, 2 GB", partial(one, BOOTH, "ball", 200, 50)),
     Case("Booth, triangle, r=200, dps=50", "20 s, 2 GB", partial(one, BOOTH, "simplex", 200, 50)),
-    Case("dense quartic, 3-ball, r=40", "60 s, 4 GB", partial(one, QUARTIC, "ball", 40)),
-    Case("Rosenbrock, n=20, r=5", "20 s, 2 GB", partial(one, *named("rosenbrock-20"), 5)),
+    Case("Booth, disc, r=800", "90 s", partial(one, BOOTH, "ball", 800)),
+    Case("Booth, triangle, r=800", "90 s", partial(one, BOOTH, "simplex", 800)),
+    Case("dense quartic, 3-ball, r=40", "10 s", partial(one, QUARTIC, "ball", 40)),
+    Case("dense quartic, 3-ball, r=60", "120 s", partial(one, QUARTIC, "ball", 60)),
+    beside_the_rival("Rosenbrock, n=20, r=5", "4 times", *named("rosenbrock-20"), 5),
     Case("Rosenbrock, n=10, r=10", "90 s, 4 GB", partial(one, *named("rosenbrock-10"), 10)),
     Case("dense quadratic, 20-ball, r=4", "60 s, 4 GB", partial(one, dense_quadratic(20), "ball", 4)),
     Case("dense quadratic, 12-simplex, r=4", "30 s", partial(one, dense_quadratic(12), "simplex", 4)),
-    Case("x^40 + y^40, square, r=30", "seconds", partial(one, "x^40 + y^40", [(-1, 1)] * 2, 30)),
-    Case("x^40 + y^40, unit box, r=30", "seconds", partial(one, "x^40 + y^40", "box", 30)),
+    Case("sum of squares, 50-simplex, r=2", "5 s", partial(one, power_sum(50, 2), "simplex", 2)),
+    Case("sum of squares, unit box, n=200, r=2", "3 s", partial(one, power_sum(200, 2), "box", 2)),
+    Case("schmuedgen, sum, 10-simplex, r=3", "5 s", partial(one, power_sum(10, 1), "simplex", 3, 30, "schmuedgen")),
+    Case("x^2*y^2, unit box, r=100", "10 s", partial(one, "x^2*y^2", "box", 100)),
+    Case("x^6 + y^6, unit box, r=100", "10 s", partial(one, "x^6 + y^6", "box", 100)),
+    Case("x^40 + y^40, square, r=30", "5 s", partial(one, "x^40 + y^40", [(-1, 1)] * 2, 30)),
+    Case("x^40 + y^40, unit box, r=30", "5 s", partial(one, "x^40 + y^40", "box", 30)),
+    Case("x^2000, unit box, r=10", "5 s", partial(one, "x^2000", "box", 10)),
+    Case(
+        "hierarchy, Booth, r=1..100",
+        "15 times",
+        partial(orders_up_to, BOOTH, BOOTH_BOX, 100),
+        Yardstick("times r=100", partial(seconds_of, partial(one, BOOTH, BOOTH_BOX, 100))),
+    ),
     Case("Motzkin, [-2,2]^2, r=100", "seconds", partial(one, MOTZKIN, [(-2, 2)] * 2, 100)),
     Case("Motzkin, disc, r=30, dps=10000", "seconds", partial(one, MOTZKIN, "ball", 30, 10_000)),
     Case("camel, sphere, r=60 (N=3721)", "as the next", partial(one, CAMEL, exactub.Sphere(3), 60)),
@@ -129,7 +192,8 @@ CASES = [
     ),
     Case("camel, Jacobi box, r=60", "as the next", partial(one, CAMEL, exactub.Box([(0, 1)] * 2, ("1/3", "-1/4")), 60)),
     Case("camel, plain box, r=60", "", partial(one, CAMEL, "box", 60)),
-    Case("Motzkin + x, hexagon, r=30, dps=50", "30 s", partial(one, MOTZKIN + " + x", HEXAGON, 30, 50)),
+    Case("Motzkin + x, hexagon, r=30, dps=50", "4 s", partial(one, MOTZKIN + " + x", HEXAGON, 30, 50)),
+    Case("Motzkin + x, hexagon, r=30, dps=500", "8 s", partial(one, MOTZKIN + " + x", HEXAGON, 30, 500)),
     Case("quartic, polytope of 20 vertices, r=10", "60 s", partial(one, QUARTIC, SOLID, 10)),
     Case(
         "pushforward, Styblinski-Tang, n=100, r=20",
@@ -149,26 +213,11 @@ CASES = [
 ]
 
 
-def timed(run, budget=2.0):
-    """Return the median time of as many runs as fit in the budget, one at least, and the result."""
-    times = []
-    while sum(times) < budget:
-        start = time.perf_counter()
-        result = run()
-        times.append(time.perf_counter() - start)
-    return float(np.median(times)), result
-
-
-def unit(size):
-    a, b = np.random.default_rng(0).standard_normal((2, size, size))
-    return timed(partial(scipy.linalg.eigh, a + a.T, (b + b.T) / (4 * math.sqrt(size)) + 2 * np.eye(size)))[0]
-
-
 def measure(case):
     seconds, result = timed(case.run)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    units = f"{seconds / unit(case.size):.2f}" if case.size else ""
-    return f"| {case.name} | {case.target} | {seconds:.3g} | {units} | {peak / 1e6:.0f} | {result} |"
+    ratio = f"{seconds / case.yardstick.seconds():.2f} {case.yardstick.name}" if case.yardstick else ""
+    return f"| {case.name} | {case.target} | {seconds:.3g} | {ratio} | {peak / 1e6:.0f} | {result} |"
 
 
 def plain_mpmath(a, b):
@@ -228,7 +277,7 @@ def main():
     if args.oversized:
         oversized()
         return
-    print("| case | target | seconds | units | peak MB | result |\n|---|---|---|---|---|---|")
+    print("| case | target | seconds | ratio | peak MB | result |\n|---|---|---|---|---|---|")
     for case in CASES:
         if all(word.lower() in case.name.lower() for word in args.words):
             with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
