@@ -61,7 +61,7 @@ class Lanczos:
         room = _ROOM + _ROOM_BLOCKS * width
         # A small space is taken whole, in one step.
         self.width = width if room + width <= size else size
-        self._basis = np.empty((size, min(room, size)), order="F")
+        self._basis = np.empty((size, max(min(room, size), self.width)), order="F")
         self._projected = np.zeros((0, 0))
         self._rotation = self._projected
         block = self._rng.standard_normal((size, self.width))

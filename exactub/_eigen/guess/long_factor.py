@@ -13,7 +13,7 @@ from exactub._eigen.proof.limbs import Limbs
 _WIDTH = 64  # of a panel
 _BY_HAND = 16  # rows of a corner that are factorised one by one
 _GUARD = 2  # limbs
-_QUICK_LIMBS = 48  # up to which a product with a few columns is cheapest limb by limb
+_QUICK_LIMBS = 400  # up to which a product with a few columns is cheapest limb by limb
 
 
 class LongPanels:
