@@ -24,11 +24,13 @@ from exactub._upper.verify import Verification, load, verify
 
 # The rest is imported on first use, so that checking a certificate loads no solver, parser, sampler or plot.
 _LATER = {
+    "Comparison": "exactub._studies.hierarchy.compare",
     "Hierarchy": "exactub._studies.hierarchy.result",
     "Matrices": "exactub._problem.pencils",
     "Minimum": "exactub._minimum.result",
     "ProblemFile": "exactub._problem.files",
     "bound": "exactub._upper.solve",
+    "compare": "exactub._studies.hierarchy.compare",
     "hierarchy": "exactub._studies.hierarchy.calls",
     "integrate": "exactub._problem.integrals",
     "matrices": "exactub._problem.pencils",
@@ -46,6 +48,7 @@ if TYPE_CHECKING:
     from exactub._problem.integrals import integrate, moment
     from exactub._problem.pencils import Matrices, matrices
     from exactub._studies.hierarchy.calls import hierarchy
+    from exactub._studies.hierarchy.compare import Comparison, compare
     from exactub._studies.hierarchy.result import Hierarchy
     from exactub._upper.solve import bound
 else:
@@ -67,6 +70,7 @@ __all__ = [
     "BinaryCube",
     "Bound",
     "Box",
+    "Comparison",
     "Density",
     "DisjointUnion",
     "Ellipsoid",
@@ -87,6 +91,7 @@ __all__ = [
     "VerificationError",
     "__version__",
     "bound",
+    "compare",
     "conditioning",
     "hierarchy",
     "integrate",

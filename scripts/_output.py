@@ -5,7 +5,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from exactub._core.table import Column, Table
+from exactub._core.sheet import Column
+from exactub._core.table import Table
 
 
 def arguments(description, default_order=None):

@@ -2,7 +2,7 @@
 
 import argparse
 
-from exactub._cli import study
+from exactub._cli import options, study
 from exactub._core.errors import InputError
 from exactub._studies.conditioning.calls import report
 from exactub._studies.conditioning.report import GROUPS
@@ -17,7 +17,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    given = options.problem(args)
+    if given.pop("maximize", False):
+        raise InputError("the file asks for a maximum; negate its f to study that")
     with study.arguments(args) as common:
-        if common.pop("maximize", False):
-            raise InputError("the file asks for a maximum; negate its f to study that")
-        study.show(report(**common, basis=args.basis, skip=args.skip), args)
+        study.show(report(**given, **common, basis=args.basis, skip=args.skip), args)

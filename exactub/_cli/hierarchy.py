@@ -1,28 +1,80 @@
-"""Compute the bounds of many orders, and their rate of convergence."""
+"""Compute the bounds of many orders, and their rate of convergence; or compare several such."""
 
 import argparse
+import re
+from itertools import product
+from typing import Any
 
 from exactub._cli import options, study
+from exactub._core.errors import InputError, quote
 from exactub._problem.examples import get
 from exactub._studies.hierarchy.calls import hierarchy
+from exactub._studies.hierarchy.compare import compare
+from exactub._studies.hierarchy.result import Hierarchy
 from exactub._studies.theory.guarantee import guarantee
 
 EXAMPLE = "exactub hierarchy --problem booth --orders 1..40 --plot booth.png"
 
+_REPEATED = {"problem": None, "family": "sos", "measure": None}  # with their defaults
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    study.configure(parser, dps=30)
-    options.add_solver(parser)
-    parser.add_argument("--minimum", metavar="X", help="the true minimum, for the errors; --problem knows its own")
+    study.configure(parser, dps=30, action="append")
+    options.add_solver(parser, action="append")
+    parser.add_argument(
+        "--minimum",
+        metavar="X",
+        help='the true minimum, such as "-2*sqrt(3)/9", or "bracket" to compute it; --problem knows its own',
+    )
     parser.add_argument("--maximum", metavar="X", help="the true maximum, with --maximize")
+    parser.add_argument("--exponent", metavar="P", help="the p in error = C/r^p, if it is known")
     parser.add_argument("--guarantee", action="store_true", help="draw the theorem's guarantee beside the errors")
+    parser.add_argument("--of", choices=["bound", "error"], help="what a comparison's cells hold (default: bound)")
+    parser.epilog = f"--problem, --family and --measure may repeat, for a table that compares.\n\n{parser.epilog}"
 
 
 def run(args: argparse.Namespace) -> None:
-    minimum = args.minimum
-    if minimum is None and args.problem and not (args.maximize or args.domain or args.variables):
-        minimum = get(args.problem).minimum
+    variants = _variants(args)
+    is_comparison = len(variants) > 1 or args.of is not None
+    if is_comparison and args.guarantee:
+        raise InputError("--guarantee is drawn beside one hierarchy; leave it out of a comparison")
+    problems = {label: options.problem(variant) for label, variant in variants.items()}  # all are checked first
+    drawing = {}
+    if args.guarantee:
+        (given,) = problems.values()
+        drawing["guarantee"] = guarantee(given["f"], given["domain"], variables=given["variables"])
+    if args.of == "error" and any(_optima(variant) == (None, None) for variant in variants.values()):
+        raise InputError("--of error needs the true optimum; give --minimum or --maximum")
     with study.arguments(args) as common:
-        promised = guarantee(common["f"], common["domain"], variables=common["variables"]) if args.guarantee else None
-        result = hierarchy(**options.solver(args) | common, minimum=minimum, maximum=args.maximum)
-    study.show(result, args, guarantee=promised)
+        results = {label: _run(variant, problems[label] | common) for label, variant in variants.items()}
+    study.show(compare(results, of=args.of or "bound") if is_comparison else results.popitem()[1], args, **drawing)
+
+
+def _variants(args: argparse.Namespace) -> dict[str, argparse.Namespace]:
+    """Return the options of each combination of those that repeat, by a label that names what differs."""
+    choices = {name: list(dict.fromkeys(getattr(args, name) or [default])) for name, default in _REPEATED.items()}
+    varying = [name for name, values in choices.items() if len(values) > 1]
+    if "problem" in varying and (args.minimum is not None or args.maximum is not None):
+        optimum = args.minimum or args.maximum
+        if optimum != "bracket":
+            raise InputError(f"{quote(optimum)} cannot be the optimum of several problems; leave it out")
+    variants = {}
+    for values in product(*choices.values()):
+        chosen = dict(zip(choices, values, strict=True))
+        label = ", ".join(chosen[name] for name in varying) or chosen["family"]
+        variants[label] = argparse.Namespace(**vars(args) | chosen)
+        if varying and args.checkpoint is not None:
+            variants[label].checkpoint += "." + re.sub(r"[^\w.+-]", "_", label)
+    return variants
+
+
+def _optima(args: argparse.Namespace) -> tuple[Any, Any]:
+    if args.minimum is None and args.problem and not (args.maximize or args.domain or args.variables):
+        return get(args.problem).minimum, args.maximum
+    return args.minimum, args.maximum
+
+
+def _run(args: argparse.Namespace, given: dict[str, Any]) -> Hierarchy:
+    minimum, maximum = _optima(args)
+    arguments = options.solver(args) | given | {"checkpoint": args.checkpoint}
+    return hierarchy(**arguments, minimum=minimum, maximum=maximum, exponent=args.exponent)

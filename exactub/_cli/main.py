@@ -62,6 +62,8 @@ def _read(argv: Sequence[str]) -> argparse.Namespace:
     for name, given in vars(args).items():
         if isinstance(given, str):
             setattr(args, name, given.removeprefix(_NOT_AN_OPTION))
+        elif isinstance(given, list):
+            setattr(args, name, [each.removeprefix(_NOT_AN_OPTION) for each in given])
     return args
 
 

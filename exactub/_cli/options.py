@@ -6,11 +6,14 @@ from typing import Any
 
 from exactub._core.errors import InputError, quote
 from exactub._core.rationals import read_decimal
+from exactub._domains.box import Box
 from exactub._problem.examples import get, is_named
 from exactub._problem.files import read_problem
+from exactub._problem.pose import pose
 from exactub._upper.families.catalog import FAMILIES
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
+_JACOBI = re.compile(r"\s*(?:jacobi)?\s*\(?([^(),]+),([^(),]+)\)?\s*", re.IGNORECASE)
 _DOMAINS = """domains:
   box, simplex, ball, sphere     [0,1]^n, {x >= 0, sum x <= 1}, the unit ball, its surface; n is read from f
   "[-2,2]x[0,1/3]", "[-1,1]^3"   a box by its sides
@@ -22,14 +25,18 @@ _DOMAINS = """domains:
 """
 
 
-def add_problem(parser: argparse.ArgumentParser) -> None:
+def add_problem(parser: argparse.ArgumentParser, action: str = "store") -> None:
+    """`action` is that of the options that a command may let repeat."""
     parser.epilog = f"{_DOMAINS}\n{parser.epilog}"
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("f", nargs="?", help='the polynomial, such as "x^2 - 0.26*x*y + 1/3"')
     source.add_argument("--file", help="a problem file: TOML, POEMA JSON or text with just f; - is standard input")
-    source.add_argument("--problem", metavar="NAME", help="a test function with its domain: booth, rosenbrock-10, ...")
+    source.add_argument(
+        "--problem", action=action, metavar="NAME", help="a test function with its domain: booth, rosenbrock-10, ..."
+    )
     parser.add_argument("--domain", help="a name, the sides of a box, or a set; see below")
     parser.add_argument("--variables", metavar="NAMES", help='the variable of each coordinate, such as "a,b"')
+    parser.add_argument("--measure", action=action, help='on a box: lebesgue, chebyshev or "jacobi(2,2)"')
 
 
 def problem(args: argparse.Namespace) -> dict[str, Any]:
@@ -55,7 +62,18 @@ def problem(args: argparse.Namespace) -> dict[str, Any]:
         given["variables"] = args.variables
     if given["domain"] is None:
         raise InputError("--domain is required; give box, simplex, ball, or sides such as [-1,1]^2")
-    return given
+    return given if args.measure is None else given | _with_measure(given, args.measure)
+
+
+def _with_measure(given: dict[str, Any], text: str) -> dict[str, Any]:
+    posed = pose(given["f"], given["domain"], given["variables"])
+    if not isinstance(posed.domain, Box):
+        raise InputError(f"--measure is for boxes, and the domain is {quote(posed.domain)}; leave it out")
+    exponents = _JACOBI.fullmatch(text)
+    if not exponents and text.lower() not in ("lebesgue", "chebyshev"):
+        raise InputError(f'--measure must be lebesgue, chebyshev or like "jacobi(2,-1/2)", not {quote(text)}')
+    box = Box(posed.domain.sides, exponents.groups() if exponents else text.lower())
+    return {"f": posed.f, "domain": box, "variables": posed.f.variables}
 
 
 def add_order(parser: argparse.ArgumentParser, required: bool = True) -> None:
@@ -70,9 +88,9 @@ def add_dps(parser: argparse.ArgumentParser, default: int) -> None:
     parser.add_argument("--dps", default=str(default), help=f"correct significant digits (default: {default})")
 
 
-def add_solver(parser: argparse.ArgumentParser) -> None:
+def add_solver(parser: argparse.ArgumentParser, action: str = "store") -> None:
     parser.add_argument("--maximize", action="store_true", help="give a lower bound on the maximum instead")
-    parser.add_argument("--family", choices=list(FAMILIES), default="sos", help="the densities (default: sos)")
+    parser.add_argument("--family", action=action, choices=list(FAMILIES), help="the densities (default: sos)")
     parser.add_argument("--method", choices=["auto", "mpmath"], default="auto", help="mpmath is the slow, direct route")
     parser.add_argument(
         "--enclose", choices=list(_ENCLOSE), default="auto", help="prove the digits too (default: where affordable)"
@@ -80,7 +98,12 @@ def add_solver(parser: argparse.ArgumentParser) -> None:
 
 
 def solver(args: argparse.Namespace) -> dict[str, Any]:
-    return {"maximize": args.maximize, "family": args.family, "method": args.method, "enclose": _ENCLOSE[args.enclose]}
+    return {
+        "maximize": args.maximize,
+        "family": args.family or "sos",
+        "method": args.method,
+        "enclose": _ENCLOSE[args.enclose],
+    }
 
 
 def add_plot(parser: argparse.ArgumentParser) -> None:

@@ -9,18 +9,21 @@ from typing import Any
 
 from exactub._cli import options
 from exactub._cli.output import deliver, plot_to
+from exactub._core.arguments import read_dps
 from exactub._core.errors import InputError, optional
 
 _CONNECT_SECONDS = 10
 
 
-def configure(parser: argparse.ArgumentParser, dps: int) -> None:
-    options.add_problem(parser)
+def configure(parser: argparse.ArgumentParser, dps: int, action: str = "store") -> None:
+    options.add_problem(parser, action)
     parser.add_argument("-r", "--orders", required=True, help='such as "1..20", "1,2,5" or "10..100:10"')
     options.add_dps(parser, dps)
     layouts = parser.add_mutually_exclusive_group()
     for name in ("csv", "json", "latex"):
         layouts.add_argument(f"--{name}", dest="layout", action="store_const", const=name, help=f"print {name}")
+    parser.add_argument("--digits", metavar="N", help="show so many digits, with bounds rounded to the safe side")
+    parser.add_argument("--columns", metavar="NAMES", help='show these columns, such as "r,bound", or "all"')
     options.add_plot(parser)
     parser.add_argument("--checkpoint", metavar="FILE", help="keep finished rows here, and resume from them")
     workers = parser.add_mutually_exclusive_group()
@@ -30,9 +33,10 @@ def configure(parser: argparse.ArgumentParser, dps: int) -> None:
 
 @contextmanager
 def arguments(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    """Give the arguments that the Python calls share, while a cluster's connection is open."""
-    common = options.problem(args) | {"orders": args.orders, "checkpoint": args.checkpoint}
+    """Give the arguments that the Python calls share beside the problem, while a cluster's connection is open."""
+    common: dict[str, Any] = {"orders": args.orders, "checkpoint": args.checkpoint}
     common |= {"dps": options.integer(args.dps, "--dps"), "jobs": options.integer(args.jobs, "--jobs")}
+    _digits(args)
     if args.scheduler is None:
         yield common
         return
@@ -59,9 +63,22 @@ def _connected(address: str) -> Iterator[Any]:
         logging.disable(silenced)
 
 
+def _digits(args: argparse.Namespace) -> int | None:
+    return None if args.digits is None else read_dps(options.integer(args.digits, "--digits"), "--digits")
+
+
 def show(result: Any, args: argparse.Namespace, **drawing: Any) -> None:
-    text = getattr(result, f"to_{args.layout}")() if args.layout else f"{result}\n"
+    """A misspelt column loses no work: all columns are then shown, before the error."""
+    export = partial(getattr(result, f"to_{args.layout or 'text'}"), digits=_digits(args))
+    mistake = None
+    try:
+        text = export(columns=args.columns)
+    except InputError as error:
+        mistake = error
+        text = export(columns="all")
     writers: list[Callable[[], None]] = []
     if args.plot is not None:
         writers.append(partial(plot_to, args.plot, partial(result.plot, **drawing)))
-    deliver(text, writers, is_data=args.layout is not None)
+    deliver(text if args.layout else f"{text}\n", writers, is_data=args.layout is not None)
+    if mistake:
+        raise mistake

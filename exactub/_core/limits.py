@@ -24,6 +24,7 @@ BITS = math.ceil(DIGITS * math.log2(10)) + 1
 MOMENT_DIGITS = 10 * DIGITS
 NESTING = 100
 ROWS = 20_000  # of a study
+COMPARED = 100  # hierarchies in one table
 DENSE_STUDY = 4_000  # rows of the dense matrices in the conditioning report
 EXPANSION_BITS = 2**31  # all coefficients of one polynomial together
 PRODUCT_WORK = 10**9  # word operations in one product of polynomials

@@ -1,37 +1,17 @@
-"""A table of results, written as text, HTML, CSV, JSON or LaTeX. Text in it stays text in each."""
+"""A table of results, and the choice of digits and columns for its exports."""
 
-import csv
-import html
-import io
-import json
-import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
-from typing import Any, ClassVar, NamedTuple
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import Any, ClassVar
 
-from exactub._core.errors import shortened
+from exactub._core.arguments import read_dps
+from exactub._core.errors import InputError, quote
 from exactub._core.files import read_path, write_text
 from exactub._core.pickling import Pickled
+from exactub._core.sheet import Column, Sheet
 
-_LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-}
-
-
-class Column(NamedTuple):
-    """`status` says how far to trust it. `layout` formats its floats for reading; CSV and JSON keep them whole."""
-
-    status: str = ""
-    layout: str = ".4g"
+_FLOAT_DIGITS = 17
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +22,9 @@ class Table(Pickled):
     ----------
     rows : list of dict
         `pandas.DataFrame(table.rows)` works. A value that was not computed is None, and "note" says why.
+
+    Every export takes `digits`, to which numbers are cut, with bounds rounded to their safe side; and `columns`, which
+    is a list of keys of the rows, text such as "r,bound", or "all".
     """
 
     rows: list[dict[str, Any]]
@@ -58,118 +41,69 @@ class Table(Pickled):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state | {"_columns": {key: Column(*pair) for key, pair in state["_columns"].items()}})
 
-    def _grid(self) -> tuple[list[str], list[list[str]]]:
-        """The keys, and the cells for reading. Notes go under the table."""
-        keys = [key for key in self._columns if key != "note"]
-        return keys, [[_cell(row[key], self._columns[key].layout) for key in keys] for row in self.rows]
-
-    def _words(self, key: str) -> list[str]:
-        """The status has a line of its own in the head, and is not said twice."""
-        return [word for word in key.split("_") if word != self._columns[key].status]
-
-    def _heading(self) -> list[str]:
-        return [f"{key}: {_short(value)}" for key, value in self._about.items()]
-
-    def _footing(self) -> list[str]:
+    def _cut(self, digits: Any, columns: Any, is_brief: bool = False) -> Sheet:
+        """Return the table with only these digits and columns."""
+        if digits is not None:
+            digits = read_dps(digits, "digits")
+        keys = [key for key, column in self._columns.items() if column.brief or not is_brief]
+        findings = list(self._findings)
+        if columns is not None:
+            keys = _read_keys(columns, list(self._columns))
+        elif len(keys) < len(self._columns):
+            findings.append(f"{len(self._columns) - len(keys)} more columns: ask for columns='all', or --columns all.")
         first = next(iter(self._columns))
         notes = [f"{first} = {row[first]}: {row['note']}" for row in self.rows if row.get("note")]
-        return [*notes, *self._findings, *(f"{key}: {value}" for key, value in self._environment.items())]
+        kept = {key: self._columns[key] for key in keys}
+        rows = [{key: self._rounded(row[key], column, digits) for key, column in kept.items()} for row in self.rows]
+        return Sheet(rows, kept, self._about, notes, findings, self._environment)
+
+    def _rounded(self, value: Any, column: Column, digits: int | None) -> Any:
+        if digits is None or not isinstance(value, Decimal | float):
+            return value
+        if isinstance(value, float):
+            return float(f"{value:.{min(digits, _FLOAT_DIGITS)}g}")
+        is_lower = column.status == "proved" and self._about.get("sense") == "max"
+        up = not is_lower if column.up is None else column.up
+        return Context(digits, ROUND_CEILING if up else ROUND_FLOOR, MIN_EMIN, MAX_EMAX).plus(value)
+
+    def to_text(self, *, digits: int | None = None, columns: Any = None) -> str:
+        """Return the table as `print` shows it."""
+        return self._cut(digits, columns, is_brief=True).text()
 
     def __str__(self) -> str:
-        keys, cells = self._grid()
-        words = [self._words(key) for key in keys]
-        height = max(map(len, words))
-        padded = ([""] * (height - len(word)) + word for word in words)
-        head = [list(line) for line in zip(*padded, strict=True)]
-        statuses = [self._columns[key].status for key in keys]
-        if any(statuses):
-            head.append(statuses)
-        widths = [max(map(len, column)) for column in zip(*head, *cells, strict=True)]
-        rule = ["-" * width for width in widths]
-        lines = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in [*head, rule, *cells]]
-        return "\n\n".join("\n".join(part) for part in (self._heading(), lines, self._footing()) if part)
+        return self.to_text()
 
-    __repr__ = __str__
+    def __repr__(self) -> str:
+        return str(self)
 
     def _repr_html_(self) -> str:
-        def line(tag: str, texts: Sequence[str]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"
+        return self._cut(None, None, is_brief=True).html()
 
-        keys, cells = self._grid()
-        head = line("th", [" ".join(self._words(key)) for key in keys])
-        head += line("td", [self._columns[key].status for key in keys])
-        above, below = ("<br>".join(map(html.escape, part)) for part in (self._heading(), self._footing()))
-        body = "".join(line("td", row) for row in cells)
-        return f"<p><code>{above}</code></p><table><thead>{head}</thead><tbody>{body}</tbody></table><p>{below}</p>"
+    def to_csv(self, path: Any = None, *, digits: int | None = None, columns: Any = None) -> str:
+        """Return CSV, and write it to `path` if that is given."""
+        return _deliver(self._cut(digits, columns).csv(), path)
 
-    def to_csv(self, path: Any = None) -> str:
-        """Return CSV with all digits, and write it to `path` if that is given."""
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow([*self._columns, *self._environment])
-        for row in self.rows:
-            writer.writerow(map(inert, [*(row[key] for key in self._columns), *self._environment.values()]))
-        return _deliver(text.getvalue(), path)
-
-    def to_json(self, path: Any = None) -> str:
+    def to_json(self, path: Any = None, *, digits: int | None = None, columns: Any = None) -> str:
         """Return JSON, with long numbers as strings, and write it to `path` if that is given."""
-        data = {
-            **self._about,
-            "environment": dict(self._environment),
-            "columns": {key: column.status for key, column in self._columns.items()},
-            "rows": [{key: _plain(value) for key, value in row.items()} for row in self.rows],
-            "findings": list(self._findings),
-        }
-        return _deliver(json.dumps(data, indent=2, allow_nan=False) + "\n", path)
+        return _deliver(self._cut(digits, columns).json(), path)
 
-    def to_latex(self, path: Any = None) -> str:
+    def to_latex(self, path: Any = None, *, digits: int | None = None, columns: Any = None) -> str:
         """Return a `tabular` that needs no package, and write it to `path` if that is given."""
-        keys, cells = self._grid()
-        head = [[" ".join(self._words(key)) for key in keys], [self._columns[key].status for key in keys]]
-        lines = [
-            *(f"% {' '.join(line.split())}" for line in self._heading() + self._footing()),
-            rf"\begin{{tabular}}{{{'r' * len(keys)}}}",
-            r"\hline",
-            *(" & ".join(map(_latex, line)) + r" \\" for line in head if any(line)),
-            r"\hline",
-            *(" & ".join(map(_latex, line)) + r" \\" for line in cells),
-            r"\hline",
-            r"\end{tabular}",
-        ]
-        return _deliver("\n".join(lines) + "\n", path)
+        return _deliver(self._cut(digits, columns).latex(), path)
+
+
+def _read_keys(columns: Any, known: list[str]) -> list[str]:
+    if isinstance(columns, str) and columns not in known:
+        columns = known if columns == "all" else [key.strip() for key in columns.split(",")]
+    keys = [columns] if isinstance(columns, str) else columns
+    if not isinstance(keys, list | tuple) or not all(isinstance(key, str) and key in known for key in keys):
+        raise InputError(f"columns must be 'all', or some of {', '.join(known)}; not {quote(columns)}")
+    if not set(keys) - {"note"}:
+        raise InputError(f"columns must name one at least, such as {known[0]}")
+    return list(dict.fromkeys(keys))
 
 
 def _deliver(text: str, path: Any) -> str:
     if path is not None:
         write_text(read_path(path), text)
     return text
-
-
-def _short(value: Any) -> str:
-    text = ", ".join(value) if isinstance(value, tuple | list) else str(value)
-    return shortened(text)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Decimal) or (isinstance(value, float) and not math.isfinite(value)):
-        return str(value).lower()
-    return value
-
-
-def _cell(value: Any, layout: str) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return format(value, layout)
-    return "-" if value is None else str(_plain(value))
-
-
-def inert(value: Any) -> Any:
-    """Keep a spreadsheet from taking text for a formula."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else _plain(value)
-
-
-def _latex(text: str) -> str:
-    if number := re.fullmatch(r"(-?[0-9.]+)(?:e([+-][0-9]+))?", text):
-        return rf"${number[1]} \times 10^{{{int(number[2])}}}$" if number[2] else f"${text}$"
-    return r"$\infty$" if text == "inf" else "".join(_LATEX.get(c, c) for c in " ".join(text.split()))

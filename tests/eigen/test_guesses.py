@@ -34,7 +34,8 @@ def test_a_dissected_factor_solves(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("f", "domain"), [("x^40 + y^40 + x^41", [("1/9", 1), (0, 1)]), ("x^3 - x*y", exactub.Polytope([(0, 0), (2, 0), (3, 2), (0, 1)]))]
+    ("f", "domain"),
+    [("x^40 + y^40 + x^41", [("1/9", 1), (0, 1)]), ("x^3 - x*y", exactub.Polytope([(0, 0), (2, 0), (3, 2), (0, 1)]))],
 )
 def test_long_factors_do_not_grow_with_the_digits(f, domain, monkeypatch):
     asked = []

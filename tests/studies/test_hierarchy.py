@@ -18,7 +18,8 @@ from support import domain_of, reference
 import exactub
 from exactub import InputError, hierarchy, problems
 from exactub._cli.main import main
-from exactub._core.table import Column, Table
+from exactub._core.sheet import Column
+from exactub._core.table import Table
 
 LINE = "x", [(-1, 1)]
 

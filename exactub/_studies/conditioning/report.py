@@ -14,21 +14,29 @@ from exactub._core import plot
 from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError
 from exactub._core.pickling import public
-from exactub._core.table import Column, Table
+from exactub._core.sheet import Column
+from exactub._core.table import Table
 from exactub._core.version import __version__
 from exactub._studies.conditioning.measure import DRIVER, FLOAT_DIGITS, ROUNDING
 
-_LOG = Column(layout=".4f")
+_LOG = Column(layout=".4f", brief=False)
 _DIGITS = Column(layout=".1f")
+_ON_REQUEST = Column(brief=False)
 _CONDS = ("b", "b_scaled", "a", "a_scaled", "eigenvalue", "eigenvalue_entrywise")
-# The columns that can be skipped, by the name of the group that is measured together.
+# The columns that can be skipped, by the name of the group that is measured together. Those that are printed say what
+# precision is needed, and when float64 fails.
 GROUPS = {
-    "cond": {f"log10_cond_{name}": _LOG for name in _CONDS} | {"working_dps_predicted": Column()},
+    "cond": {f"log10_cond_{name}": _LOG._replace(brief=name == "b_scaled") for name in _CONDS}
+    | {"working_dps_predicted": Column()},
     "working_dps": {"working_dps_needed": Column()},
-    "float64": {"float64_value": Column(layout=".7g"), "float64_digits": _DIGITS, "float64_below": Column()},
-    "moments": {"moments_digits_lost": _DIGITS},
-    "gap": {"gap": Column()},
-    "entry_bits": {"entry_bits": Column("exact")},
+    "float64": {
+        "float64_value": Column(layout=".7g", brief=False),
+        "float64_digits": _DIGITS,
+        "float64_below": Column(),
+    },
+    "moments": {"moments_digits_lost": _DIGITS._replace(brief=False)},
+    "gap": {"gap": Column(up=False, brief=False)},
+    "entry_bits": {"entry_bits": Column("exact", brief=False)},
 }
 _TRUSTED = 6  # digits, which is what the paper prints
 _NOTABLE = 0.1  # digits lost for each step, under which nothing is said
@@ -140,7 +148,7 @@ def make_report(rows: list[dict[str, Any]], groups: list[str], about: dict[str, 
 
 def _columns(step: str, groups: list[str]) -> dict[str, Column]:
     measured = {key: column for group in groups for key, column in GROUPS[group].items()}
-    measured["working_dps_used"] = Column()
+    measured["working_dps_used"] = _ON_REQUEST
     together = sorted(measured, key=lambda key: key.startswith("working"))
     first = {step: Column(), "basis": Column(), "size": Column(), "bound": Column("proved")}
     return first | {key: measured[key] for key in together} | {"note": Column()}

@@ -1,25 +1,21 @@
 """The bounds of many orders, and how fast they converge."""
 
-import math
-import warnings
 from concurrent.futures import Executor
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
-from exactub._core.arguments import read_dps, user_stacklevel
-from exactub._core.errors import ExactubError, InputError
-from exactub._core.numbers import log10
+from exactub._core.arguments import read_dps
+from exactub._core.errors import ExactubError, InputError, quote
 from exactub._core.progress import entry_point
-from exactub._core.rationals import read_real
-from exactub._core.rounding import decimal_text
-from exactub._core.table import Column
-from exactub._minimum.result import Minimum
+from exactub._core.rationals import read_number
+from exactub._core.sheet import Column
 from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
 from exactub._studies.heading import about, caveats
-from exactub._studies.hierarchy import rate
+from exactub._studies.hierarchy.estimates import limit_of, rate_of
+from exactub._studies.hierarchy.optimum import read_optimum
 from exactub._studies.hierarchy.result import Hierarchy
 from exactub._studies.orders import read_counts
 from exactub._studies.running.job import Job
@@ -29,9 +25,10 @@ from exactub._upper.families.catalog import read_family
 from exactub._upper.result import Bound
 from exactub._upper.solve import Settings
 
-_CANCELLED_DIGITS = 30  # of an irrational optimum, past twice dps, that an error may cancel
+_EXPONENTS = (Fraction(1, 100), 10_000)
 _COLUMNS = {"r": Column(), "size": Column(), "bound": Column("proved"), "digits_proved": Column()}
-_ERRORS = {"error": Column(), "exponent_estimate": Column("estimate"), "constant_estimate": Column("estimate")}
+_ESTIMATE = Column("estimate", ".15g", brief=False)
+_ERRORS = {"error": Column(), "exponent_estimate": _ESTIMATE, "constant_estimate": _ESTIMATE}
 
 
 @entry_point
@@ -43,6 +40,7 @@ def hierarchy(
     *,
     minimum: Any = None,
     maximum: Any = None,
+    exponent: Any = None,
     variables: Any = None,
     maximize: bool = False,
     family: Literal["sos", "schmuedgen", "pushforward"] = "sos",
@@ -58,9 +56,12 @@ def hierarchy(
     Parameters
     ----------
     orders : iterable of int, or text such as "1..20"
-    minimum, maximum : number or SymPy expression, optional
+    minimum, maximum : number, text such as "-2*sqrt(3)/9", or SymPy expression, optional
         The true minimum, or with maximize=True the true maximum. It may be irrational. It is taken as exact, and
-        gives the errors and the estimates of their rate. A result of `minimize` with a bracket serves too.
+        gives the errors and the estimates of their rate. A result of `minimize` with a bracket serves too, and
+        "bracket" computes one. Without it, the limit of the bounds is estimated instead.
+    exponent : positive number, optional
+        The p in error ≈ C/r^p, if it is known. By default it is found.
     jobs : int, optional
         The number of local processes.
     executor : concurrent.futures.Executor, optional
@@ -71,8 +72,8 @@ def hierarchy(
     Examples
     --------
     >>> h = hierarchy("x", [(-1, 1)], range(1, 61), minimum=-1)
-    >>> h.bounds[60].digits(6), round(h.exponent, 1)
-    ('-0.999235', 2.0)
+    >>> h.bounds[60].digits(6), h.exponent, round(h.constant, 9)
+    ('-0.999235', 2.0, 2.891592981)
     """
     problem = pose(f, domain, variables, maximize)
     settings = Settings(read_dps(dps), method, enclose, family)
@@ -80,7 +81,8 @@ def hierarchy(
     given, other = (maximum, minimum) if problem.maximize else (minimum, maximum)
     if other is not None:
         raise InputError("give minimum when minimising, and maximum with maximize=True")
-    optimum = None if given is None else _read_optimum(given, problem, settings.dps)
+    optimum = None if given is None else read_optimum(given, problem, settings.dps)
+    exponent = None if exponent is None else _read_exponent(exponent)
 
     kind = read_family(family)
     study = [{"kind": "hierarchy", "problem": one} | settings.record() for one in spellings(problem, problem.f.degree)]
@@ -105,66 +107,18 @@ def hierarchy(
         rows.append(row)
     side = "lower bounds on max f, rounded down" if problem.maximize else "upper bounds on min f, rounded up"
     findings = [f"The bounds are proved {side}.", *caveats([problem])]
-    fit = _add_errors(rows, bounds, optimum, findings) if optimum else None
-    exponent, constant = fit or (None, None)
+    found = rate_of(rows, bounds, optimum, exponent) if optimum else limit_of(bounds, exponent)
     heading = about(problem) | {"family": family, "dps": settings.dps, "sense": problem.sense}
-    return Hierarchy(rows, columns, heading, findings, bounds=bounds, exponent=exponent, constant=constant)
+    return Hierarchy(rows, columns, heading, findings + found.findings, bounds=bounds, **found.fields)
 
 
-class _Optimum(NamedTuple):
-    value: Fraction
-    doubt: Fraction  # how far it may be off
-
-
-def _read_optimum(given: Any, problem: Problem, dps: int) -> _Optimum:
-    if not isinstance(given, Minimum):
-        return _Optimum(*read_real(given, "the true optimum", 2 * dps + _CANCELLED_DIGITS))
-    if given.lower is None or Problem(given.bound.f, given.bound.domain) != problem:
-        raise InputError(
-            "a result of minimize gives the minimum only if it is of this problem, and has a bracket (tol=)"
-        )
-    return _Optimum(given.value, given.value - given.lower)
+def _read_exponent(given: Any) -> Fraction:
+    exponent = read_number(given, "the exponent")
+    least, most = _EXPONENTS
+    if not least <= exponent <= most:
+        raise InputError(f"the exponent p in C/r^p must be between {least} and {most:,}, such as 2, not {quote(given)}")
+    return exponent
 
 
 def _compute(problem: Problem, r: int, settings: Settings) -> Any:
     return write_claim(settings.solve(problem, r).claim)
-
-
-def _error(b: Bound, optimum: _Optimum) -> tuple[Fraction, int]:
-    """Return the distance from the optimum to the bound, and how many of its digits survive the subtraction."""
-    error = optimum.value - b.as_fraction() if b.maximize else b.as_fraction() - optimum.value
-    lo, hi = b.eigenvalue_enclosure or (0, abs(b.as_fraction()) / 10**b.dps)
-    width = hi - lo + optimum.doubt
-    if not error or not width:
-        return error, b.dps
-    return error, min(b.dps, math.floor(log10(abs(error) / width)) - 1)
-
-
-def _add_errors(
-    rows: list[dict[str, Any]], bounds: dict[int, Bound], optimum: _Optimum, findings: list[str]
-) -> tuple[float, float] | None:
-    """Fill in the errors and the running estimates, and return the last estimate."""
-    orders = []
-    logs = []
-    beaten = []
-    fit = None
-    finished = [row for row in rows if row["r"] in bounds]
-    for row in finished:
-        error, digits = _error(bounds[row["r"]], optimum)
-        row["error"] = Decimal(decimal_text(error, digits, up=True)) if digits > 0 else None
-        if error < -optimum.doubt:
-            beaten.append(row["r"])
-        elif error and digits > 0 and not beaten:
-            orders.append(row["r"])
-            logs.append(log10(error) * math.log(10))
-            fit = rate.estimate(orders, logs)
-            row["exponent_estimate"], row["constant_estimate"] = fit or (None, None)
-    if any(row["error"] is None for row in finished):
-        findings.append("An error is missing where none of its digits is known; raise dps, or tighten the bracket.")
-    if beaten:
-        findings.append(f"The optimum given is wrong: the proved bound of order {beaten[0]} is beyond it.")
-        warnings.warn(findings[-1], stacklevel=user_stacklevel())
-        return None
-    if fit:
-        findings.append(f"Estimate, not proved: error is about {fit[1]:.4g} / r^{fit[0]:.3f}.")
-    return fit

@@ -1,6 +1,7 @@
 """The result of `hierarchy`, and its plot."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,12 @@ from exactub._core.errors import InputError
 from exactub._core.numbers import floats
 from exactub._core.pickling import public
 from exactub._core.table import Table
+from exactub._studies.hierarchy.extrapolate import Estimate
+from exactub._studies.hierarchy.rate import written
 from exactub._studies.theory.guarantee import Guarantee
 from exactub._upper.result import Bound
+
+_PLOTTED_DIGITS = 5
 
 
 @public()
@@ -26,22 +31,47 @@ class Hierarchy(Table):
     rows : list of dict
         r, size, bound, digits_proved and note; and, given the true minimum, error and the estimates up to that order.
     exponent, constant : float or None
-        Estimates of p and C in error ≈ C/r^p. They are not proved.
+        Estimates of p and C in error ≈ C/r^p, given the true minimum and three orders or more. They are not proved.
+    limit : float or None
+        Without the true minimum, an estimate of where the bounds go. It is not proved, and is no bound.
+    exponent_error, constant_error, limit_error : float or None
+        How far each estimate may be off, as far as the sequence shows. It is infinite where that has not settled, and
+        the estimate then means nothing. An exponent that is given, or is taken for a simple number, has the error 0.
+    constant_decimal, limit_decimal : decimal.Decimal or None
+        The same with all their digits, where the error is finite. The errors are those of these, before float64
+        rounds them.
     """
 
     bounds: dict[int, Bound] = field(default_factory=dict)
     exponent: float | None = None
+    exponent_error: float | None = None
     constant: float | None = None
+    constant_error: float | None = None
+    constant_decimal: Decimal | None = None
+    limit: float | None = None
+    limit_error: float | None = None
+    limit_decimal: Decimal | None = None
 
-    _pickled = (*Table._pickled, "bounds", "exponent", "constant")
+    _pickled = (
+        *Table._pickled,
+        "bounds",
+        "exponent",
+        "exponent_error",
+        "constant",
+        "constant_error",
+        "constant_decimal",
+        "limit",
+        "limit_error",
+        "limit_decimal",
+    )
 
     def plot(
         self, ax: Any = None, *, label: str | None = None, estimate: bool = True, guarantee: Guarantee | None = None
     ) -> Any:
         """Draw the errors on logarithmic axes, or the bounds if there are no errors. Return the axes.
 
-        `estimate` adds the line C/r^p. A `guarantee` from `exactub.theory` is drawn too, from the order at which it
-        holds.
+        `estimate` adds the line C/r^p, if the errors have settled. A `guarantee` from `exactub.theory` is drawn too,
+        from the order at which it holds.
         """
         ax = plot.axes(ax)
         with_errors = [row for row in self.rows if row["r"] and (row.get("error") or 0) > 0]
@@ -54,10 +84,8 @@ class Hierarchy(Table):
             ax.set(xscale="log", yscale="log")
         else:
             plot.whole_ticks(ax.xaxis)
-        if estimate and self.exponent is not None and self.constant is not None:
-            tail = r[r >= r[-1] / 4]
-            fit = f"estimated asymptote {self.constant:.3g} / r^{self.exponent:.2f}"
-            ax.plot(tail, self.constant * tail**-self.exponent, "--", color=line.get_color(), linewidth=1, label=fit)
+        if estimate and (law := law_of(self)):
+            draw_law(self, ax, r, line.get_color(), f"estimate: {law}")
         if guarantee:
             if not with_errors:
                 raise InputError("the guarantee is drawn beside the errors; give hierarchy the true minimum")
@@ -66,3 +94,21 @@ class Hierarchy(Table):
         if label or len(ax.lines) > 1:
             ax.legend()
         return ax
+
+
+def law_of(h: Hierarchy) -> str | None:
+    """Write C/r^p briefly, with no digit that is not trusted; or return None if it has not settled."""
+    if h.constant_decimal is None or h.constant_error is None or h.exponent is None:
+        return None
+    constant = written(Estimate(h.constant_decimal, Decimal.from_float(h.constant_error)), _PLOTTED_DIGITS)
+    exponent = f"{h.exponent:g}"
+    if h.exponent_error:
+        measured = Estimate(Decimal.from_float(h.exponent), Decimal.from_float(h.exponent_error))
+        exponent = f"({written(measured, _PLOTTED_DIGITS)})"
+    return f"({constant}) / r^{exponent}"
+
+
+def draw_law(h: Hierarchy, ax: Any, orders: Any, colour: Any, label: str | None) -> None:
+    if h.constant is not None and h.exponent is not None:
+        tail = orders[orders >= orders[-1] / 4]
+        ax.plot(tail, h.constant * tail**-h.exponent, "--", color=colour, linewidth=1, label=label)

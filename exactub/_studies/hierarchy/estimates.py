@@ -1,0 +1,98 @@
+"""What a hierarchy says of its errors, their rate and its limit: in its rows, its fields and its findings."""
+
+import math
+import warnings
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from exactub._core.arguments import user_stacklevel
+from exactub._core.numbers import log10
+from exactub._core.progress import report
+from exactub._core.rounding import decimal_text
+from exactub._studies.hierarchy import rate
+from exactub._studies.hierarchy.extrapolate import Estimate
+from exactub._studies.hierarchy.optimum import Optimum
+from exactub._upper.result import Bound
+
+_SPARE_DIGITS = 3  # of a long value, past the first of its error
+_MORE_ORDERS = "run higher orders, and skip none"
+
+
+class Found(NamedTuple):
+    fields: dict[str, Any]  # of a `Hierarchy`
+    findings: list[str]
+
+
+def _width(b: Bound) -> Fraction:
+    """Return how far the bound's own number may be from the eigenvalue."""
+    lo, hi = b.eigenvalue_enclosure or (0, abs(b.as_fraction()) / 10**b.dps)
+    return hi - lo
+
+
+def _fields(name: str, estimate: Estimate) -> dict[str, Any]:
+    value, error = rate.rounded(estimate, _SPARE_DIGITS)
+    long = value if error.is_finite() else None
+    return {name: float(value), f"{name}_error": rate.as_float(error), f"{name}_decimal": long}
+
+
+def limit_of(bounds: dict[int, Bound], exponent: Fraction | None) -> Found:
+    used = {r: b for r, b in bounds.items() if r}
+    if len(used) < rate.LEAST_ORDERS:
+        return Found({}, [])
+    values = [b.as_fraction() for b in used.values()]
+    limit = rate.limit(list(used), values, list(map(_width, used.values())), exponent)
+    if limit.error.is_finite():
+        finding = f"Estimate, not proved: the bounds tend to {rate.written(limit)}."
+    else:
+        finding = f"The bounds have not settled enough to estimate their limit; {_MORE_ORDERS}."
+    return Found(_fields("limit", limit), [finding])
+
+
+def rate_of(rows: list[dict[str, Any]], bounds: dict[int, Bound], optimum: Optimum, exponent: Fraction | None) -> Found:
+    """Fill in the errors and the running estimates too."""
+    findings = []
+    points = []  # each is a row with its error, and how far that may be off
+    beaten = []
+    for row in (row for row in rows if row["r"] in bounds):
+        b = bounds[row["r"]]
+        error = optimum.value - b.as_fraction() if b.maximize else b.as_fraction() - optimum.value
+        doubt = _width(b) + optimum.doubt
+        digits = min(b.dps, math.floor(log10(abs(error) / doubt)) - 1) if error and doubt else b.dps
+        row["error"] = Decimal(decimal_text(error, digits, up=True)) if digits > 0 else None
+        if error < -optimum.doubt:
+            beaten.append(b.r)
+        elif error > 0 and digits > 0 and b.r:
+            points.append((row, error, doubt))
+    if any(row["error"] is None for row in rows if row["r"] in bounds):
+        findings.append("An error is missing where none of its digits is known; raise dps, or tighten the bracket.")
+    if beaten:
+        findings.append(f"The optimum given is wrong: the proved bound of order {beaten[0]} is beyond it.")
+        warnings.warn(findings[-1], stacklevel=user_stacklevel())
+    if beaten or len(points) < rate.LEAST_ORDERS:
+        return Found({}, findings)
+
+    used, errors, doubts = zip(*points, strict=True)
+    sequence = rate.Errors([row["r"] for row in used], errors, doubts)
+    for count in range(rate.LEAST_ORDERS, len(used) + 1):
+        report("estimating the rate", count, len(used))
+        found = sequence.rate(count, exponent, is_quick=count < len(used))
+        if found.is_settled:
+            used[count - 1]["exponent_estimate"] = float(rate.rounded(found.exponent).value)
+            used[count - 1]["constant_estimate"] = float(rate.rounded(found.constant).value)
+    fields = _fields("constant", found.constant)
+    fields |= {"exponent": float(found.exponent.value), "exponent_error": rate.as_float(found.exponent.error)}
+    return Found(fields, findings + _words(found))
+
+
+def _words(found: rate.Rate) -> list[str]:
+    if not found.exponent.error.is_finite():
+        return [f"The errors have not settled into C / r^p, so there is no estimate of p or C; {_MORE_ORDERS}."]
+    if found.exponent.error:
+        exponent = f"p = {rate.written(found.exponent)}"
+    elif found.measured is None:
+        exponent = f"p = {float(found.exponent.value):g}, as given"
+    else:
+        exponent = f"p = {float(found.exponent.value):g}, taken as exact from {rate.written(found.measured, 8)}"
+    constant = f"C = {rate.written(found.constant)}" if found.is_settled else f"C has not settled; {_MORE_ORDERS}"
+    return ["Estimate, not proved: the error is about C / r^p.", f"  {exponent}", f"  {constant}"]
