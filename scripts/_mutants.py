@@ -34,7 +34,7 @@ MUTANTS = [
             "return Count(1, self._scaled.to_original(fmpq(*witness.level.as_integer_ratio()))) or count_in_floats(",
         ),
         ("a count with negative signs is a floor", "if found is not None and found.most:", "if False:"),
-        ("a share of B is taken as proved", "if not has_share(self._pencil, bits, witness.recipe):", "if False:"),
+        ("a share of B is taken as proved", " or not has_share(self._pencil, bits, witness.recipe)", ""),
         ("B is taken to be its diagonal", "0 if pencil.is_diagonal else None", "0"),
         ("the share of B is forgotten", "self._share_bits = bits", "self._share_bits = 0"),
         ("a vector is not taken back to the given basis", "vector << self._lifts", "vector"),

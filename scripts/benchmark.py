@@ -67,8 +67,8 @@ def bracket(names, tol):
     )
 
 
-def conditioning(name):
-    return f"{len(exactub.conditioning.report(*named(name), range(1, 21), progress=False).rows)} rows"
+def conditioning(f, domain, orders):
+    return f"{len(exactub.conditioning.report(f, domain, orders, progress=False).rows)} rows"
 
 
 def certificate():
@@ -200,7 +200,12 @@ CASES = [
         "10 s",
         partial(one, *named("styblinski-tang-100"), 20, 30, "pushforward"),
     ),
-    Case("conditioning, camel, triangle, r=1..20", "60 s", partial(conditioning, "three-hump-camel-s")),
+    Case(
+        "conditioning, camel, triangle, r=1..20", "60 s", partial(conditioning, *named("three-hump-camel-s"), "1..20")
+    ),
+    Case("conditioning, Motzkin, disc, r=1..30", "20 s", partial(conditioning, MOTZKIN, "ball", "1..30")),
+    Case("conditioning, Motzkin, disc, r=30", "5 s", partial(conditioning, MOTZKIN, "ball", "30")),
+    Case("conditioning, no symmetry, disc, r=30", "", partial(conditioning, "x^3 - x*y + y/3", "ball", "30")),
     Case("sample, n=2, r=12", "5 s", partial(sample, "motzkin", 12, 100_000)),
     Case("sample, n=10, r=4", "10 s", partial(sample, "rosenbrock-10", 4, 10_000)),
     Case("bracket, two variables, 1e-9", "2 s each", partial(bracket, PLANE, "1e-9")),

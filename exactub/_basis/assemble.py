@@ -50,7 +50,7 @@ def assemble(axes: Sequence[Axis], r: int, f: Polynomial, shared: Stages | None 
             stage = _advance(stage, axes, j, r, arriving[j])
             continue
         # A stored stage stays alive, so its identity stands for all the steps before.
-        key = id(stage), j, r, axes[j], axes[j - 1].coupled, tuple(arriving[j].items())
+        key = id(stage), j, r, axes[j], tuple(axis.coupled for axis in axes[:j]), tuple(arriving[j].items())
         if key not in shared:
             shared[key] = _advance(stage, axes, j, r, arriving[j])
         stage = shared[key]

@@ -110,7 +110,7 @@ def close(
     return parts, joined([entries.take(np.flatnonzero(is_kept)), *stand_ins]) if closed else entries, closed
 
 
-class _Piece(NamedTuple):
+class _Summand(NamedTuple):
     """Entries of the whole matrix: entry i is values[i]·factors[owners[i]], in the row rows[owners[i]]."""
 
     rows: Indices
@@ -134,7 +134,7 @@ def reopen(
 
     kept = entries.take(np.flatnonzero(tags == 0))
     everything = np.arange(size)
-    pieces = [_Piece(everything, fmpq(1) / denominators, kept.rows, kept.columns, kept.values)]
+    pieces = [_Summand(everything, fmpq(1) / denominators, kept.rows, kept.columns, kept.values)]
     steps = objects([fmpq(0)] * size)  # of the diagonal, from each row to the next
     for each in aside:
         if isinstance(each, Identity):
@@ -142,13 +142,13 @@ def reopen(
         else:
             factors = found[each.tag] / each.denominators
             pieces.append(
-                _Piece(each.rows.numbers(degrees), factors, each.owners, each.columns.numbers(degrees), each.values)
+                _Summand(each.rows.numbers(degrees), factors, each.owners, each.columns.numbers(degrees), each.values)
             )
-    pieces.append(_Piece(everything, np.cumsum(steps), everything, everything, np.ones(size, dtype=object)))
+    pieces.append(_Summand(everything, np.cumsum(steps), everything, everything, np.ones(size, dtype=object)))
     return _added(pieces, size)
 
 
-def _added(pieces: Sequence[_Piece], size: int) -> tuple[Entries, Objects]:
+def _added(pieces: Sequence[_Summand], size: int) -> tuple[Entries, Objects]:
     """Bring each row to one denominator, and add up the entries in one place."""
     denominators = np.ones(size, dtype=object)
     for piece in pieces:

@@ -6,7 +6,7 @@ from typing import Any
 
 from exactub._core.errors import InputError, quote
 from exactub._core.rationals import read_decimal
-from exactub._domains.box import Box
+from exactub._domains.box import with_measure
 from exactub._problem.examples import get, is_named
 from exactub._problem.files import read_problem
 from exactub._problem.pose import pose
@@ -67,12 +67,10 @@ def problem(args: argparse.Namespace) -> dict[str, Any]:
 
 def _with_measure(given: dict[str, Any], text: str) -> dict[str, Any]:
     posed = pose(given["f"], given["domain"], given["variables"])
-    if not isinstance(posed.domain, Box):
-        raise InputError(f"--measure is for boxes, and the domain is {quote(posed.domain)}; leave it out")
     exponents = _JACOBI.fullmatch(text)
     if not exponents and text.lower() not in ("lebesgue", "chebyshev"):
         raise InputError(f'--measure must be lebesgue, chebyshev or like "jacobi(2,-1/2)", not {quote(text)}')
-    box = Box(posed.domain.sides, exponents.groups() if exponents else text.lower())
+    box = with_measure(posed.domain, exponents.groups() if exponents else text.lower())
     return {"f": posed.f, "domain": box, "variables": posed.f.variables}
 
 

@@ -22,6 +22,10 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "[": "{[}",
     "*": "{*}",
 }
+# Signs that labels may well have, and that pdfLaTeX does not read.
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
+_SIGNS = dict(zip("αβγδεζηθικλμνξπρστφχψω≤≥≠∞", [*_GREEK.split(), "le", "ge", "ne", "infty"], strict=True))
+_LATEX |= {sign: f"$\\{name}$" for sign, name in _SIGNS.items()} | {"−": "$-$"}
 
 
 class Column(NamedTuple):
@@ -47,11 +51,12 @@ class Sheet(NamedTuple):
     notes: Sequence[str]  # on single rows
     findings: Sequence[str]
     environment: Mapping[str, str]
+    digits: int | None  # to which the numbers have been rounded
 
     def _grid(self) -> tuple[list[str], list[list[str]]]:
         """The keys, and the cells for reading. Notes go under the table."""
         keys = [key for key in self.columns if key != "note"]
-        return keys, [[_cell(row[key], self.columns[key].layout) for key in keys] for row in self.rows]
+        return keys, [[_cell(row[key], self.columns[key].layout, self.digits) for key in keys] for row in self.rows]
 
     def _words(self, key: str) -> list[str]:
         """The status has a line of its own in the head, and is not said twice."""
@@ -134,11 +139,12 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def _cell(value: Any, layout: str) -> str:
+def _cell(value: Any, layout: str, digits: int | None) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return format(value, layout)
+        # A layout must not pad a rounded number with zeros.
+        return min(format(value, layout), format(value, f".{digits}g" if digits else layout), key=len)
     return "-" if value is None else str(_plain(value))
 
 

@@ -55,7 +55,7 @@ class Table(Pickled):
         notes = [f"{first} = {row[first]}: {row['note']}" for row in self.rows if row.get("note")]
         kept = {key: self._columns[key] for key in keys}
         rows = [{key: self._rounded(row[key], column, digits) for key, column in kept.items()} for row in self.rows]
-        return Sheet(rows, kept, self._about, notes, findings, self._environment)
+        return Sheet(rows, kept, self._about, notes, findings, self._environment, digits)
 
     def _rounded(self, value: Any, column: Column, digits: int | None) -> Any:
         if digits is None or not isinstance(value, Decimal | float):

@@ -155,6 +155,12 @@ class _ProductMeasure(OrthogonalMeasure):
         return OrthogonalBasis(tuple(basis.axes[j] for j in order), basis.r, Affine((Fraction(0),) * n, rows))
 
 
+def with_measure(domain: Domain, measure: Any) -> Box:
+    if not isinstance(domain, Box):
+        raise InputError(f"a choice of measure is for boxes, and the domain is {quote(domain)}; leave it out")
+    return Box(domain.sides, measure)
+
+
 class BoxMeasure(_ProductMeasure):
     """The weight (hi − x)^α·(x − lo)^β on each side. Without `weights`, it is Lebesgue's measure."""
 

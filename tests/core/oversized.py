@@ -50,6 +50,7 @@ CALLS = {
     "many points": ('bound("x", "box", 1).density(np.broadcast_to(0.5, 10**10))', REFUSED),
     "many starts": ('minimize("x", "box", samples=10**10)', REFUSED),
     "many orders": ('hierarchy("x", "box", itertools.count())', REFUSED),
+    "many hierarchies": ('compare(dict.fromkeys(map(str, range(10**6)), hierarchy("x", "box", [1])))', REFUSED),
     "a sweep of many dimensions": ('conditioning.sweep(lambda n: {(1,) * n: 1}, "box", [10**9], 1)', REFUSED),
     "a report past FLINT's memory": ('conditioning.report("x", "box", [990], skip="float64, moments")', ANSWER),
     "a report of a high order": ('conditioning.report("x", "box", [3900])', LONG),

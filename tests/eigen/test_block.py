@@ -63,6 +63,8 @@ def test_lehmann_needs_a_count_and_a_share_of_b():
     assert block.offer(LongFactor(fmpq(9, 10), recipe(panels_of(2), 99, LongPanels(1))))
     assert block.floor is None
     assert not block.offer(good)
+    assert not block.offer(Share(-1, dense_recipe(2, 99)))
+    assert not block.offer(Share(4, dense_recipe(2, 99)._replace(length=0)))
     assert not block.offer(Share(3, dense_recipe(2, 99)))
     assert not block.offer(good)
     assert block.offer(Share(4, dense_recipe(2, 99)))

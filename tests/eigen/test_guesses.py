@@ -25,10 +25,10 @@ def test_lanczos_finds_every_copy_at_every_size(copies):
 
 def test_a_dissected_factor_solves(monkeypatch):
     monkeypatch.setattr(dissection, "_LEAF", 16)
-    matrix = grid(40).a
+    matrix = grid(30).a
     plan = plan_for(matrix, cheap=0)
     assert list(plan.tree.order) != sorted(plan.tree.order)
-    right = np.random.default_rng(0).standard_normal((1600, 3))
+    right = np.random.default_rng(0).standard_normal((900, 3))
     solution = float_inverse(Layout(matrix, plan.tree), matrix.data.astype(float), -1.0)(right)
     assert matrix.dense().astype(float) @ solution + solution == pytest.approx(right, abs=1e-12)
 

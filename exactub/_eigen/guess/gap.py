@@ -18,6 +18,7 @@ from exactub._eigen.proof.witness import Subspace
 _RITZ_SHARE = 16  # of the tolerance, that the small problem may use
 _GAP_SHARES = (0.43, 0.061, 0.0037)  # where the level is tried; a round share might meet a pivot of 0
 _LOSS_BITS = 18  # Lehmann's bound loses residual² over the least of those, and this leaves room to spare
+_LEAST_LOSS_BITS = 48  # that are allowed for, so that the usual precision does not depend on a guessed gap
 _LEHMANN_SPARE_BITS = 64
 
 
@@ -28,7 +29,8 @@ class GapRoute:
         self._block = block
         self._view = view
         self._small_solver = small_solver
-        self._loss_bits = _LOSS_BITS + share_bits - math.floor(math.log2(view.masses.min()))
+        lost = share_bits - math.floor(math.log2(view.masses.min() * view.cluster.gap))
+        self._loss_bits = max(_LOSS_BITS + lost, _LEAST_LOSS_BITS)
         self._gap = exact(view.cluster.gap) * fmpq(2) ** view.exponent
         self._refinement = Refinement(block.pencil, view)
         self._vector: Objects | None = None
@@ -39,9 +41,10 @@ class GapRoute:
         """Return the lowest Ritz vector, or None if refinement stalls."""
         if self._tolerance is None or tolerance < self._tolerance:
             self._tolerance = tolerance
-            goal = (log2(min(tolerance, self._gap) * self._gap) - self._loss_bits) // 2
-            self.bits = max(2 * (self._view.exponent - goal), 1)
-            self._vector = self._ritz_vector(tolerance) if self._refinement.reach(goal) else None
+            exponent = self._view.exponent
+            bits = max((self._loss_bits + exponent - log2(min(tolerance, self._gap))) // 2, 1)
+            self.bits = 2 * bits
+            self._vector = self._ritz_vector(tolerance) if self._refinement.reach(exponent - bits) else None
         return self._vector
 
     def _ritz_vector(self, tolerance: fmpq) -> Objects:

@@ -108,7 +108,7 @@ class Block:
 
     def _check_share(self, witness: Share) -> None:
         bits = int(witness.bits)
-        if not has_share(self._pencil, bits, witness.recipe):
+        if bits < 0 or not has_share(self._pencil, bits, witness.recipe):
             raise Failure
         self._share_bits = bits
 

@@ -80,6 +80,8 @@ def negatives_in(matrix: Sparse, weights: Objects, recipe: Recipe) -> int:
     if len(matrix.data) == matrix.size:
         return int(np.count_nonzero(matrix.data <= 0))
     length = int(recipe.length)
+    if length < 1:
+        raise Failure
     layout = Layout(matrix, recipe.tree)
     bits = DIAGONAL_BITS + limbs.BITS * (length - 1)
     image = fixed_point(matrix, weights, equilibrate(matrix, weights), bits, layout.slots)

@@ -6,8 +6,7 @@ import numpy as np
 from flint import fmpq_mat
 from scipy import linalg
 
-from exactub._core.arrays import Floats, Objects
-from exactub._core.numbers import log2, log10, sign
+from exactub._core.arrays import Floats, Objects, objects
 from exactub._eigen.guess.kernel import is_singular
 from exactub._studies.conditioning import midpoints
 
@@ -17,8 +16,14 @@ _KEPT_BITS = 64  # that an inverse must have left
 
 def signs_and_logs(values: Objects) -> tuple[Floats, Floats]:
     """Return the signs of rationals and the base-2 logarithms of their sizes, which no range of floats limits."""
-    signs = np.reshape([sign(x) for x in values.flat], values.shape)
-    return signs, np.reshape([log10(abs(x)) / LOG2 if x else -math.inf for x in values.flat], values.shape)
+    is_nonzero = values.astype(bool)
+    tops = objects(int(x.p) for x in values[is_nonzero])
+    signs = np.zeros(values.shape)
+    signs[is_nonzero] = np.sign(tops)
+    logs = np.full(values.shape, -np.inf)
+    logs[is_nonzero] = list(map(math.log2, abs(tops)))
+    logs[is_nonzero] -= [math.log2(int(x.q)) for x in values[is_nonzero]]
+    return signs, logs
 
 
 def log_norm(signs: Floats, logs: Floats) -> float:
@@ -31,11 +36,13 @@ def log_sum(logs: Floats) -> float:
     return float(np.logaddexp2.reduce(logs.ravel()))
 
 
-def log_inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
-    """Invert at a precision well past the condition number. Return None if the matrix is exactly singular."""
+def log_inverse(matrix: Objects, size: float, bits: int) -> tuple[Floats, Floats] | None:
+    """Invert at a precision well past the condition number. Return None if the matrix is exactly singular.
+
+    `size` is log2 of its largest entry.
+    """
     if is_singular(fmpq_mat(matrix.tolist()).numer_denom()[0]):
         return None
-    size = max(log2(x) for x in matrix.flat if x)
     while not (found := midpoints.approx_inverse(matrix, bits)) or found[1].max() + size + _KEPT_BITS > bits:
         bits *= 2
     return found

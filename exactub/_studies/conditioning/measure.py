@@ -1,7 +1,7 @@
 """The measurements in one row of the conditioning report. Only the bound is proved."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat
 from mpmath.libmp import dps_to_prec
+from numpy.typing import NDArray
 from scipy import linalg
 from scipy.sparse.csgraph import connected_components
 
@@ -37,9 +38,10 @@ FLOAT_DIGITS = 16
 ROUNDING = 1e-9  # a logarithm that is this much over a whole number is that number
 _FLOAT_BITS = 53
 _AMPLE_BITS = 200  # at which arithmetic on rounded moments loses nothing more
-_FIRST_INVERSE_BITS = 128
-_INVERSE_BITS_PER_ORDER = 8
+_FIRST_INVERSE_BITS = 80
+_INVERSE_BITS_PER_ORDER = 6
 _VISIBLE_GAP = 1e-8  # relative to the norm: floats give four digits of such a gap
+_HARMLESS_DIGITS = 3
 _GAP_DIGITS = 4
 _GAP_NUDGE = fmpq(100_005, 100_000)  # so that a gap just under a short decimal is written as that
 _SPREAD_MARGIN = 2**20  # by which the spectrum of a pencil with dense B may pass its rough size
@@ -56,6 +58,7 @@ class Measurements:
         self.claim, self.working_bits = Settings(max(dps, FLOAT_DIGITS), "auto", True).solve(problem, r)
         self.size = self.claim.density.space.size
         self.value = to_fmpq(self.claim.safe)
+        self._harmless_from: dict[int, float] = {}  # for blocks, by their number: working digits
 
     def columns(self, groups: Collection[str]) -> dict[str, Any]:
         row: dict[str, Any] = {"size": self.size, "bound": self.claim.digits(self.dps)}
@@ -103,14 +106,29 @@ class Measurements:
         return max(0.0, min(-log10(abs(approx / self.value - 1)), float(most)))
 
     def _route(self, a: Objects, b: Objects, bits: int) -> fmpq | None:
-        values = [
-            midpoints.approx_lowest(a[np.ix_(i, i)], b[np.ix_(i, i)], bits, self.claim.dps) for i in _blocks(a, b)
-        ]
-        found = [value for value in values if value is not None]
-        return min(found) if len(found) == len(values) else None
+        return _least(midpoints.approx_lowest(*block, bits, self.claim.dps) for block in _blocks_of(a, b))
+
+    @cached_property
+    def _pieces(self) -> list[tuple[Objects, Objects]]:
+        return _blocks_of(*self._dense)
+
+    def _trial(self, working: int) -> fmpq | None:
+        """Solve at this precision. A block is left out if it lies above the bound by far more than it could lose."""
+        values = []
+        for number, block in enumerate(self._pieces):
+            if working >= self._harmless_from.get(number, math.inf):
+                continue
+            value = midpoints.approx_lowest(*block, dps_to_prec(working), self.claim.dps)
+            values.append(value)
+            if value is not None and value > self.value:
+                size = max(abs(block[0].diagonal() / block[1].diagonal())) + abs(value)
+                needed = self._cond_b[1] + log10(size / (value - self.value)) + _HARMLESS_DIGITS
+                if working >= needed and self._digits(value, self.dps) < self.dps - _HARMLESS_DIGITS:
+                    self._harmless_from[number] = needed
+        return _least(values)
 
     def entry_bits(self) -> dict[str, Any]:
-        return {"entry_bits": max(x.height_bits() for matrix in self._dense for x in matrix.flat)}
+        return {"entry_bits": max(map(fmpq.height_bits, np.ravel(self._dense)))}
 
     def float64(self) -> dict[str, Any]:
         try:
@@ -153,7 +171,7 @@ class Measurements:
 
         @cache
         def delivered(working: int) -> float:
-            return self._digits(self._route(*self._dense, dps_to_prec(working)), self.dps + GUARD)
+            return self._digits(self._trial(working), self.dps + GUARD)
 
         p = self.dps + math.ceil(self._cond_b[1])
         while not delivered(p):
@@ -175,16 +193,16 @@ class Measurements:
     def cond(self) -> dict[str, Any]:
         a, b = self._dense
         names = ("log10_cond_b", "log10_cond_b_scaled", "log10_cond_a", "log10_cond_a_scaled")
-        row: dict[str, Any] = dict(zip(names, (*self._cond_b, *self._cond(a)), strict=True))
+        row: dict[str, Any] = dict(zip(names, (*self._cond_b, *self._cond(a, self._logs[0])), strict=True))
         row["working_dps_predicted"] = self.dps + math.ceil(self._cond_b[1] - ROUNDING)
         if not self.value:
             return row
         v = self._eigenvector()
         size = log10(abs(self.value)) / LOG2
         _, logs = signs_and_logs(v)
-        below = size + log10(v.dot(b.dot(v))) / LOG2
-        signs_a, logs_a = signs_and_logs(a)
-        signs_b, logs_b = signs_and_logs(b)
+        used = np.flatnonzero(v)
+        below = size + log10(v[used].dot(b[np.ix_(used, used)].dot(v[used]))) / LOG2
+        (signs_a, logs_a), (signs_b, logs_b) = self._logs
         if self.basis == "orthogonal":
             logs = logs + logs_b.diagonal() / 2
             logs_a = logs_a - self._scales
@@ -195,6 +213,10 @@ class Measurements:
         return row | {"log10_cond_eigenvalue_entrywise": float(log_sum(entries) - below) * LOG2}
 
     @cached_property
+    def _logs(self) -> list[tuple[Floats, Floats]]:
+        return list(map(signs_and_logs, self._dense))
+
+    @cached_property
     def _scales(self) -> Floats:
         """log2 of √(B_ii·B_jj)."""
         halves = signs_and_logs(self._dense[1].diagonal())[1] / 2
@@ -202,19 +224,20 @@ class Measurements:
 
     @cached_property
     def _cond_b(self) -> tuple[float, float]:
-        return self._cond(self._dense[1])
+        return self._cond(self._dense[1], self._logs[1])
 
-    def _cond(self, matrix: Objects) -> tuple[float, float]:
+    def _cond(self, matrix: Objects, sizes: tuple[Floats, Floats]) -> tuple[float, float]:
         """Return log10 of the condition number: as it is, and in the basis that gives B a unit diagonal."""
-        signs, logs = signs_and_logs(matrix)
+        signs, logs = sizes
         inverse_signs = np.zeros(matrix.shape)
         inverse_logs = np.full(matrix.shape, -np.inf)
         bits = _FIRST_INVERSE_BITS + _INVERSE_BITS_PER_ORDER * self.r
         halves = (self._scales.diagonal() / 2).astype(int)
         powers = objects(fmpq(2) ** -half for half in halves.tolist())
-        for members in _blocks(matrix, matrix):
+        for members in _blocks(signs != 0):
             place = np.ix_(members, members)
-            found = log_inverse(matrix[place] * powers[members] * powers[members, None], bits)
+            size = (logs[place] - halves[members] - halves[members, None]).max()
+            found = log_inverse(matrix[place] * powers[members] * powers[members, None], size, bits)
             if found is None:
                 return math.inf, math.inf
             inverse_signs[place] = found[0]
@@ -266,8 +289,22 @@ def _gap_in_floats(scaled: Scaled) -> fmpq | None:
     return scaled.scale * exact(float(second - first)) if second - first > _VISIBLE_GAP * scaled.norm else None
 
 
-def _blocks(a: Objects, b: Objects) -> list[Indices]:
+def _least(values: Iterable[fmpq | None]) -> fmpq | None:
+    """Return None as soon as a block breaks down."""
+    found = []
+    for value in values:
+        if value is None:
+            return None
+        found.append(value)
+    return min(found, default=None)
+
+
+def _blocks_of(a: Objects, b: Objects) -> list[tuple[Objects, Objects]]:
+    return [(a[np.ix_(i, i)], b[np.ix_(i, i)]) for i in _blocks(a.astype(bool) | b.astype(bool))]
+
+
+def _blocks(pattern: NDArray[np.bool_]) -> list[Indices]:
     """Rounding keeps exact zeros, so each block can be treated alone, to the same result."""
-    count, labels = connected_components(a.astype(bool) | b.astype(bool), directed=False)
+    count, labels = connected_components(pattern, directed=False)
     limits.check(np.bincount(labels).max(), limits.DIRECT_BASIS, "a dense block has {} rows", "lower the order")
     return [np.flatnonzero(labels == label) for label in range(count)]

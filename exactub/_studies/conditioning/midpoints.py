@@ -6,8 +6,8 @@ import numpy as np
 from flint import arb, arb_mat, fmpq
 
 from exactub._core import limits
-from exactub._core.arrays import Floats, Objects, Sparse, objects
-from exactub._core.numbers import arb_precision, sign
+from exactub._core.arrays import Floats, Indices, Objects, Sparse, bit_lengths, objects
+from exactub._core.numbers import arb_precision
 from exactub._core.progress import announce
 from exactub._eigen.guess.automatic import Automatic
 from exactub._eigen.lowest import lowest
@@ -33,6 +33,11 @@ def _matrix(entries: Objects) -> arb_mat:
     return arb_mat(rows, columns, entries.ravel().tolist()).mid()
 
 
+def _reversed(entries: Objects) -> arb_mat:
+    """FLINT offers no triangular solver. In this order a lower factor is upper, and its general solver does no more."""
+    return _matrix(entries[::-1, ::-1])
+
+
 def _entries(matrix: arb_mat) -> Objects:
     return objects(matrix.mid().entries()).reshape(matrix.nrows(), matrix.ncols())
 
@@ -51,18 +56,24 @@ def _cholesky(matrix: Objects) -> Objects:
             factor[j:, j] = [(x.mid() / root).mid() for x in column]
         return factor
     factor[:half, :half] = _cholesky(matrix[:half, :half])
-    side = _matrix(factor[:half, :half]).solve(_matrix(matrix[:half, half:]), algorithm="approx").mid()
-    factor[half:, :half] = _entries(side).T
+    side = _reversed(factor[:half, :half]).solve(_matrix(matrix[:half, half:][::-1]), algorithm="approx").mid()
+    factor[half:, :half] = _entries(side)[::-1].T
     factor[half:, half:] = _cholesky(_entries(_matrix(matrix[half:, half:]) - side.transpose() * side))
     return factor
 
 
+def _parts(entries: Objects) -> tuple[Objects, Indices]:
+    """Return the mantissas and the exponents of a row of midpoints."""
+    mantissas, exponents = zip(*map(arb.man_exp, entries), strict=True)
+    return objects(map(int, mantissas)), np.fromiter(map(int, exponents), dtype=np.int64)
+
+
 def _fixed_point(entries: Objects, bits: int) -> tuple[Objects, int]:
     """Return integers of at most `bits` bits, and e, such that they times 2^e are about the entries."""
-    pairs = [x.man_exp() for x in entries.flat]
-    unit = int(max((m.bit_length() + e for m, e in pairs if m), default=0)) - bits
-    integers = (int(m << (e - unit) if e >= unit else m >> (unit - e)) for m, e in pairs)
-    return objects(integers).reshape(entries.shape), unit
+    mantissas, exponents = _parts(entries)
+    sizes = (bit_lengths(mantissas) + exponents)[mantissas != 0]
+    unit = int(sizes.max()) - bits if len(sizes) else 0
+    return mantissas << np.maximum(exponents - unit, 0) >> np.maximum(unit - exponents, 0), unit
 
 
 def approx_lowest(a: Objects, b: Objects, bits: int, dps: int) -> fmpq | None:
@@ -73,15 +84,18 @@ def approx_lowest(a: Objects, b: Objects, bits: int, dps: int) -> fmpq | None:
     _prepare(len(a), bits, _FACTOR_COPIES, "factorising a block")
     with arb_precision(bits):
         try:
-            factor = _matrix(_cholesky(_entries(_matrix(b))))
-            half = factor.solve(_matrix(a), algorithm="approx").mid()
+            factor = _reversed(_cholesky(_entries(_matrix(b))))
+            half = factor.solve(_reversed(a), algorithm="approx").mid()
             reduced = _entries(factor.solve(half.transpose(), algorithm="approx"))
         except ZeroDivisionError:
             return None
-    integers, unit = _fixed_point(reduced, bits + _SPARE_BITS)
+    upper = np.triu_indices(len(a))
+    integers = np.zeros(a.shape, dtype=object)
+    integers[upper], unit = _fixed_point(reduced[upper], bits + _SPARE_BITS)
+    integers.T[upper] = integers[upper]
     ones = objects([1] * len(a))
-    pencil = Pencil(Sparse.from_dense(integers + integers.T), Sparse.from_diagonal(ones), ones * fmpq(1))
-    return lowest([pencil], dps, Automatic, enclose=False).enclosure.upper * fmpq(2) ** (unit - 1)
+    pencil = Pencil(Sparse.from_dense(integers), Sparse.from_diagonal(ones), ones * fmpq(1))
+    return lowest([pencil], dps, Automatic, enclose=False).enclosure.upper * fmpq(2) ** unit
 
 
 def approx_inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
@@ -92,6 +106,9 @@ def approx_inverse(matrix: Objects, bits: int) -> tuple[Floats, Floats] | None:
             inverse = _entries(_matrix(matrix).solve(_matrix(np.eye(len(matrix), dtype=int)), algorithm="approx"))
         except ZeroDivisionError:
             return None
-    pairs = [x.man_exp() for x in inverse.flat]
-    signs = np.reshape([sign(m) for m, _ in pairs], matrix.shape)
-    return signs, np.reshape([math.log2(abs(int(m))) + int(e) if m else -math.inf for m, e in pairs], matrix.shape)
+    upper = np.triu_indices(len(matrix))
+    mantissas, exponents = _parts(inverse[upper])
+    signs, logs = np.empty((2, *matrix.shape))
+    signs[upper] = signs.T[upper] = np.sign(mantissas)
+    logs[upper] = logs.T[upper] = [math.log2(abs(m)) if m else -math.inf for m in mantissas] + exponents
+    return signs, logs

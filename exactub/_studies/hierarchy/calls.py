@@ -28,7 +28,9 @@ from exactub._upper.solve import Settings
 _EXPONENTS = (Fraction(1, 100), 10_000)
 _COLUMNS = {"r": Column(), "size": Column(), "bound": Column("proved"), "digits_proved": Column()}
 _ESTIMATE = Column("estimate", ".15g", brief=False)
-_ERRORS = {"error": Column(), "exponent_estimate": _ESTIMATE, "constant_estimate": _ESTIMATE}
+_ERRORS = {"error": Column()} | dict.fromkeys(
+    ["exponent_estimate", "constant_estimate", "exponent_error", "constant_error"], _ESTIMATE
+)
 
 
 @entry_point

@@ -61,7 +61,7 @@ class Comparison(Table):
             labels.append(f"{label}, estimate {law}" if law else label)
         ax.set(xlabel="order r", ylabel=key)
         if has_errors:
-            ax.set(xscale="log", yscale="log")
+            plot.log_log(ax)
         else:
             plot.whole_ticks(ax.xaxis)
         for text, label in zip(ax.legend(lines, ["-"] * len(lines), fontsize="small").get_texts(), labels, strict=True):

@@ -36,6 +36,11 @@ def _fields(name: str, estimate: Estimate) -> dict[str, Any]:
     return {name: float(value), f"{name}_error": rate.as_float(error), f"{name}_decimal": long}
 
 
+def _cells(name: str, estimate: Estimate) -> dict[str, float]:
+    value, error = rate.rounded(estimate)
+    return {f"{name}_estimate": float(value), f"{name}_error": rate.as_float(error)}
+
+
 def limit_of(bounds: dict[int, Bound], exponent: Fraction | None) -> Found:
     used = {r: b for r, b in bounds.items() if r}
     if len(used) < rate.LEAST_ORDERS:
@@ -77,9 +82,10 @@ def rate_of(rows: list[dict[str, Any]], bounds: dict[int, Bound], optimum: Optim
     for count in range(rate.LEAST_ORDERS, len(used) + 1):
         report("estimating the rate", count, len(used))
         found = sequence.rate(count, exponent, is_quick=count < len(used))
-        if found.is_settled:
-            used[count - 1]["exponent_estimate"] = float(rate.rounded(found.exponent).value)
-            used[count - 1]["constant_estimate"] = float(rate.rounded(found.constant).value)
+        if found is not None:
+            used[count - 1].update(_cells("exponent", found.exponent) | _cells("constant", found.constant))
+    if found is None:
+        return Found({}, findings)
     fields = _fields("constant", found.constant)
     fields |= {"exponent": float(found.exponent.value), "exponent_error": rate.as_float(found.exponent.error)}
     return Found(fields, findings + _words(found))

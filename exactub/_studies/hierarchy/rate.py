@@ -12,6 +12,7 @@ import numpy as np
 from exactub._core.arrays import Objects, objects
 from exactub._core.rounding import decimal_text
 from exactub._studies.hierarchy.extrapolate import INFINITY, Estimate, Series, coefficient
+from exactub._studies.hierarchy.rough import rough_fit
 
 LEAST_ORDERS = 3
 
@@ -52,8 +53,11 @@ class Errors:
     def _minus_log_r(self) -> Objects:
         return objects(-r.ln() for r in self._r)
 
-    def rate(self, count: int, exponent: Fraction | None, is_quick: bool = False) -> Rate:
-        """Estimate from the first `count` orders. If `is_quick`, give up the last digits."""
+    def rate(self, count: int, exponent: Fraction | None, is_quick: bool = False) -> Rate | None:
+        """Estimate from the first `count` orders. If `is_quick`, give up the last digits.
+
+        Return None if the errors take too few values for any fit.
+        """
         with localcontext(_CONTEXT):
             if exponent is not None:
                 given = _decimals([exponent])[0]
@@ -93,11 +97,12 @@ class Errors:
         result: Decimal = (self._logs[count - 1] - p * self._minus_log_r[count - 1]).exp()
         return result
 
-    def _unsettled(self, count: int) -> Rate:
-        """Give the line through the middle and the last point, with no trust in it."""
-        first = (count - 1) // 2
-        p = (self._logs[count - 1] - self._logs[first]) / (self._minus_log_r[count - 1] - self._minus_log_r[first])
-        return Rate(Estimate(p, INFINITY), Estimate(self._last_constant(count, p), INFINITY), None)
+    def _unsettled(self, count: int) -> Rate | None:
+        fit = rough_fit(self._orders[:count].tolist(), self._logs[:count].astype(float).tolist())
+        if fit is None:
+            return None
+        p, constant = map(Decimal.from_float, fit)
+        return Rate(Estimate(p, INFINITY), Estimate(constant, INFINITY), None)
 
 
 def limit(

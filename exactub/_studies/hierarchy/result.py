@@ -29,7 +29,8 @@ class Hierarchy(Table):
     bounds : dict
         The `Bound` of each order. An order that was past a limit is missing, and its row has a note.
     rows : list of dict
-        r, size, bound, digits_proved and note; and, given the true minimum, error and the estimates up to that order.
+        r, size, bound, digits_proved and note; and, given the true minimum, error and the estimates up to that order,
+        each with its own error.
     exponent, constant : float or None
         Estimates of p and C in error ≈ C/r^p, given the true minimum and three orders or more. They are not proved.
     limit : float or None
@@ -80,10 +81,6 @@ class Hierarchy(Table):
         r = np.array([row["r"] for row in shown])
         (line,) = ax.plot(r, [float(row[key]) for row in shown], ".-", label=label or key)
         ax.set(xlabel="order r", ylabel=key)
-        if with_errors:
-            ax.set(xscale="log", yscale="log")
-        else:
-            plot.whole_ticks(ax.xaxis)
         if estimate and (law := law_of(self)):
             draw_law(self, ax, r, line.get_color(), f"estimate: {law}")
         if guarantee:
@@ -91,6 +88,10 @@ class Hierarchy(Table):
                 raise InputError("the guarantee is drawn beside the errors; give hierarchy the true minimum")
             ends = [guarantee.from_order, max(int(r[-1]), 2 * guarantee.from_order)]
             ax.plot(floats(ends), floats(list(map(guarantee, ends))), "k-.", label="the theorem's guarantee")
+        if with_errors:
+            plot.log_log(ax)
+        else:
+            plot.whole_ticks(ax.xaxis)
         if label or len(ax.lines) > 1:
             ax.legend()
         return ax
