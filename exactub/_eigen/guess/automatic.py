@@ -24,6 +24,7 @@ _VECTOR_WORK = 100  # multiply-adds of a long factor that cost as much as refini
 _PRECONDITIONED_STEPS = 40
 _PLAIN_STEPS = 20_000
 _FRONT_BYTES = 6  # times the square of the tallest front, for the float proof
+_VECTOR_BYTES = 800  # for each entry of a vector that is refined
 _LONG_BYTES = 100  # of an entry of a long factor, beside its digits
 
 
@@ -126,7 +127,10 @@ class Automatic(Solver):
     @cached_property
     def _route(self) -> GapRoute | None:
         affordable = int(self._spectrum.plan.work / (_VECTOR_WORK * len(self.pencil.a.data)))
-        cluster = self._spectrum.cluster(min(max(affordable, LOOSE), limits.CLUSTER))
+        most = min(max(affordable, LOOSE), limits.CLUSTER)
+        while most > 1 and not limits.fits(_VECTOR_BYTES * most * self.pencil.size):
+            most //= 2
+        cluster = self._spectrum.cluster(most)
         if cluster is None:
             return None
         return GapRoute(self.block, _FloatView(self.block, self._spectrum, cluster), small_solver)

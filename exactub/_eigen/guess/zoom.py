@@ -39,7 +39,7 @@ _WORTHWHILE = 2**16  # the least gain of a power step
 _SPARE_BITS = 8  # of a shift past its distance
 _FIRST_STRIDE = 4  # bits by which the distance grows after a failure; the stride doubles
 _CAUTION = 8  # the next shift stays this many times the expected error away
-_SHORT = 1000  # the denominator of a short number
+_CHANCE_BITS = 8  # a short number is so short that it would be this near by chance once in 2^8
 _FLAT_BITS = 32  # under the spread, from which on a distance suggests a flat minimum
 _BOLDNESS = 1.5  # the power to which a bold step raises the distance
 
@@ -90,6 +90,7 @@ class Zoom(Solver):
         self._route: GapRoute | None = None
         self._is_gapless = False  # whether the last look converged, and yet led to no route
         self._may_route = True
+        self._refuted: fmpq | None = None  # a short number that the eigenvalue is under
 
     def vector(self, tolerance: fmpq) -> Objects:
         rounds = 0
@@ -130,17 +131,32 @@ class Zoom(Solver):
         self.working_bits = max(self.working_bits, bits)
         return Inverse(self.pencil, shift, way.tree, factor, bits)
 
+    @property
+    def _doubt(self) -> fmpq:
+        return self._distance if self._shift is None else (self._near - self._shift) / _CAUTION
+
+    def _short_number(self) -> fmpq | None:
+        """Near a flat minimum the eigenvalue is nearly min f, which is often a short number. Return one that fits."""
+        longest = 2 ** max((-log2(self._doubt) - _CHANCE_BITS) // 2, 0)
+        short = to_fmpq(to_fraction(self._near).limit_denominator(longest))
+        is_flat = log2(self.spread / self._doubt) >= _FLAT_BITS
+        return short if is_flat and abs(short - self._near) <= self._doubt and short != self._refuted else None
+
     def _bold_step(self, tolerance: fmpq) -> Inverse | None:
-        """A flat minimum has its eigenvalue very close to min f, which is often a short number. Try just under it."""
-        short = to_fmpq(to_fraction(self._near).limit_denominator(_SHORT))
-        depth = log2(self.spread / self._distance)
-        if self._is_gapless or depth < _FLAT_BITS or abs(short - self._near) > self._distance:
+        """Factorise just under a short number."""
+        short = self._short_number()
+        if short is None:
             return None
-        distance = max(self.spread / 2 ** math.ceil(_BOLDNESS * depth), tolerance / 8)
+        doubt = self._doubt
+        depth = log2(self.spread / doubt)
+        distance = self.spread / 2 ** math.ceil(_BOLDNESS * depth)
+        if short:  # near 0 the tolerance will shrink, as the digits are counted from the first
+            distance = max(distance, min(tolerance / 8, doubt))
         shift = _short_under(short - distance, distance)
-        if self._shift is not None and shift <= self._shift:
-            return None
-        return self._factorise(shift, self.bits(distance, shift) + _GAIN_BITS)
+        inverse = self._factorise(shift, self.bits(distance, shift) + _GAIN_BITS)
+        if inverse is None:
+            self._refuted = short
+        return inverse
 
     def _safe_step(self, tolerance: fmpq) -> Inverse:
         """Factorise at the guessed distance under the guessed eigenvalue, or further down if that fails."""
@@ -167,19 +183,23 @@ class Zoom(Solver):
         """Use a factor for a better vector, for a guess how far its quotient is from λ_min, and to look for a gap."""
         lanczos = Lanczos(inverse, self.pencil.size)
         lanczos.run(_LANCZOS_STEPS, _ROUGH)
-        self._route = self._find_route(inverse, lanczos, tolerance)
-        self._is_gapless = self._route is None and lanczos.error() < _ROUGH**2
-        top = Fixed.of(lanczos.vectors(1))
+        self._take(inverse.vectors(Fixed.of(lanczos.vectors(1))))
+        is_bold = self._short_number() is not None
+        self._route = None if is_bold else self._find_route(inverse, lanczos, tolerance)
+        self._is_gapless = not is_bold and self._route is None and lanczos.error() < _ROUGH**2
         residual = exact(max(lanczos.error(), _FLOAT_RESIDUAL))
         if self._is_gapless:
-            top, residual = _powered(inverse, top)
-        vector = inverse.vectors(top, inverse.bits if self._is_gapless else 0).integers[:, 0]
+            top, residual = _powered(inverse, Fixed.of(lanczos.vectors(1)))
+            self._take(inverse.vectors(top, inverse.bits))
+        noise = self.spread * fmpq(2) ** (self.bits(self.spread, self._near) - inverse.bits)
+        self._distance = max((self._near - inverse.shift) * residual * _CAUTION, noise)
+
+    def _take(self, column: Fixed) -> None:
+        vector = column.integers[:, 0]
         if (quotient := self.block.quotient(vector)) < self._upper:
             self._vector = vector
             self._upper = quotient
         self._near = self._upper
-        noise = self.spread * fmpq(2) ** (self.bits(self.spread, self._near) - inverse.bits)
-        self._distance = max((self._near - inverse.shift) * residual * _CAUTION, noise)
 
     def _find_route(self, inverse: Inverse, lanczos: Lanczos, tolerance: fmpq) -> GapRoute | None:
         if not self._may_route or not _is_close_enough(lanczos, inverse.exponent - log2(tolerance)):
