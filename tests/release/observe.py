@@ -108,7 +108,7 @@ def _results(value):
         return {"digits()": value.digits(), "as_fraction()": value.as_fraction(), "float()": float(value)}
     if isinstance(value, exactub.Density):
         return {"mean()": value.mean()}
-    if isinstance(value, exactub.Hierarchy | exactub.conditioning.Report):
+    if isinstance(value, exactub.Hierarchy | exactub.Comparison | exactub.conditioning.Report):
         return {"to_csv()": value.to_csv(), "to_latex()": value.to_latex()}
     if isinstance(value, exactub.theory.Guarantee):
         return {"(from_order)": value(value.from_order)}

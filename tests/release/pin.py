@@ -93,6 +93,7 @@ def results(folder):
     yield "a minimum", exactub.minimize("(x^2 - 1)^2 + x/9", [(-2, 2)], r=2)
     yield "a bracket", exactub.minimize("x^3 - x*y", Polytope([(0, 0), (2, 0), (2, 1), (0, 3)]), r=2, tol="1e-6")
     yield "a hierarchy", exactub.hierarchy("x", [(-1, 1)], range(1, 7), DPS, minimum=-1)
+    yield "a comparison", exactub.compare({"x": exactub.hierarchy("x", [(-1, 1)], range(1, 13), DPS)})
     yield "a report", conditioning.report("x", "box", [1, 2, 3], basis="both")
     yield "a sweep", conditioning.sweep(lambda n: "x1", "simplex", [1, 2], 2)
     (folder / "a.toml").write_text('f = "x*y"\ndomain = "ball"\nmaximize = true')
@@ -139,6 +140,7 @@ def studies():
     options = {"maximize": True, "method": "mpmath", "enclose": False}
     yield "other settings", exactub.hierarchy, ("x*y", "ball", [1, 2], DPS), options
     yield "a subclass", exactub.hierarchy, ("x*y", exactub.DisjointUnion([Labelled("mine")]), [1, 2], DPS), {}
+    yield "a comparison", exactub.compare({"x": exactub.hierarchy("x", [(-1, 1)], range(1, 13), DPS)})
     yield "a report", conditioning.report, ("x*y", "simplex", [1, 2]), {"basis": "both"}
     yield "a short report", conditioning.report, ("x", Moments(2, cusp), [1, 2]), {"skip": "gap, cond"}
     yield "a sweep", conditioning.sweep, (lambda n: "x1", Ball, [1, 2], 2), {}
