@@ -176,7 +176,7 @@ class Zoom(Solver):
             self._near = shift + distance / 2**_SPARE_BITS
             distance *= fmpz(2) ** stride
             stride *= 2
-            if stride > limits.WORKING_BITS:
+            if self._shift is None and stride > limits.WORKING_BITS:
                 refuse("no shift could be proved to lie under the spectrum")
 
     def _look(self, inverse: Inverse, tolerance: fmpq) -> None:
