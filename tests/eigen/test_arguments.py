@@ -18,7 +18,7 @@ from exactub._eigen.guess.zoom import Zoom
 from exactub._eigen.lowest import lowest
 from exactub._eigen.proof.block import Block
 from exactub._eigen.proof.count import count_in_floats
-from exactub._eigen.proof.definite import count_under, has_share
+from exactub._eigen.proof.definite import count_under, has_share, is_definite
 from exactub._eigen.proof.eliminate import Failure, Front, Tree
 from exactub._eigen.proof.lehmann import lehmann_holds
 from exactub._eigen.proof.pencil import Pencil
@@ -52,6 +52,13 @@ def test_long_counts_are_sharp(size, bits):
     pencil, _ = planted(range(1, size + 1))
     assert [long_count(pencil, k + side, bits=bits) for k in (1, 3) for side in (-TINY, TINY)] == [0, 1, 2, 3]
     assert not none_under(pencil, fmpq(1))
+
+
+def test_a_true_factor_with_a_negative_sign_shows_no_definiteness():
+    pencil, _ = planted([5, 6, 7, 8, -1])
+    assert (pencil.a.diagonal > 0).all()
+    assert long_count(pencil, fmpq(0)) == 1
+    assert not is_definite(pencil.a, pencil.weights, recipe(panels_of(5), 300, LongPanels(9)))
 
 
 def test_a_diagonal_matrix_is_counted_by_its_signs():

@@ -25,6 +25,7 @@ from exactub._eigen.guess.zoom import Zoom
 from exactub._eigen.lowest import Unproved, lowest
 from exactub._eigen.proof.enclose import Enclosure
 from exactub._eigen.proof.pencil import Pencil
+from exactub._eigen.proof.quotient import quadratic_forms
 from exactub._eigen.proof.witness import FloatFactor, LongFactor, Subspace
 from exactub._upper import solve
 
@@ -61,7 +62,8 @@ def outcome(name, solver):
         found = stop.proved
         has_digits = False
     assert found.lower is None or found.lower <= truth(name)
-    assert truth(name) <= found.upper
+    forms = quadratic_forms(PENCILS[name][found.source].select(np.array(found.members)), objects(found.vector))
+    assert truth(name) <= forms[0] / forms[1] <= found.upper
     assert not has_digits or (found.upper - found.lower) * 10**30 <= abs(found.upper)
     return has_digits
 
