@@ -6,10 +6,12 @@ from fractions import Fraction
 from functools import cached_property
 from operator import add
 
+import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from exactub._basis.contract import Basis, Monomials
 from exactub._core import limits
+from exactub._core.arrays import Objects, objects
 from exactub._core.numbers import height_bits, to_fmpq
 from exactub._core.progress import report
 from exactub._eigen.proof.pencil import Pencil
@@ -54,6 +56,10 @@ class MonomialBasis(Basis):
         return self.monomials.up_to(self.r)
 
     def matrices(self, f: Polynomial) -> tuple[fmpq_mat, fmpq_mat]:
+        a, b = self.arrays(f)
+        return fmpq_mat(a.tolist()), fmpq_mat(b.tolist())
+
+    def arrays(self, f: Polynomial) -> tuple[Objects, Objects]:
         """Return A and B. An entry depends only on the sum of two exponents, so each sum is integrated once."""
         r = self.monomials.useful(self.r)
         size = limits.basis_size(self.monomials, r)
@@ -64,18 +70,14 @@ class MonomialBasis(Basis):
             self.monomials, size, _ENTRY_BYTES + bits + max(map(height_bits, f.terms.values()), default=0)
         )
 
-        # Read as digits in base 2r + 1, exponents add like their codes. `place` has the first entry with each sum.
-        codes = [sum(k * (2 * r + 1) ** i for i, k in enumerate(powers) if k) for powers in self.exponents]
-        place: dict[int, int] = {}
-        places = [
-            place.setdefault(row + column, i * size + j)
-            for i, row in enumerate(codes)
-            for j, column in enumerate(codes)
-        ]
-        sums = [tuple(map(add, self.exponents[i // size], self.exponents[i % size])) for i in place.values()]
-        found = means_of_products(self.means, [f, constant(f.variables, Fraction(1))], sums)
-        a, b = (dict(zip(place.values(), values, strict=True)) for values in found)
-        return fmpq_mat(size, size, [a[i] for i in places]), fmpq_mat(size, size, [b[i] for i in places])
+        # Read as digits in base 2r + 1, exponents add like their codes. `firsts` has the first entry with each sum.
+        codes = objects(sum(k * (2 * r + 1) ** i for i, k in enumerate(powers) if k) for powers in self.exponents)
+        if 2 * codes.max() <= np.iinfo(np.int64).max:
+            codes = codes.astype(np.int64)
+        _, firsts, places = np.unique((codes[:, None] + codes).ravel(), return_index=True, return_inverse=True)
+        sums = [tuple(map(add, self.exponents[i // size], self.exponents[i % size])) for i in firsts.tolist()]
+        a, b = means_of_products(self.means, [f, constant(f.variables, Fraction(1))], sums)
+        return objects(a)[places].reshape(size, size), objects(b)[places].reshape(size, size)
 
     def pencil(self, f: Polynomial) -> Pencil:
         return Pencil.from_matrices(*self.matrices(f))

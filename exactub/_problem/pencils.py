@@ -107,10 +107,11 @@ class Matrices:
 
 def _nearest_floats(matrix: fmpq_mat, factor: fmpq) -> Floats:
     values = np.zeros(matrix.nrows() * matrix.ncols())
+    top = int(factor.p)
+    under = int(factor.q)
     for i, entry in enumerate(matrix.entries()):
         if entry:
-            product = entry * factor
-            values[i] = int(product.p) / int(product.q)  # Python rounds this correctly
+            values[i] = int(entry.p) * top / (int(entry.q) * under)  # Python rounds this correctly
     return values.reshape(matrix.nrows(), matrix.ncols())
 
 

@@ -58,6 +58,7 @@ class Measurements:
         self.claim, self.working_bits = Settings(max(dps, FLOAT_DIGITS), "auto", True).solve(problem, r)
         self.size = self.claim.density.space.size
         self.value = to_fmpq(self.claim.safe)
+        self._inverse_bits = _FIRST_INVERSE_BITS + _INVERSE_BITS_PER_ORDER * r  # then, what the last block needed
         self._harmless_from: dict[int, float] = {}  # for blocks, by their number: working digits
 
     def columns(self, groups: Collection[str]) -> dict[str, Any]:
@@ -157,7 +158,7 @@ class Measurements:
             return rounded(measure.means(exponents), factor * measure.mass.rational)
 
         if self.basis == "monomial":
-            a, b = map(entries_of, MonomialBasis(measure.monomials, self.r, means).matrices(self.problem.f))
+            a, b = MonomialBasis(measure.monomials, self.r, means).arrays(self.problem.f)
         else:
             a, b = (objects(rounded(x.flat, factor)).reshape(x.shape) for x in self._dense)
         spare = max(log2(max(abs(x) for x in a.diagonal() / b.diagonal()) + abs(self.value)) - log2(self.value), 0)
@@ -231,15 +232,15 @@ class Measurements:
         signs, logs = sizes
         inverse_signs = np.zeros(matrix.shape)
         inverse_logs = np.full(matrix.shape, -np.inf)
-        bits = _FIRST_INVERSE_BITS + _INVERSE_BITS_PER_ORDER * self.r
         halves = (self._scales.diagonal() / 2).astype(int)
         powers = objects(fmpq(2) ** -half for half in halves.tolist())
         for members in _blocks(signs != 0):
             place = np.ix_(members, members)
             size = (logs[place] - halves[members] - halves[members, None]).max()
-            found = log_inverse(matrix[place] * powers[members] * powers[members, None], size, bits)
+            found = log_inverse(matrix[place] * powers[members] * powers[members, None], size, self._inverse_bits)
             if found is None:
                 return math.inf, math.inf
+            self._inverse_bits = _FIRST_INVERSE_BITS + max(math.ceil(found[1].max() + size), 0)
             inverse_signs[place] = found[0]
             inverse_logs[place] = found[1] - halves[members] - halves[members, None]
         plain, scaled = (
