@@ -14,7 +14,7 @@ from exactub._core.pickling import public
 from exactub._core.progress import entry_point
 from exactub._core.sheet import Column
 from exactub._core.table import Table
-from exactub._studies.hierarchy.result import Hierarchy, draw_law, law_of
+from exactub._studies.hierarchy.result import Hierarchy, draw_law, has_error, law_of, set_axes
 
 _OWN_KEYS = ("r", "note")
 _MARKERS = "osD^vP<>"
@@ -44,12 +44,12 @@ class Comparison(Table):
         `estimate` adds the line C/r^p of each that has settled.
         """
         ax = plot.axes(ax)
-        has_errors = all(any(map(_has_error, h.rows)) for h in self.hierarchies.values())
+        has_errors = all(any(map(has_error, h.rows)) for h in self.hierarchies.values())
         key = "error" if has_errors else "bound"
         lines = []
         labels = []
         for number, ((label, h), marker) in enumerate(zip(self.hierarchies.items(), cycle(_MARKERS))):
-            shown = [row for row in h.rows if (_has_error(row) if has_errors else row["bound"] is not None)]
+            shown = [row for row in h.rows if (has_error(row) if has_errors else row["bound"] is not None)]
             r = np.array([row["r"] for row in shown])
             # Each curve has its marks at other places, so that one which hides another still shows it.
             marks = (number / len(self.hierarchies) / _MARKS, 1 / _MARKS)
@@ -59,18 +59,10 @@ class Comparison(Table):
                 draw_law(h, ax, r, line.get_color(), None)
             lines.append(line)
             labels.append(f"{label}, estimate {law}" if law else label)
-        ax.set(xlabel="order r", ylabel=key)
-        if has_errors:
-            plot.log_log(ax)
-        else:
-            plot.whole_ticks(ax.xaxis)
+        set_axes(ax, key)
         for text, label in zip(ax.legend(lines, ["-"] * len(lines), fontsize="small").get_texts(), labels, strict=True):
             text.set(text=label, parse_math=False)
         return ax
-
-
-def _has_error(row: Mapping[str, Any]) -> bool:
-    return bool(row["r"] and (row.get("error") or 0) > 0)
 
 
 @entry_point

@@ -75,12 +75,11 @@ class Hierarchy(Table):
         from the order at which it holds.
         """
         ax = plot.axes(ax)
-        with_errors = [row for row in self.rows if row["r"] and (row.get("error") or 0) > 0]
+        with_errors = [row for row in self.rows if has_error(row)]
         key = "error" if with_errors else "bound"
         shown = with_errors or [row for row in self.rows if row["bound"] is not None]
         r = np.array([row["r"] for row in shown])
         (line,) = ax.plot(r, [float(row[key]) for row in shown], ".-", label=label or key)
-        ax.set(xlabel="order r", ylabel=key)
         if estimate and (law := law_of(self)):
             draw_law(self, ax, r, line.get_color(), f"estimate: {law}")
         if guarantee:
@@ -88,13 +87,24 @@ class Hierarchy(Table):
                 raise InputError("the guarantee is drawn beside the errors; give hierarchy the true minimum")
             ends = [guarantee.from_order, max(int(r[-1]), 2 * guarantee.from_order)]
             ax.plot(floats(ends), floats(list(map(guarantee, ends))), "k-.", label="the theorem's guarantee")
-        if with_errors:
-            plot.log_log(ax)
-        else:
-            plot.whole_ticks(ax.xaxis)
+        set_axes(ax, key)
         if label or len(ax.lines) > 1:
             ax.legend()
         return ax
+
+
+def has_error(row: dict[str, Any]) -> bool:
+    """Say whether the row has a place on logarithmic axes."""
+    return bool(row["r"] and (row.get("error") or 0) > 0)
+
+
+def set_axes(ax: Any, key: str) -> None:
+    """Label and scale the axes for curves of "error" or "bound", once they are drawn."""
+    ax.set(xlabel="order r", ylabel=key)
+    if key == "error":
+        plot.log_log(ax)
+    else:
+        plot.whole_ticks(ax.xaxis)
 
 
 def law_of(h: Hierarchy) -> str | None:
