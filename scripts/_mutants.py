@@ -163,7 +163,7 @@ MUTANTS = [
         ("there may be fewer vectors than eigenvalues", "if known.most > forms.vectors.shape[1]:", "if False:"),
         ("the residual is left out", "forms.b * t + rest", "forms.b * t"),
         ("the share of B is left out", "fmpq(2**share_bits, under**2)", "fmpq(1, under**2)"),
-        ("a quotient is taken to be shorter", "bit_lengths(divisors)[:, None] + 1", "bit_lengths(divisors)[:, None]"),
+        ("a quotient is taken to be shorter", "pencil.b.diagonal) + 1", "pencil.b.diagonal)"),
         ("B's diagonal is taken to be 1", "return largest * total", "return total"),
     ),
     *group(

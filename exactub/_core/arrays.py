@@ -36,6 +36,12 @@ def bit_lengths(values: Objects) -> Indices:
         return np.fromiter((x.bit_length() for x in values.flat), dtype=np.int64, count=values.size)
 
 
+def ratio_lengths(columns: Objects, divisors: Objects) -> Indices:
+    """Return e with 2^(e−1) < |columns[i, j]/divisors[i]| < 2^(e+1), for each entry that is not 0."""
+    lengths = bit_lengths(columns).reshape(columns.shape) - bit_lengths(divisors)[:, None]
+    return np.asarray(lengths[columns != 0])
+
+
 def from_floats(values: Floats, bits: int) -> Objects:
     """Return values·2^bits rounded to integers, for a product below 2^62."""
     return np.rint(np.ldexp(values, bits)).astype(np.int64).astype(object)

@@ -6,7 +6,7 @@ import numpy as np
 from flint import fmpq
 
 from exactub._core import limits
-from exactub._core.arrays import Floats, Objects, bit_lengths
+from exactub._core.arrays import Floats, Objects, ratio_lengths
 from exactub._core.numbers import exact, log2
 from exactub._eigen.guess.float_factor import FloatPanels
 from exactub._eigen.guess.gap import GapRoute
@@ -36,7 +36,7 @@ class _FloatView(View):
         self._spectrum = spectrum
         self._inverse = spectrum.preconditioner(cluster)
         self._roots = block.scaled.roots[:, None]
-        self._divisors = block.pencil.b.diagonal[:, None]
+        self._divisors = block.pencil.b.diagonal
         self.cluster = cluster
         self.centre = block.scaled.to_original(fmpq(0))
         self.exponent = block.scaled.exponent
@@ -47,9 +47,8 @@ class _FloatView(View):
         return Fixed.of(columns / self._roots)
 
     def residuals(self, residuals: Objects) -> tuple[Floats, int]:
-        lengths = bit_lengths(residuals).reshape(residuals.shape) - bit_lengths(self._divisors)[:, None]
-        exponent = int(lengths[residuals != 0].max())
-        quotients = (residuals << max(-exponent, 0)) / (self._divisors << max(exponent, 0))
+        exponent = int(ratio_lengths(residuals, self._divisors).max())
+        quotients = (residuals << max(-exponent, 0)) / (self._divisors << max(exponent, 0))[:, None]
         return quotients.astype(float) * self._roots, exponent
 
     def shifted(self, columns: Floats) -> Floats:
@@ -111,7 +110,7 @@ class Automatic(Solver):
             self._offer_floor(self._spectrum.lowest[0] - int(half.p) / int(half.q))
             if self.block.is_at_least(bound):
                 return
-        if self._zoom is None and self._route and self.argue_by_gap(self._route, bound, tolerance):
+        if self._zoom is None and self._route and self._route.argue(bound, tolerance):
             return
         self._zoomed(tolerance).argue(bound, tolerance)
 

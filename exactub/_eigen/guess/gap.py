@@ -56,8 +56,18 @@ class GapRoute:
         result: Objects = vectors.dot(small.original(self._small_solver(small).vector(tolerance / _RITZ_SHARE)))
         return result
 
+    def argue(self, bound: fmpq, tolerance: fmpq) -> bool:
+        """Say whether Lehmann's argument settles the matter, either way."""
+        vector = self.vector(tolerance)
+        if vector is None:
+            return False
+        quotient = self._block.quotient(vector)
+        if quotient <= bound:
+            return True
+        return self._has_gap and (self._offer_subspace(bound, tolerance) or bool(quotient <= bound + tolerance / 2))
+
     @cached_property
-    def has_gap(self) -> bool:
+    def _has_gap(self) -> bool:
         """Whether the block accepts that no more eigenvalues than the cluster's lie under some level above it."""
         cluster = self._view.cluster
         top = float(cluster.values[-1])
@@ -68,7 +78,7 @@ class GapRoute:
                 return count is not None and bool(count.level > needed + self._gap * exact(_GAP_SHARES[-1] / 2))
         return False
 
-    def offer_subspace(self, bound: fmpq, tolerance: fmpq) -> bool:
+    def _offer_subspace(self, bound: fmpq, tolerance: fmpq) -> bool:
         vectors = self._refinement.vectors
         width = exact(float(self._view.cluster.values[-1] - self._view.cluster.values[0]))
         size = self._gap + width * fmpq(2) ** self._view.exponent

@@ -1,9 +1,11 @@
 """The inverse of A − σB from a long factor, as an operator whose top eigenvalues float64 can see."""
 
+from functools import cached_property
+
 import numpy as np
 from flint import fmpq
 
-from exactub._core.arrays import Floats, Objects, bit_lengths, objects, to_floats
+from exactub._core.arrays import Floats, Objects, Sparse, bit_lengths, objects, to_floats
 from exactub._core.numbers import log2
 from exactub._eigen.guess.long_factor import LongFactorisation
 from exactub._eigen.guess.refine import Fixed, multiplier
@@ -27,9 +29,8 @@ class Inverse:
         self._factor = factor
         self._kept = bits // 2 + _FLOAT_BITS
         # The factor F is that of 2^DIAGONAL_BITS·D·(A − σB)·D for D = 2^−halves, so Z is D·F⁻ᵀ·2^stretch.
-        shifted = pencil.a.diagonal - pencil.b.diagonal * shift
-        self._halves = np.array([log2(entry) // 2 for entry in pencil.weights * shifted])[:, None]
-        halves = self._halves[:, 0]
+        halves = equilibrate(Sparse.from_diagonal(pencil.a.diagonal - pencil.b.diagonal * shift), pencil.weights)
+        self._halves = halves[:, None]
         excess = int((equilibrate(pencil.b, pencil.weights) - halves).max())
         b_bits = 2 * self._kept - 2 * excess
         b = fixed_point(pencil.b, pencil.weights, halves, b_bits, np.arange(len(pencil.b.data)))
@@ -62,11 +63,17 @@ class Inverse:
 
     def residuals(self, residuals: Objects) -> Fixed:
         """Return Zᵀ·W·residuals, where W has the pencil's weights."""
+        weights = self._scaled_weights
+        return self._forward(Fixed(residuals * weights.integers, weights.exponent), 0)
+
+    @cached_property
+    def _scaled_weights(self) -> Fixed:
+        """The diagonal of D·W, as a column."""
         places = [self._kept - log2(weight) for weight in self._weights]
         weights = objects(int((w * fmpq(2) ** p).floor()) for w, p in zip(self._weights, places, strict=True))
         shifts = np.array(places)[:, None] + self._halves
         top = int(shifts.max())
-        return self._forward(Fixed(residuals * weights[:, None] << top - shifts, -top), 0)
+        return Fixed(weights[:, None] << top - shifts, -top)
 
     def _backward(self, right: Fixed, more_bits: int) -> Fixed:
         right = _resized(right, _FLOAT_BITS + more_bits)

@@ -137,15 +137,16 @@ def find_cluster(
             # Ritz values are further apart than eigenvalues, so more steps would show no gap.
             if len(lanczos.values) > most or is_last:
                 return None
-        elif lanczos.error(count) <= (_USABLE if is_last else _CONVERGED) and (is_last or lanczos.has_located(count)):
-            if count < lanczos.width:
-                return lanczos.values[: count + 1], lanczos.vectors(count)
-            # A block finds no more copies of an eigenvalue than it has columns.
-            lanczos = Lanczos(lanczos.apply, lanczos.size, 2 * count, lanczos.vectors(count))
+            lanczos.step()
             continue
-        elif is_last:
+        is_accurate = lanczos.error(count) <= (_USABLE if is_last else _CONVERGED)
+        is_found = is_accurate and (is_last or lanczos.has_located(count))
+        if is_found and count < lanczos.width:
+            return lanczos.values[: count + 1], lanczos.vectors(count)
+        if is_last and not is_found:
             return None
-        elif count >= lanczos.width and count > LOOSE // 2:
+        # A block finds no more copies of an eigenvalue than it has columns. A large cluster does not wait to see that.
+        if count >= lanczos.width and (is_found or count > LOOSE // 2):
             lanczos = Lanczos(lanczos.apply, lanczos.size, 2 * count, lanczos.vectors(count))
-            continue
-        lanczos.step()
+        else:
+            lanczos.step()

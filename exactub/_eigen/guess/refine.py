@@ -14,9 +14,9 @@ from exactub._core.arrays import (
     Objects,
     Sparse,
     as_int,
-    bit_lengths,
     entries_of,
     from_floats,
+    ratio_lengths,
     thin_product,
     to_fmpz_mat,
 )
@@ -25,7 +25,7 @@ from exactub._eigen.guess.lanczos import project_out
 from exactub._eigen.guess.spectrum import Cluster
 from exactub._eigen.proof.pencil import Pencil
 
-STEP_BITS = 52  # the most that one correction adds
+_STEP_BITS = 52  # the most that one correction adds
 _SOLVED_BITS = 44  # of a float solution that can be trusted
 _SPARE_BITS = 6
 _LEAST_GAIN = 4  # bits in two steps
@@ -39,9 +39,9 @@ class Fixed(NamedTuple):
     exponent: int
 
     @classmethod
-    def of(cls, values: Floats, exponent: int = 0, bits: int = STEP_BITS) -> "Fixed":
-        """Round values·2^exponent to this many bits of the largest."""
-        places = bits - math.frexp(np.abs(values).max())[1]
+    def of(cls, values: Floats, exponent: int = 0) -> "Fixed":
+        """Round values·2^exponent to one step's bits of the largest."""
+        places = _STEP_BITS - math.frexp(np.abs(values).max())[1]
         return cls(from_floats(values, places), exponent - places)
 
     def plus(self, other: "Fixed") -> "Fixed":
@@ -99,7 +99,7 @@ class Refinement:
         self._view = view
         self._a = multiplier(pencil.a, not pencil.is_diagonal)
         self._b = multiplier(pencil.b, not pencil.is_diagonal)
-        self._divisor_bits = bit_lengths(pencil.b.diagonal)[:, None]
+        self._divisors = pencil.b.diagonal
         self._sizes: list[float] = []
 
         cluster = view.cluster
@@ -129,8 +129,7 @@ class Refinement:
 
     def _size(self) -> float:
         """Return log2 of the residual's norm, rather from above. B's diagonal is about 1."""
-        integers = self._residual.integers
-        lengths = (bit_lengths(integers).reshape(integers.shape) - self._divisor_bits)[integers != 0]
+        lengths = ratio_lengths(self._residual.integers, self._divisors)
         longest = int(lengths.max())
         return longest + math.log2(np.sum(np.exp2(2.0 * (lengths - longest)))) / 2 + self._residual.exponent + 2
 

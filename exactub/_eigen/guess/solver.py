@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 from flint import fmpq
@@ -32,15 +31,6 @@ class OutOfReach(Exception):
         self.solver = solver
 
 
-class Route(Protocol):
-    @property
-    def has_gap(self) -> bool: ...
-
-    def vector(self, tolerance: fmpq) -> Objects | None: ...
-
-    def offer_subspace(self, bound: fmpq, tolerance: fmpq) -> bool: ...
-
-
 class Solver(ABC):
     """Guesses the lowest eigenvector of a block, and offers the block witnesses that no eigenvalue is lower."""
 
@@ -60,16 +50,6 @@ class Solver(ABC):
     def offer_factor(self, bound: fmpq, tolerance: fmpq, kernel: Objects | None = None) -> bool:
         self.block.offer(LongFactor(bound, recipe(self.plan.tree, self.bits(tolerance, bound)), kernel))
         return self.block.is_at_least(bound)
-
-    def argue_by_gap(self, route: Route, bound: fmpq, tolerance: fmpq) -> bool:
-        """Say whether Lehmann's argument settles the matter, either way."""
-        vector = route.vector(tolerance)
-        if vector is None:
-            return False
-        quotient = self.block.quotient(vector)
-        if quotient <= bound:
-            return True
-        return route.has_gap and (route.offer_subspace(bound, tolerance) or bool(quotient <= bound + tolerance / 2))
 
     @cached_property
     def plan(self) -> Plan:

@@ -114,7 +114,7 @@ class Zoom(Solver):
         return self.block.is_at_least(bound) or super().seems_above(bound, tolerance)
 
     def argue(self, bound: fmpq, tolerance: fmpq) -> None:
-        if self._route and self.argue_by_gap(self._route, bound, tolerance):
+        if self._route and self._route.argue(bound, tolerance):
             return
         # A route that failed may have missed an eigenvalue. Closing in needs no gap, and misses none.
         self._may_route = self._may_route and self._route is None

@@ -3,7 +3,7 @@
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from exactub._core.arrays import Objects, Sparse, as_int, bit_lengths, entries_of, objects, thin_product
+from exactub._core.arrays import Objects, Sparse, as_int, entries_of, objects, ratio_lengths, thin_product
 from exactub._core.numbers import log2
 from exactub._eigen.proof import limbs
 from exactub._eigen.proof.count import Count
@@ -43,10 +43,9 @@ def square_above(pencil: Pencil, share_bits: int, forms: Forms, t: fmpq_mat) -> 
 
 def _trace_above(pencil: Pencil, residual: Objects) -> fmpq:
     """Bound Σ (weights[i]·residual[i, j])²/B[i, i], by the lengths of the numbers alone."""
-    divisors = pencil.b.diagonal
-    # A term is B[i, i]·(residual[i, j]/divisors[i])², and that quotient is under 2^exponent.
-    exponents = bit_lengths(residual).reshape(residual.shape) - bit_lengths(divisors)[:, None] + 1
-    found, counts = np.unique(exponents[residual != 0], return_counts=True)
+    # A term is B[i, i]·(residual[i, j]/b[i, i])², and that quotient is under 2^exponent.
+    exponents = ratio_lengths(residual, pencil.b.diagonal) + 1
+    found, counts = np.unique(exponents, return_counts=True)
     total = sum((fmpq(4) ** e * count for e, count in zip(found.tolist(), counts.tolist(), strict=True)), fmpq(0))
     largest: fmpq = pencil.norms.max()
     return largest * total

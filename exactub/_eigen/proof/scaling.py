@@ -7,7 +7,7 @@ from flint import fmpq
 from scipy.sparse import csr_array
 
 from exactub._core.arrays import Floats, Indices, Objects, bit_lengths, objects
-from exactub._core.numbers import log2
+from exactub._eigen.proof.definite import equilibrate
 from exactub._eigen.proof.pencil import Pencil
 
 UNIT = 2.0**-53  # u: the relative error of one rounding
@@ -21,7 +21,7 @@ def balance(pencil: Pencil) -> tuple[Pencil, Indices]:
     """
     a = pencil.a
     b = pencil.b
-    halves = np.array([log2(norm) // 2 for norm in pencil.norms])
+    halves = equilibrate(b, pencil.weights)
     # Entry (i, j) is divided by 2^(halves[i] + halves[j]). The weight takes a little more, so the integer only grows.
     tops = np.maximum.reduceat(halves[a.columns], a.indptr[:-1])
     a = a.with_data(a.data << tops[a.rows] - halves[a.columns])
