@@ -17,6 +17,7 @@ from exactub._domains.ellipsoid import Ellipsoid
 from exactub._domains.moments import Moments
 from exactub._domains.polytope import DisjointUnion, Polytope
 from exactub._domains.simplex import Simplex
+from exactub._poly.formula import Formula
 from exactub._poly.polynomial import Polynomial
 from exactub._upper.density import Density
 from exactub._upper.result import Bound
@@ -75,6 +76,7 @@ __all__ = [
     "DisjointUnion",
     "Ellipsoid",
     "ExactubError",
+    "Formula",
     "Hierarchy",
     "InputError",
     "LimitError",

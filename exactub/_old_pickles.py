@@ -67,7 +67,7 @@ def _density(space: Any, members: tuple[int, ...], coefficients: tuple[int, ...]
     if kind is PowersOfF:
         family = "pushforward"
     exact = ExactDensity(kind(space.f, space.domain, space.degree, space.factors), members, coefficients)
-    return Density(exact, FAMILIES[family])
+    return Density(exact, FAMILIES[family], space.domain)
 
 
 def _matrices(a: list[list[Any]], b: list[list[Any]], *rest: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The test functions of the paper, with their domains and minima.
+"""Test functions with their domains and minima, and `example_one`, the set with two cusps of the paper's Example 1.
 
 >>> import exactub
 >>> p = exactub.problems.booth
@@ -8,13 +8,18 @@
 
 from exactub._problem.examples import (
     Example,
+    absolute_value,
     booth,
+    branin,
+    example_one,
     get,
+    griewank,
     matyas,
     matyas_b,
     matyas_s,
     motzkin,
     names,
+    rastrigin,
     rosenbrock,
     styblinski_tang,
     three_hump_camel,
@@ -24,13 +29,18 @@ from exactub._problem.examples import (
 
 __all__ = [
     "Example",
+    "absolute_value",
     "booth",
+    "branin",
+    "example_one",
     "get",
+    "griewank",
     "matyas",
     "matyas_b",
     "matyas_s",
     "motzkin",
     "names",
+    "rastrigin",
     "rosenbrock",
     "styblinski_tang",
     "three_hump_camel",

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from flint import fmpq, fmpq_mpoly
@@ -10,12 +10,24 @@ from flint import fmpq, fmpq_mpoly
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.polynomial import Exponents, Polynomial
 
+Means = Callable[[Sequence[Exponents]], list[fmpq]]  # of some monomials
+
+
+@dataclass(frozen=True)
+class Integrand:
+    """A function that is known by the exact means of its products with monomials."""
+
+    means: Means
+
+
+Objective = Polynomial | Integrand
+
 
 class Basis(ABC):
     """Polynomials p_0, p_1, … on a domain. Integrals are means: the measure is scaled to total mass 1."""
 
     @abstractmethod
-    def pencil(self, f: Polynomial) -> Pencil:
+    def pencil(self, f: Objective) -> Pencil:
         """Return A = (mean of f·p_i·p_j) and B = (mean of p_i·p_j), exactly."""
 
     @abstractmethod

@@ -1,6 +1,6 @@
 """The paper's basis: monomials, with the pencil taken from the moments."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,16 +9,14 @@ from operator import add
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
-from exactub._basis.contract import Basis, Monomials
+from exactub._basis.contract import Basis, Integrand, Means, Monomials, Objective
 from exactub._core import limits
-from exactub._core.arrays import Objects, objects
-from exactub._core.numbers import height_bits, to_fmpq
+from exactub._core.arrays import Indices, Objects, objects
+from exactub._core.numbers import to_fmpq
 from exactub._core.progress import report
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import context
 from exactub._poly.polynomial import Exponents, Polynomial, constant
-
-Means = Callable[[Sequence[Exponents]], list[fmpq]]
 
 _ENTRY_BYTES = 150  # beside its digits
 _MOMENT_BYTES = 400  # beside its exponents
@@ -45,6 +43,19 @@ def means_of_products(means: Means, factors: Sequence[Polynomial], exponents: Se
     ]
 
 
+def pair_sums(exponents: Sequence[Exponents]) -> tuple[list[Exponents], Indices]:
+    """Return the distinct sums of two exponents, and the square array of the number of each pair's sum."""
+    size = len(exponents)
+    base = 2 * max(map(max, exponents)) + 1
+    # Read as digits in this base, exponents add like their codes. `firsts` has the first entry with each sum.
+    codes = objects(sum(k * base**i for i, k in enumerate(powers) if k) for powers in exponents)
+    if 2 * codes.max() <= np.iinfo(np.int64).max:
+        codes = codes.astype(np.int64)
+    _, firsts, places = np.unique((codes[:, None] + codes).ravel(), return_index=True, return_inverse=True)
+    sums = [tuple(map(add, exponents[i // size], exponents[i % size])) for i in firsts.tolist()]
+    return sums, places.reshape(size, size)
+
+
 @dataclass(frozen=True)
 class MonomialBasis(Basis):
     monomials: Monomials
@@ -55,31 +66,28 @@ class MonomialBasis(Basis):
     def exponents(self) -> list[Exponents]:
         return self.monomials.up_to(self.r)
 
-    def matrices(self, f: Polynomial) -> tuple[fmpq_mat, fmpq_mat]:
+    def matrices(self, f: Objective) -> tuple[fmpq_mat, fmpq_mat]:
         a, b = self.arrays(f)
         return fmpq_mat(a.tolist()), fmpq_mat(b.tolist())
 
-    def arrays(self, f: Polynomial) -> tuple[Objects, Objects]:
+    def arrays(self, f: Objective) -> tuple[Objects, Objects]:
         """Return A and B. An entry depends only on the sum of two exponents, so each sum is integrated once."""
         r = self.monomials.useful(self.r)
         size = limits.basis_size(self.monomials, r)
         limits.check_dense(self.monomials, size, _ENTRY_BYTES)
         # The last moment is about the longest. Both matrices and their working copies hold numbers like it.
-        bits = self.means([tuple(2 * k for k in self.exponents[-1])])[0].height_bits()
-        limits.check_dense(
-            self.monomials, size, _ENTRY_BYTES + bits + max(map(height_bits, f.terms.values()), default=0)
-        )
+        last = [tuple(2 * k for k in self.exponents[-1])]
+        own = f.means(last) if isinstance(f, Integrand) else list(map(to_fmpq, f.terms.values()))
+        bits = self.means(last)[0].height_bits() + max(map(fmpq.height_bits, own), default=0)
+        limits.check_dense(self.monomials, size, _ENTRY_BYTES + bits)
+        sums, places = pair_sums(self.exponents)
+        if isinstance(f, Integrand):
+            a, b = f.means(sums), self.means(sums)
+        else:
+            a, b = means_of_products(self.means, [f, constant(f.variables, Fraction(1))], sums)
+        return objects(a)[places], objects(b)[places]
 
-        # Read as digits in base 2r + 1, exponents add like their codes. `firsts` has the first entry with each sum.
-        codes = objects(sum(k * (2 * r + 1) ** i for i, k in enumerate(powers) if k) for powers in self.exponents)
-        if 2 * codes.max() <= np.iinfo(np.int64).max:
-            codes = codes.astype(np.int64)
-        _, firsts, places = np.unique((codes[:, None] + codes).ravel(), return_index=True, return_inverse=True)
-        sums = [tuple(map(add, self.exponents[i // size], self.exponents[i % size])) for i in firsts.tolist()]
-        a, b = means_of_products(self.means, [f, constant(f.variables, Fraction(1))], sums)
-        return objects(a)[places].reshape(size, size), objects(b)[places].reshape(size, size)
-
-    def pencil(self, f: Polynomial) -> Pencil:
+    def pencil(self, f: Objective) -> Pencil:
         return Pencil.from_matrices(*self.matrices(f))
 
     def combine(self, coefficients: Mapping[int, fmpq]) -> fmpq_mpoly:

@@ -10,14 +10,14 @@ from flint import fmpq, fmpq_mpoly
 
 from exactub._basis.assemble import Stages, assemble
 from exactub._basis.axis import Axis
-from exactub._basis.contract import Basis
+from exactub._basis.contract import Basis, Integrand, Objective
+from exactub._basis.dense import dense_pencil
 from exactub._basis.grading import Grading, gradings
 from exactub._core.arrays import Objects, objects
 from exactub._core.numbers import to_fmpq, to_matrix
 from exactub._core.progress import report
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import context, substitute
-from exactub._poly.polynomial import Polynomial
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,14 @@ class OrthogonalBasis(Basis):
     r: int
     placement: Affine | None = None
 
-    def pencil(self, f: Polynomial, shared: Stages | None = None) -> Pencil:
+    @property
+    def dimension(self) -> int:
+        """The number of the domain's coordinates."""
+        return len(self.placement.rows if self.placement else self.axes)
+
+    def pencil(self, f: Objective, shared: Stages | None = None) -> Pencil:
+        if isinstance(f, Integrand):
+            return dense_pencil(self, f.means)
         if self.placement:
             f = substitute(f, self.placement.origin, self.placement.rows)
         return assemble(self.axes, self.r, f, shared)
@@ -84,7 +91,7 @@ class OrthogonalBasis(Basis):
         return self._products(monic=True)
 
     def combine(self, coefficients: Mapping[int, fmpq]) -> fmpq_mpoly:
-        ring = context(len(self.placement.rows if self.placement else self.axes))
+        ring = context(self.dimension)
         coordinates = self.placement.inverse(ring.gens()) if self.placement else ring.gens()
         room = ring.constant(1)
         # After an axis, `sums` holds the factor, in the variables so far, of each member of the next level.
@@ -101,6 +108,25 @@ class OrthogonalBasis(Basis):
             sums = merged
             room = axis.remaining(room, x)
         return sums[0]
+
+    def members(self) -> list[fmpq_mpoly]:
+        """Return each member in the domain's own coordinates."""
+        ring = context(self.dimension)
+        coordinates = self.placement.inverse(ring.gens()) if self.placement else ring.gens()
+        rooms = [ring.constant(1)]
+        for axis, x in zip(self.axes, coordinates, strict=True):
+            rooms.append(axis.remaining(rooms[-1], x))
+        products = [ring.constant(1)]
+        for j in reversed(range(len(self.axes))):
+            level = self.levels[j]
+            tails = products
+            products = [ring.constant(0)] * len(level.k)
+            for (a, k), own in _by_family(self.axes[j], level, range(len(level.k))).items():
+                report("expanding the basis", len(self.axes) - 1 - j, len(self.axes))
+                factor = self.axes[j].homogeneous(a, k, coordinates[j], rooms[j])
+                for i in own:
+                    products[i] = factor * tails[level.tails[i]]
+        return [product / norm for product, norm in zip(products, self.norms(), strict=True)]
 
     def expand(self, g: fmpq_mpoly) -> dict[int, fmpq]:
         """Undo `combine`: return the coefficients of a polynomial of degree at most r, as a function on the domain."""

@@ -29,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--maximum", metavar="X", help="the true maximum, with --maximize")
     parser.add_argument("--exponent", metavar="P", help="the p in error = C/r^p, if it is known")
     parser.add_argument("--guarantee", action="store_true", help="draw the theorem's guarantee beside the errors")
+    parser.add_argument("--lipschitz", metavar="M", help="a Lipschitz constant of f for that; a formula needs one")
     parser.add_argument("--of", choices=["bound", "error"], help="what a comparison's cells hold (default: bound)")
     parser.epilog = f"--problem, --family and --measure may repeat, for a table that compares.\n\n{parser.epilog}"
 
@@ -38,11 +39,13 @@ def run(args: argparse.Namespace) -> None:
     is_comparison = len(variants) > 1 or args.of is not None
     if is_comparison and args.guarantee:
         raise InputError("--guarantee is drawn beside one hierarchy; leave it out of a comparison")
+    if args.lipschitz is not None and not args.guarantee:
+        raise InputError("--lipschitz is used only for the guarantee; add --guarantee")
     problems = {label: options.problem(variant) for label, variant in variants.items()}  # all are checked first
     drawing = {}
     if args.guarantee:
         (given,) = problems.values()
-        drawing["guarantee"] = guarantee(given["f"], given["domain"], variables=given["variables"])
+        drawing["guarantee"] = guarantee(given["f"], given["domain"], variables=given["variables"], lipschitz=args.lipschitz)
     if args.of == "error" and any(_optima(variant) == (None, None) for variant in variants.values()):
         raise InputError("--of error needs the true optimum; give --minimum or --maximum")
     with study.arguments(args) as common:

@@ -16,7 +16,7 @@ _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
 _JACOBI = re.compile(r"\s*(?:jacobi)?\s*\(?([^(),]+),([^(),]+)\)?\s*", re.IGNORECASE)
 _DOMAINS = """domains:
   box, simplex, ball, sphere     [0,1]^n, {x >= 0, sum x <= 1}, the unit ball, its surface; n is read from f
-  "[-2,2]x[0,1/3]", "[-1,1]^3"   a box by its sides
+  "[-2,2]x[0,pi/3]", "[-1,1]^3"  a box by its sides
   "temp=[300,400], p=[1,2]"      a box by its variables
   "Ball(2, center=(1,0), radius=1/2)"
   "Polytope([(0,0), (2,0), (1,1), (0,1)])"
@@ -29,7 +29,7 @@ def add_problem(parser: argparse.ArgumentParser, action: str = "store") -> None:
     """`action` is that of the options that a command may let repeat."""
     parser.epilog = f"{_DOMAINS}\n{parser.epilog}"
     source = parser.add_mutually_exclusive_group(required=True)
-    source.add_argument("f", nargs="?", help='the polynomial, such as "x^2 - 0.26*x*y + 1/3"')
+    source.add_argument("f", nargs="?", help='the function, such as "x^2 - 0.26*x*y + 1/3" or "sin(pi*x)"')
     source.add_argument("--file", help="a problem file: TOML, POEMA JSON or text with just f; - is standard input")
     source.add_argument(
         "--problem", action=action, metavar="NAME", help="a test function with its domain: booth, rosenbrock-10, ..."

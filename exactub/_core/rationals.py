@@ -216,6 +216,6 @@ def one_float_warning() -> Iterator[list[str]]:
     if rounded:
         warnings.warn(
             f"the float {rounded[0]} looks rounded, and is taken as exactly that decimal; "
-            "for an exact ratio write Fraction(1, 6) or the text '1/6'",
+            "for an exact number write Fraction(1, 6) or sympy.pi, or text such as '1/6' or 'pi'",
             stacklevel=user_stacklevel(),
         )

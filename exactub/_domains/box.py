@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 from flint import fmpq
 
@@ -16,20 +16,24 @@ from exactub._basis.orthogonal import Affine, OrthogonalBasis
 from exactub._core import limits
 from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError, quote
-from exactub._core.numbers import height_bits, to_fmpq
+from exactub._core.numbers import height_bits, to_fmpq, to_fraction
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
-from exactub._core.rationals import one_float_warning, read_number
+from exactub._core.rationals import one_float_warning
 from exactub._core.sequences import is_sequence, read_list, read_rows
 from exactub._domains.domain import Domain
 from exactub._domains.measure import Mass, Measure, OrthogonalMeasure, Separable, check_moment
 from exactub._domains.points import Extent, literal, read_point
 from exactub._domains.region import Shape
+from exactub._poly.constants import read_constant
+from exactub._poly.formula import Real, interval_of, sign_between
 from exactub._poly.polynomial import Exponents, monomial
 
+Side = tuple[Real, Real]
 _Weights = tuple[tuple[Fraction, Fraction], ...]  # (α, β) for each side
 _LEBESGUE = (Fraction(0), Fraction(0))
 _MEASURES = {"lebesgue": _LEBESGUE, "chebyshev": (Fraction(-1, 2), Fraction(-1, 2))}
+FLOAT_BITS = 80  # to which irrational ends are rounded for work in floats
 _WEIGHT_POWER = 1000  # the exponents of a weight get to about this power in a basis
 
 
@@ -41,7 +45,8 @@ class Box(Domain):
     Parameters
     ----------
     sides : sequence of pairs
-        One pair (lo, hi) for each coordinate. A side with lo = hi pins its variable.
+        One pair (lo, hi) for each coordinate. A side with lo = hi pins its variable. An end may be irrational, such
+        as "2*pi" or `sympy.sqrt(2)`, and is then kept as a `Formula`.
     measure : "lebesgue", "chebyshev", a pair (α, β), or one of these for each side
         A pair stands for the weight (hi − x)^α·(x − lo)^β, with rational α and β above −1; "chebyshev" is
         (−1/2, −1/2). Any measure but Lebesgue's is scaled to total mass 1.
@@ -52,7 +57,7 @@ class Box(Domain):
     Box([(-2, 2), (0, '1/4')])
     """
 
-    sides: Extent
+    sides: tuple[Side, ...]
     _exponents: _Weights
 
     _tag = "box"
@@ -96,7 +101,40 @@ class Box(Domain):
         return {"sides": self.sides, "measure": self._exponents}
 
     def _make_measure(self) -> Measure:
-        return BoxMeasure(self.sides, self._exponents)
+        if not all(map(is_rational, self.sides)):
+            return _IrrationalMeasure(self.sides, self._exponents)
+        return BoxMeasure(near_sides(self, 0), self._exponents)
+
+    @entry_point
+    def contains(self, point: Any) -> bool:
+        """Say, exactly, whether a point is in the set. The boundary belongs to it."""
+        with one_float_warning():
+            x = read_point(point, "the point", self.dimension)
+        return all(min(sign_between(lo, a), sign_between(a, hi)) >= 0 for a, (lo, hi) in zip(x, self.sides, strict=True))
+
+    def _sampled(self) -> Domain:
+        return Box(near_sides(self, FLOAT_BITS), self.measure)
+
+
+def is_rational(side: Side) -> bool:
+    return all(isinstance(end, Fraction) for end in side)
+
+
+def near_sides(box: Box, bits: int, inside: bool = True) -> Extent:
+    """Return the sides with each irrational end moved in, or else out, by under 2^−bits of its side."""
+    return tuple(_near_side(lo, hi, bits, inside) for lo, hi in box.sides)
+
+
+def _near_side(lo: Real, hi: Real, bits: int, inside: bool) -> tuple[Fraction, Fraction]:
+    if isinstance(lo, Fraction) and isinstance(hi, Fraction):
+        return lo, hi
+    working = bits + 4
+    while True:
+        first, last = (x.rounded(working) if x.radius else x for x in (interval_of(end, working) for end in (lo, hi)))
+        if 2 * max(first.radius, last.radius) * 2**bits < last.lo - first.hi:
+            ends = (first.hi, last.lo) if inside else (first.lo, last.hi)
+            return to_fraction(ends[0]), to_fraction(ends[1])
+        working *= 2
 
 
 @public()
@@ -167,6 +205,10 @@ class BoxMeasure(_ProductMeasure):
     def __init__(self, sides: Extent, weights: _Weights | None = None) -> None:
         self._sides = sides
         self._weights = weights or (_LEBESGUE,) * len(sides)
+        self.uniform = set(self._weights) == {_LEBESGUE}
+
+    def marginal(self, axes: Sequence[int]) -> Measure:
+        return BoxMeasure(tuple(self._sides[j] for j in axes), tuple(self._weights[j] for j in axes))
 
     @cached_property
     def support(self) -> Shape:
@@ -178,7 +220,7 @@ class BoxMeasure(_ProductMeasure):
 
     @property
     def mass(self) -> Mass:
-        if set(self._weights) != {_LEBESGUE}:
+        if not self.uniform:
             return Mass(fmpq(1))
         return Mass(math.prod((to_fmpq(hi - lo) for lo, hi in self._sides if lo < hi), start=fmpq(1)))
 
@@ -194,6 +236,28 @@ class BoxMeasure(_ProductMeasure):
     def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
         lines = [_LineMeans(*side, *weight) for side, weight in zip(self._sides, self._weights, strict=True)]
         return [math.prod((lines[i][k] for i, k in enumerate(powers) if k), start=fmpq(1)) for powers in exponents]
+
+
+class _IrrationalMeasure(Measure):
+    """That of a box with irrational ends. Whatever can work with one moves the box first; all else is refused."""
+
+    def __init__(self, sides: Sequence[Side], weights: _Weights) -> None:
+        self._sides = sides
+        self._weights = weights
+
+    @property
+    def monomials(self) -> Monomials:
+        return Monomials([0 if lo == hi else None for lo, hi in self._sides])
+
+    @property
+    def symmetric(self) -> bool:
+        return len(set(self._sides)) == 1 and len(set(self._weights)) == 1
+
+    def _refuse(self, *_: Any) -> NoReturn:
+        raise InputError("this needs a box whose ends are rational; put close fractions or decimals in their place")
+
+    means = _refuse
+    mass = support = tiles = property(_refuse)  # type: ignore[assignment]
 
 
 class _LineMeans(dict[int, fmpq]):
@@ -232,6 +296,9 @@ class _CornerMeasure(_ProductMeasure):
     def support(self) -> Shape:
         return Shape.box(self._sides, hollow=True)
 
+    def marginal(self, axes: Sequence[int]) -> Measure:
+        return _CornerMeasure(tuple(self._sides[j] for j in axes))
+
     @property
     def symmetric(self) -> bool:
         return True
@@ -247,13 +314,16 @@ class _CornerMeasure(_ProductMeasure):
         return [fmpq(0) if any(k % 2 for k in powers) else fmpq(1) for powers in exponents]
 
 
-def _read_side(pair: Any, i: int) -> tuple[Fraction, Fraction]:
+def _read_side(pair: Any, i: int) -> Side:
     expected = f"side {i} of the box must be a pair (lo, hi), as in [(-1, 1)]"
     ends = read_list(pair, expected)
     if len(ends) != 2 or isinstance(pair, range):  # range(0, 2) holds 0 and 1
         raise InputError(f"{expected}, not {quote(pair)}")
-    lo, hi = (read_number(end, f"each end of side {i} of the box") for end in ends)
-    if lo > hi:
+    lo, hi = (read_constant(end, f"each end of side {i} of the box") for end in ends)
+    order = sign_between(lo, hi)
+    if order == 0 and not is_rational((lo, hi)):
+        raise InputError(f"side {i} of the box is the one irrational point {lo}; put that in place of its variable in f")
+    if order < 0:
         raise InputError(f"side {i} of the box, {quote(pair)}, is empty; put the lower end first")
     return lo, hi
 

@@ -27,7 +27,7 @@ class Domain(Pickled, ABC):
     @property
     @abstractmethod
     def _arguments(self) -> dict[str, Any]:
-        """The stored fields, which are keywords of the constructor: ints, Fractions, domains, and tuples of them."""
+        """The stored fields, which are keywords of the constructor: ints, reals, domains, and tuples of them."""
 
     @abstractmethod
     def _make_measure(self) -> Measure: ...
@@ -56,8 +56,13 @@ class Domain(Pickled, ABC):
     def _sampler(self) -> Any:
         from exactub._domains.sampling.mixture import Mixture  # checking a certificate needs none of it
 
-        region_of(self)
-        return Mixture.plain(self._measure)
+        domain = self._sampled()
+        region_of(domain)
+        return Mixture.plain(domain._measure)
+
+    def _sampled(self) -> "Domain":
+        """Return the domain itself, or a rational one inside it that floats cannot tell from it."""
+        return self
 
     def _set(self, **fields: Any) -> None:
         """Fill in the fields of the frozen value, in its constructor."""

@@ -14,6 +14,7 @@ from exactub._domains.domain import Domain, region_of
 from exactub._domains.points import Row
 from exactub._domains.simplex import Simplex, placement, standard_vertices
 from exactub._poly.algebra import rescale, substitute
+from exactub._poly.formula import real_in_sympy
 from exactub._poly.polynomial import Polynomial
 
 _WIDTH_DIMENSION = 14  # the width of a simplex is sought among all the ways to split its vertices
@@ -28,15 +29,15 @@ class Geometry(NamedTuple):
 
 
 def geometry_of(domain: Domain) -> Geometry:
-    from sympy import Rational, sqrt
+    from sympy import Min, Rational, sqrt
 
     if isinstance(domain, Ball):
         radius = sqrt(to_sympy(domain.radius_squared))
         return Geometry(4 * radius**2, 2 * radius, radius, Rational(1, 2), central=True)
-    if isinstance(domain, Box) and domain.measure == "lebesgue" and all(lo < hi for lo, hi in domain.sides):
-        lengths = [to_sympy(hi - lo) for lo, hi in domain.sides]
+    if isinstance(domain, Box) and domain.measure == "lebesgue" and all(lo != hi for lo, hi in domain.sides):
+        lengths = [real_in_sympy(hi) - real_in_sympy(lo) for lo, hi in domain.sides]
         diameter = sum(x**2 for x in lengths)
-        width = min(lengths)
+        width = Min(*lengths)
         radius = width / 2
     elif isinstance(domain, Simplex):
         diameter, width, radius = _simplex_sizes(domain)

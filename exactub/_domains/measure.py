@@ -64,6 +64,7 @@ class Measure(ABC):
 
     assumed = False  # whether the moments are the user's word, and may belong to no measure
     whole = False  # whether every coordinate takes only whole values
+    uniform = False  # whether it is Lebesgue's on boxes and polytopes, so that a part of one has rational moments too
 
     @property
     @abstractmethod
@@ -95,6 +96,10 @@ class Measure(ABC):
 
     @property
     def separable(self) -> Separable | None:
+        return None
+
+    def marginal(self, axes: Sequence[int]) -> "Measure | None":
+        """Return the measure of these coordinates, if all the coordinates are independent."""
         return None
 
     def mean_of(self, poly: fmpq_mpoly) -> fmpq:

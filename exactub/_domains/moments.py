@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,16 @@ from flint import fmpq
 
 from exactub._basis.contract import Monomials
 from exactub._core.arguments import read_dimension
-from exactub._core.errors import ExactubError, InputError, quote
+from exactub._core.errors import ExactubError, InputError, quote, shortened
+from exactub._core.foreign import is_a
 from exactub._core.numbers import to_fmpq
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
-from exactub._core.rationals import is_float, is_irrational, read_number
+from exactub._core.rationals import is_float
 from exactub._domains.domain import Domain
 from exactub._domains.measure import Mass, Measure, Tile
+from exactub._poly.constants import read_constant
+from exactub._poly.formula import Formula, Real, sign_between
 from exactub._poly.polynomial import Exponents, monomial
 
 _QUOTED = 120  # characters of the function's own error
@@ -25,9 +29,10 @@ _QUOTED = 120  # characters of the function's own error
 @public()
 @dataclass(frozen=True, init=False, repr=False)
 class Moments(Domain):
-    """A measure in n variables, given by `function(exponents)`, which returns each moment as a rational.
+    """A measure in n variables, given by `function(exponents)`, which returns each moment exactly.
 
-    The results are proved for these numbers. That they are the moments of the set you mean is up to you.
+    A moment is a rational, or a formula such as `1 - sympy.pi/4`. The results are proved for these numbers. That they
+    are the moments of the set you mean is up to you.
 
     Examples
     --------
@@ -47,7 +52,7 @@ class Moments(Domain):
         if not callable(function):
             raise InputError(f"the moments must be given by a function of a tuple of exponents, not {quote(function)}")
         self._set(_n=read_dimension(n), function=function)
-        if self._measure.mass.rational <= 0:
+        if sign_between(Fraction(0), real_moment(self, monomial(self._n))) <= 0:
             raise InputError("these moments belong to no measure: the one with all exponents 0 must be positive")
 
     @property
@@ -93,22 +98,44 @@ class _GivenMeasure(Measure):
         return [self._moment(powers) / mass for powers in exponents]
 
     def _moment(self, powers: Exponents) -> fmpq:
-        try:
-            moment = self._function(powers)
-        except ExactubError:
-            raise
-        except Exception as error:
-            raise InputError(
-                f"the function of the moments raised {quote(error, _QUOTED)} at {powers}; "
-                "it must take one tuple of exponents, and give a moment for each"
-            ) from error
-        # The matrices are so ill-conditioned that rounded moments give a bound that is false for the set that is meant.
-        if is_irrational(moment) or (is_float(moment) and not _is_plainly_whole(moment)):
-            raise InputError(
-                f"the moment {powers} must be an exact rational, not {quote(moment)}; return a Fraction or text "
-                "such as '1/3', and divide out any common factor such as pi"
+        moment = _read_moment(self._function, powers)
+        if isinstance(moment, Formula):
+            raise IrrationalMoment(
+                f"this needs rational moments, and the moment {powers} is {shortened(str(moment))}; "
+                "divide out any common factor such as pi"
             )
-        return to_fmpq(read_number(moment, f"the moment {powers}"))
+        return to_fmpq(moment)
+
+
+class IrrationalMoment(InputError):
+    """A moment is found to be irrational only when it is asked for. Whatever can work with one catches this."""
+
+
+def real_moment(domain: Domain, powers: Exponents) -> Real:
+    """Return a moment of a domain whose measure is `assumed`."""
+    if not isinstance(domain, Moments):
+        raise TypeError("only given moments may be irrational")
+    return _read_moment(domain.function, powers)
+
+
+def _read_moment(function: Callable[[Exponents], Any], powers: Exponents) -> Real:
+    try:
+        moment = function(powers)
+    except ExactubError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"the function of the moments raised {quote(error, _QUOTED)} at {powers}; "
+            "it must take one tuple of exponents, and give a moment for each"
+        ) from error
+    # The matrices are so ill-conditioned that rounded moments give a bound that is false for the set that is meant.
+    parts = moment.atoms() if is_a(moment, "sympy.Expr") else [moment]
+    if any(is_float(part) and not _is_plainly_whole(part) for part in parts):
+        raise InputError(
+            f"the moment {powers} must be exact, not {quote(moment)}; return a Fraction, text such as '1/3', "
+            "or a SymPy number without floats"
+        )
+    return read_constant(moment, f"the moment {powers}")
 
 
 def _is_plainly_whole(number: Any) -> bool:

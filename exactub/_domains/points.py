@@ -15,6 +15,7 @@ from exactub._core.numbers import to_fmpq, to_text
 from exactub._core.progress import report
 from exactub._core.rationals import one_float_warning, read_number
 from exactub._core.sequences import read_list, read_rows
+from exactub._poly.formula import Formula, Real
 
 Point = tuple[Fraction, ...]
 Matrix = tuple[Point, ...]
@@ -64,12 +65,14 @@ def _read_row(row: Any, what: str, n: int, known: dict[float, Fraction]) -> Poin
     return tuple(map(known.__getitem__, values))
 
 
-def literal(value: Fraction | Sequence[Any]) -> str:
+def literal(value: Real | Sequence[Any]) -> str:
     """Write a number, or nested tuples of numbers, as Python that a domain's constructor reads back exactly."""
     if isinstance(value, Fraction):
         return to_text(value) if value.denominator == 1 else repr(to_text(value))
+    if isinstance(value, Formula):
+        return repr(str(value))
     items = ", ".join(map(literal, value))
-    if not isinstance(value[0], Fraction):
+    if not isinstance(value[0], Fraction | Formula):
         return f"[{items}]"
     return f"({items},)" if len(value) == 1 else f"({items})"
 

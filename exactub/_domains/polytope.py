@@ -74,10 +74,12 @@ class Polytope(Domain):
         return {"vertices": self.vertices}
 
     def _make_measure(self) -> Measure:
-        return _PolytopeMeasure(self.vertices)
+        return PolytopeMeasure(self.vertices)
 
 
-class _PolytopeMeasure(Measure):
+class PolytopeMeasure(Measure):
+    uniform = True
+
     def __init__(self, vertices: Vertices) -> None:
         self._vertices = vertices
         self._n = len(vertices[0])
@@ -158,6 +160,8 @@ class DisjointUnion(Domain):
 
 
 class _UnionMeasure(Measure):
+    uniform = True
+
     def __init__(self, parts: Sequence[Domain]) -> None:
         self._parts = parts
 
@@ -200,6 +204,8 @@ def _read_parts(value: Any) -> list[Box | Simplex | Polytope]:
         raise InputError("the union is empty; give it at least one part")
     for i, part in enumerate(parts, 1):
         is_plain_box = isinstance(part, Box) and part.measure == "lebesgue"
+        if is_plain_box:
+            region_of(part)  # refuses irrational ends
         if not is_plain_box and not isinstance(part, Simplex | Polytope):
             raise InputError(f"part {i} must be a Box, Simplex or Polytope with Lebesgue measure, not {quote(part)}")
         if part.dimension != parts[0].dimension or _is_flat(part):

@@ -1,4 +1,4 @@
-"""Domains as stored data: a tag, and the arguments of the constructor with rationals as text."""
+"""Domains as stored data: a tag, and the arguments of the constructor with rationals as text and irrationals as formulas."""
 
 import operator
 from collections.abc import Callable
@@ -15,9 +15,10 @@ from exactub._domains.ball import Ball, Sphere
 from exactub._domains.box import BinaryCube, Box
 from exactub._domains.domain import Domain
 from exactub._domains.ellipsoid import Ellipsoid
-from exactub._domains.moments import Moments
+from exactub._domains.moments import Moments, real_moment
 from exactub._domains.polytope import DisjointUnion, Polytope
 from exactub._domains.simplex import Simplex
+from exactub._poly.formula import Formula, Real, restore_real, write_function
 
 # The domains that their arguments describe in full, by their tags.
 KINDS: dict[str, Callable[..., Domain]] = {
@@ -33,15 +34,22 @@ def write_domain(domain: Domain, degree: int) -> dict[str, Any]:
             return {"type": value._tag} | {key: write(argument) for key, argument in value._arguments.items()}
         if isinstance(value, tuple):
             return [write(item) for item in value]
+        if isinstance(value, Formula):
+            return write_function(value)
         return to_text(value) if isinstance(value, Fraction) else value
 
     record: dict[str, Any] = write(domain)
     measure = domain._measure
     if measure.assumed:
         limits.basis_size(measure.monomials, degree)
-        mass = measure.mass.rational
-        record["moments"] = [str(mean * mass) for mean in measure.means(measure.monomials.up_to(degree))]
+        record["moments"] = [write(real_moment(domain, powers)) for powers in measure.monomials.up_to(degree)]
     return record
+
+
+def holds_formulas(record: dict[str, Any]) -> bool:
+    """Say whether the record of a domain has an irrational number in it."""
+    numbers = [*record.get("moments", ()), *(end for side in record.get("sides", ()) for end in side)]
+    return any(isinstance(number, dict) for number in numbers)
 
 
 def tagged_by_class(domain: Domain, record: dict[str, Any]) -> dict[str, Any]:
@@ -62,13 +70,19 @@ def restore_domain(record: dict[str, Any]) -> Domain:
     arguments = {key: value for key, value in record.items() if key != "type"}
     if "parts" in arguments:
         arguments["parts"] = list(map(restore_domain, arguments["parts"]))
+    if holds_formulas(record):
+        arguments["sides"] = [list(map(_restore_number, side)) for side in arguments["sides"]]
     return KINDS[tag](**arguments)
 
 
-def _restore_moments(n: int, texts: list[str]) -> Moments:
+def _restore_number(record: Any) -> Real:
+    return restore_real(record) if isinstance(record, dict) else from_text(record)
+
+
+def _restore_moments(n: int, texts: list[Any]) -> Moments:
     monomials = Monomials([None] * n)
     degree = next(r for r in range(len(texts) + 1) if monomials.count(r) >= len(texts))
     if not isinstance(texts, list) or monomials.count(degree) != len(texts):
         raise ValueError("the moments are not a list of all those up to some degree")
-    table = dict(zip(monomials.up_to(degree), map(from_text, texts), strict=True))
+    table = dict(zip(monomials.up_to(degree), map(_restore_number, texts), strict=True))
     return Moments(n, partial(operator.getitem, table))

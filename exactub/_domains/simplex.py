@@ -89,6 +89,8 @@ class Simplex(Domain):
 class SimplexMeasure(OrthogonalMeasure):
     """Lebesgue's measure on a simplex. As a tile of a polytope it may be flat, with no `mass` or `monomials`."""
 
+    uniform = True
+
     def __init__(self, vertices: Vertices) -> None:
         self._vertices = vertices
         self._n = len(vertices[0])

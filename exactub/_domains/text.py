@@ -2,7 +2,7 @@
 
     domain = name | sides | Class "(" arguments ")"
     sides  = side { ("x" | ",") side }
-    side   = [ variable "=" ] "[" number "," number "]" [ "^" count ]
+    side   = [ variable "=" ] "[" formula "," formula "]" [ "^" count ]
 
 The third form is what `repr` gives for a domain, with or without the quotes around fractions.
 """
@@ -30,6 +30,10 @@ _END = ""
 def parse_domain(text: str) -> Any:
     """Return what `bound` takes as a domain: a name, a list or dict of sides, or a `Domain`."""
     return _DomainParser(text).domain()
+
+
+def _is_in_a_formula(token: str) -> bool:
+    return token.isidentifier() or token == "√"
 
 
 class _DomainParser:
@@ -89,6 +93,8 @@ class _DomainParser:
 
     def value(self, depth: int) -> Any:
         limits.check(depth, limits.NESTING, "the domain nests brackets {} deep", "remove some")
+        if depth and (formula := self.formula()):
+            return formula
         token = self.token
         if self.take(*_CLOSING):
             return self.sequence(_CLOSING[token], depth)
@@ -97,12 +103,30 @@ class _DomainParser:
             return self.call(token, self.items(")", depth))
         if len(token) > 1 and token[0] in "'\"":
             return self.stack.pop()[1:-1]
-        if token.isidentifier():  # the name of a measure, whose quotes the shell has taken
+        if token.isidentifier():  # pi, or the name of a measure whose quotes the shell has taken
             return self.stack.pop()
         if not re.match(r"[+-]?\.?[0-9]", token):
             self.fail("a number")
         number = read_number(self.stack.pop(), "each number in the domain")
         return int(number) if number.denominator == 1 else token
+
+    def formula(self) -> str:
+        """Take the next item if it is a formula such as -pi/2 or (1+sqrt(5))/2. Whoever gets it reads it."""
+        item = []
+        depth = 0
+        for token in reversed(self.stack):
+            depth += (token in _CLOSING) - (token in _CLOSING.values())
+            if token == "," and depth > 0:
+                return ""
+            if token in (_END, ",") or depth < 0:
+                break
+            item.append(token)
+        if self.at_call() or self.token == "[" or len(item) < 2 or not any(map(_is_in_a_formula, item)):
+            return ""
+        if self.token == "(" and ")" not in item[:-1]:  # a list of one
+            return ""
+        del self.stack[-len(item) :]
+        return " ".join(item)
 
     def sequence(self, closing: str, depth: int) -> list[Any]:
         items = self.items(closing, depth)

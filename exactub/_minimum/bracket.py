@@ -15,14 +15,14 @@ from exactub._poly.polynomial import Polynomial, Terms, from_terms, used_axes
 
 
 class Bracket:
-    """Runs the search over the `cells`. Then `lower` ≤ min f ≤ `value`, which is f at `point`."""
+    """Runs the search over the `cells`. Then `lower` ≤ min f ≤ `value`, which is f at `point`; `work` is left."""
 
     def __init__(self, f: Polynomial, cells: Sequence[Cell], point: Point, tol: Fraction, work: int) -> None:
         self.point = point
         self.value = f(point)
         self._f = f
         self._tol = tol
-        self._work = work
+        self.work = work
         lowers = []
         for i, cell in enumerate(cells):
             share = Fraction(1, len(cells) - i)  # of the work that is left
@@ -58,8 +58,8 @@ class Bracket:
         def padded(t: Point) -> Fraction:
             return offer(tuple(t[used.index(j)] if j in used else Fraction(0) for j in range(len(p.variables))))
 
-        lower, done = lower_bound(from_terms(numbered(len(used)), terms), upper, tol, int(self._work * share), padded)
-        self._work -= done
+        lower, done = lower_bound(from_terms(numbered(len(used)), terms), upper, tol, int(self.work * share), padded)
+        self.work -= done
         return lower
 
     def _box(self, shape: Shape, share: Fraction) -> Fraction:

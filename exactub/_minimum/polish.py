@@ -5,62 +5,49 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from exactub._core.arrays import Floats
 from exactub._core.numbers import floats
 from exactub._domains.points import Point
 from exactub._domains.region import Shape
 from exactub._domains.scaled import ScaledShape
-from exactub._poly.algebra import rescale
-from exactub._poly.polynomial import Polynomial, monomial
+from exactub._minimum.surfaces import NOISE, Line, real_parts_of_roots, surface_of
+from exactub._poly.formula import Function
 
 BETWEEN = (Fraction(21, 100), Fraction(1, 2), Fraction(83, 100))  # where a ridge between two points is sought
 
 # In the coordinates and units of a `Landscape`.
-_NOISE = 1e-14  # of a value
+_WALL = 1e9  # the value outside the shape, for a solver that knows no constraints
 _INFEASIBLE = 1e-7  # a constraint that is broken by more
 _OUTSIDE = 1 + 1e-9
 _SAME_PLACE = 1e-4
 _ELSEWHERE = 0.01  # a longer move has left the local minimiser
 
 _TURNS = 20
+_CREEPING_VARIABLES = 6
 _DENOMINATORS = (100, 10**4, 10**6, 10**9)  # of the fractions that are tried, for a side of length 1 or more
 _NEAR = 1000  # such a fraction must be within the half-width over this
 
 
 class Landscape:
-    """f on one shape, in coordinates u in which the shape spans [−1, 1] and the coefficients add up to 1 in size."""
+    """f on one shape, in the coordinates and units of its `Surface`. `exact_value` is f at a point, or just above."""
 
-    def __init__(self, f: Polynomial, shape: Shape) -> None:
-        self.f = f
+    def __init__(self, f: Function, shape: Shape, exact_value: Callable[[Point], Fraction]) -> None:
         self.shape = shape
         self.scaled = ScaledShape(shape)
+        self._exact_value = exact_value
         self._middle = floats(self.scaled.middle)
         self._half = floats(self.scaled.half)
-        n = len(f.variables)
-        terms = rescale(f, self.scaled.middle, self.scaled.half).terms
-        self._constant = terms.pop(monomial(n), Fraction(0))
-        self.scale = sum(map(abs, terms.values()), Fraction(0))
-        self._powers = np.array(list(terms), dtype=int).reshape(-1, n)
-        self._coefficients = floats([c / self.scale for c in terms.values()])
-        # The terms of the gradient: one for each term of f and each variable in it.
-        rows, self._axes = np.nonzero(self._powers)
-        self._lowered = self._powers[rows] - np.eye(n, dtype=int)[self._axes]
-        self._slopes = self._coefficients[rows] * self._powers[rows, self._axes]
+        self._surface = surface_of(f, self.scaled)
+        self.scale = self._surface.scale
+        self.value = self._surface.value
 
     def coordinates(self, x: Floats) -> Floats:
         return (x - self._middle) / self._half
 
-    def value(self, u: Floats) -> float:
-        return float(np.prod(u**self._powers, axis=1) @ self._coefficients)
-
     def height(self, u: Floats) -> Fraction:
         """Return about f itself, to compare points of different shapes."""
-        return self._constant + self.scale * Fraction(self.value(u))
-
-    def _gradient(self, u: Floats) -> Floats:
-        return np.bincount(self._axes, np.prod(u**self._lowered, axis=1) * self._slopes, len(u)).astype(float)
+        return self._surface.constant + self.scale * Fraction(self.value(u))
 
     def descend(self, u: Floats) -> Iterator[Floats]:
         """Take turns at a local solver and at exact minimisation along each coordinate, until neither gains.
@@ -80,7 +67,7 @@ class Landscape:
         yield u
 
     def _is_settled(self, u: Floats) -> bool:
-        return self.value(self.solve_locally(u)) + _NOISE > self.value(u)
+        return self.value(self.solve_locally(u)) + NOISE > self.value(u)
 
     def solve_locally(self, u: Floats) -> Floats:
         from scipy.optimize import minimize  # slow to load, and nothing else needs it
@@ -97,14 +84,30 @@ class Landscape:
             found = minimize(
                 self.value,
                 u,
-                jac=self._gradient,
+                jac=self._surface.gradient,
                 method="SLSQP" if constraints else "L-BFGS-B",
                 bounds=np.column_stack([-scaled.reach, scaled.reach]),
                 constraints=constraints,
                 options=options,
             ).x
         is_good = np.isfinite(found).all() and self._is_feasible(found) and self.value(found) <= self.value(u)
-        return np.array(found if is_good else u)
+        found = np.array(found if is_good else u)
+        if self._surface.has_kinks and len(u) <= _CREEPING_VARIABLES and not scaled.errors(u).size:
+            return self._creep(found)
+        return found
+
+    def _creep(self, u: Floats) -> Floats:
+        """A solver that follows slopes stops at a kink, and Nelder and Mead's goes on along it."""
+        from scipy.optimize import minimize
+
+        def value(v: Floats) -> float:
+            is_inside = (abs(v) <= self.scaled.reach).all() and (self.scaled.slack(v) >= 0).all()
+            return self.value(v) if is_inside else _WALL
+
+        simplex = u - np.vstack([0 * u, np.diag(np.copysign(_ELSEWHERE, u) * self.scaled.reach)])
+        options = {"initial_simplex": simplex, "xatol": NOISE, "fatol": NOISE}
+        found = minimize(value, u, method="Nelder-Mead", options=options).x
+        return np.array(found if value(found) < self.value(u) - NOISE else u)
 
     def _is_feasible(self, u: Floats) -> bool:
         return bool((self.scaled.slack(u) > -_INFEASIBLE).all() and (abs(self.scaled.errors(u)) < _INFEASIBLE).all())
@@ -112,27 +115,25 @@ class Landscape:
     def _move_along(self, u: Floats, j: int) -> bool:
         """Move u to the lowest point on its line along axis j, and say whether that gained anything."""
         is_axis = np.arange(len(u)) == j
-        weights = np.prod(np.where(is_axis, 1, u) ** self._powers, axis=1) * self._coefficients
-        line = np.bincount(self._powers[:, j], weights, 2).astype(float)
+        line = self._surface.line(u, j)
         places = self._places_along(u, j, line)
-        for place in places[np.argsort(polynomial.polyval(places, line))]:
-            if polynomial.polyval(place, line) > polynomial.polyval(u[j], line) - _NOISE:
+        for place in places[np.argsort(line.at(places))]:
+            if line.at(place) > line.at(u[j]) - NOISE:
                 break
             if self._is_feasible(np.where(is_axis, place, u)):
                 u[j] = place
                 return True
         return False
 
-    def _places_along(self, u: Floats, j: int, line: Floats) -> Floats:
-        """Return the values of coordinate j at which f, with these coefficients on the line, may be least."""
+    def _places_along(self, u: Floats, j: int, line: Line) -> Floats:
+        """Return the values of coordinate j at which f may be least."""
         scaled = self.scaled
         if self.shape.hollow or scaled.flats[:, j + 1].any():
             return np.array([-u[j]])
         # Each constraint is at most quadratic on the line, so three values give it, and its roots the ends.
         low, middle, high = scaled.slack(np.where(np.arange(len(u)) == j, np.array([[-1.0], [0.0], [1.0]]), u))
         constraints = np.column_stack([middle, (high - low) / 2, (high + low) / 2 - middle])
-        curves = [line[1:] * np.arange(1, len(line)), *constraints]
-        roots = [polynomial.polyroots(polynomial.polytrim(c, _NOISE * abs(c).max())).real for c in curves]
+        roots = [line.dips(), *map(real_parts_of_roots, constraints)]
         return np.asarray(np.clip(np.concatenate([*roots, [-1, 1]]), -scaled.reach[j], scaled.reach[j]))
 
     def seems_same(self, x: Point, y: Point) -> bool:
@@ -140,7 +141,7 @@ class Landscape:
         u, v = self.coordinates(floats([x, y]))
         if abs(u - v).max() < _SAME_PLACE:
             return True
-        ceiling = max(self.value(u), self.value(v)) + _NOISE
+        ceiling = max(self.value(u), self.value(v)) + NOISE
         between = (u + float(share) * (v - u) for share in BETWEEN)
         return all(abs(w).max() <= _OUTSIDE and self._is_feasible(w) and self.value(w) <= ceiling for w in between)
 
@@ -155,7 +156,7 @@ class Landscape:
             if all(abs(a - b) < h / _NEAR for a, b, h in zip(point, x, halves, strict=True)):
                 tries.append(point)
         points = map(self.shape.snap, dict.fromkeys(tries))
-        return min(((point, self.f(point)) for point in points), key=lambda end: end[1])
+        return min(((point, self._exact_value(point)) for point in points), key=lambda end: end[1])
 
 
 def _jacobian(fun: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:

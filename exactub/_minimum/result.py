@@ -26,12 +26,12 @@ class Minimum(Pickled):
     point : tuple of Fraction
         The best point found. It is exactly in the domain.
     value : Fraction
-        f at that point, exactly.
+        f at that point: exactly, or if it is irrational, rounded up to 40 digits or more.
     others : tuple of (point, value)
         The other distinct local minimisers that were found, best first.
     minimizers : tuple of points
         `point`, and those of the others whose values tie with it: they differ by less than f changes when the
-        twelfth digit of a coordinate does.
+        twelfth digit of a coordinate does; or for a formula, by less than 10^−12 of its size.
     bound : Bound
         The bound of order r, whose density gave the starts.
     lower : Fraction or None

@@ -2,7 +2,7 @@
 domain, so where they cannot tell, f is examined exactly and nearby.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from exactub._domains.points import Point
 from exactub._domains.region import Shape, towards
 from exactub._minimum.polish import BETWEEN, Landscape
 from exactub._poly.algebra import to_mpoly
+from exactub._poly.formula import Function
 from exactub._poly.polynomial import Polynomial
 
 _FLOAT_RESOLUTION = 10**12  # values closer than the size of f over this may be the same to a search in floats
@@ -33,8 +34,9 @@ class End(NamedTuple):
 
 
 class Judge:
-    def __init__(self, f: Polynomial, landscapes: Sequence[Landscape]) -> None:
-        self._poly = to_mpoly(f)
+    def __init__(self, f: Function, landscapes: Sequence[Landscape], value: Callable[[Point], Fraction]) -> None:
+        self._f = f
+        self._value = value
         self._landscapes = landscapes
         self._blur = max(landscape.scale for landscape in landscapes) / _FLOAT_RESOLUTION
         self._noises: dict[End, Fraction] = {}
@@ -43,12 +45,14 @@ class Judge:
         """Return one end for each local minimiser, best first."""
         kept = self._merge(ends)
         close = [end for end in kept if end.value - kept[0].value <= self._blur]
-        if all(self.is_tie(end, kept[0]) for end in close):
+        if not isinstance(self._f, Polynomial) or all(self.is_tie(end, kept[0]) for end in close):
             return kept
         return self._merge([*map(self._sharpen, close), *kept[len(close) :]])
 
     def is_tie(self, end: End, best: End) -> bool:
         excess = end.value - best.value
+        if not isinstance(self._f, Polynomial):  # its minimisers are only as sharp as floats make them
+            return excess <= self._blur
         return excess == 0 or (excess <= self._blur and excess <= self._noise(end) + self._noise(best))
 
     def _merge(self, ends: Sequence[End]) -> list[End]:
@@ -70,9 +74,6 @@ class Judge:
         ridge = max(map(self._value, between)) - end.value
         return ridge <= 0 or ridge <= self._noise(end)
 
-    def _value(self, point: Point) -> Fraction:
-        return to_fraction(self._poly(*map(to_fmpq, point)))
-
     def _nudges(self, point: Point, shape: Shape) -> list[Fraction]:
         size = max(map(abs, point))
         return [_NUDGE * min(size, hi - lo) for lo, hi in shape.extent]
@@ -88,6 +89,12 @@ class Judge:
                 )
             self._noises[end] = total
         return self._noises[end]
+
+    @cached_property
+    def _poly(self) -> fmpq_mpoly:
+        if not isinstance(self._f, Polynomial):
+            raise TypeError("only a polynomial has exact derivatives")
+        return to_mpoly(self._f)
 
     @cached_property
     def _slopes(self) -> list[fmpq_mpoly]:

@@ -8,7 +8,6 @@ from functools import cache
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from exactub._core import limits
-from exactub._core.errors import InputError
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.progress import announce
 from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms
@@ -140,14 +139,9 @@ class Expanded:
         self._check(degree, pairs, max(norm, denominator).bit_length(), pairs, other)
         return Expanded(self.poly * other.poly, degree, norm, denominator)
 
-    def power(self, exponent: Fraction | None, where: object) -> "Expanded":
-        """Raise to a power. `exponent` is None if it holds a variable; `where` places it, for a message."""
+    def power(self, k: int) -> "Expanded":
+        """Raise to a power k ≥ 0."""
         number = self.number
-        if exponent is None or exponent.denominator != 1 or (exponent < 0 and number is None):
-            raise InputError(f"the exponent {where} must be a whole number, 0 or more, as f must be a polynomial")
-        k = int(exponent)
-        if k < 0:
-            return self.reciprocal(where).power(-exponent, where)
         if number is not None and number in (0, 1, -1):  # only the parity of a large k matters
             return Expanded.constant(self.poly.context(), number ** min(k, 2 + k % 2))
         millibits = math.ceil(1000 * math.log2(int(max(self.norm, self.denominator))))  # k may be past any float
@@ -156,14 +150,6 @@ class Expanded:
         terms = math.comb(len(self.poly) + k - 1, k) if self.degree else 1
         self._check(k * self.degree, terms, bits, terms * len(self.poly))
         return Expanded(self.poly**k, k * self.degree, self.norm**k, self.denominator**k)
-
-    def reciprocal(self, where: object) -> "Expanded":
-        number = self.number
-        if number is None:
-            raise InputError(f"f divides by a variable {where}, and must be a polynomial; divide by numbers only")
-        if not number:
-            raise InputError(f"f divides by zero {where}")
-        return Expanded.constant(self.poly.context(), 1 / number)
 
     def _check(self, degree: int, terms: int, bits: int, products: int, other: "Expanded | None" = None) -> None:
         if degree <= limits.DEGREE and bits <= _SURELY_SMALL_BITS and terms <= _SURELY_SMALL_TERMS:
@@ -182,7 +168,7 @@ class Expanded:
 def compose(f: Polynomial, images: Sequence[Expanded]) -> Polynomial:
     """Return f with a polynomial in place of each variable."""
     ring = images[0].poly.context()
-    power = cache(lambda j, k: images[j].power(Fraction(k), ""))
+    power = cache(lambda j, k: images[j].power(k))
     terms = (
         math.prod((power(j, k) for j, k in enumerate(powers) if k), start=Expanded.constant(ring, c))
         for powers, c in (f.terms or {(): Fraction(0)}).items()

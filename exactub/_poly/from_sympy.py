@@ -1,16 +1,19 @@
-"""SymPy's polynomials to ours. SymPy's own `Poly` would guess at floats, and expand without limit."""
+"""SymPy's expressions to ours. SymPy's own `Poly` would guess at floats, and expand without limit."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+from flint import fmpq_mpoly_ctx
 
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
 from exactub._core.foreign import is_a
 from exactub._core.rationals import read_number
 from exactub._core.sequences import describe
-from exactub._poly.algebra import Expanded, as_objective, context
-from exactub._poly.polynomial import Polynomial
+from exactub._poly import derived, tree
+from exactub._poly.algebra import Expanded, context
+from exactub._poly.formula import Function, function_of
+from exactub._poly.tree import Node
 
 SYMBOLS = ("sympy.Symbol", "sympy.Indexed")
 _RING_ELEMENTS = ("sympy.polys.rings.PolyElement", "sympy.polys.fields.FracElement")
@@ -20,14 +23,14 @@ def is_sympy(f: Any) -> bool:
     return is_a(f, "sympy.Basic", *_RING_ELEMENTS)
 
 
-def from_sympy(f: Any, whole: bool) -> tuple[Polynomial, bool]:
-    """Return the polynomial, and whether f gave the order of all its variables.
+def from_sympy(f: Any, whole: bool) -> tuple[Function, bool]:
+    """Return the function, and whether f gave the order of all its variables.
 
     Only if the coordinates are `whole` may a symbol be declared an integer.
     """
     generators, expression = _split(f)
     if not is_a(expression, "sympy.Expr") or expression.is_Matrix:
-        raise InputError(f"f must be one polynomial expression, not {describe(expression)}")
+        raise InputError(f"f must be one expression, not {describe(expression)}")
     declared = [x for x in generators if is_a(x, *SYMBOLS)]
     symbols = list(dict.fromkeys([*declared, *_symbols(expression)]))
     if is_a(f, "sympy.Lambda") and len(symbols) > len(declared):
@@ -38,7 +41,8 @@ def from_sympy(f: Any, whole: bool) -> tuple[Polynomial, bool]:
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"f holds two different SymPy symbols named {twice!r}; make both with the same assumptions")
-    result = as_objective(names, _expand(expression, symbols))
+    ring = context(len(symbols))
+    result = function_of(names, expand(expression, dict(zip(symbols, Expanded.variables(ring), strict=True)), ring))
     return result, bool(declared) and len(declared) == len(symbols)
 
 
@@ -70,27 +74,50 @@ def _check_assumptions(symbol: Any, whole: bool) -> None:
         )
 
 
-def _expand(expression: Any, symbols: Sequence[Any]) -> Expanded:
-    ring = context(len(symbols))
-    variables = dict(zip(symbols, Expanded.variables(ring), strict=True))
+def expand_constant(number: Any) -> Node:
+    _symbols(number)
+    return expand(number, {}, context(0))
 
-    def expand(node: Any) -> Expanded:
-        if node in variables:
-            return variables[node]
+
+def expand(expression: Any, variables: Mapping[Any, Node], ring: fmpq_mpoly_ctx) -> Node:
+    """Return the expression as a tree, given the node that each symbol stands for."""
+    one = Expanded.constant(ring, 1)
+    made = dict(variables)  # SymPy's expressions may share parts, to any depth
+
+    def make(node: Any) -> Node:
         if node.is_Add:
-            return Expanded.total(map(expand, node.args))
+            return tree.total(map(convert, node.args))
         if node.is_Mul:
-            return math.prod(map(expand, node.args[1:]), start=expand(node.args[0]))
-        if node.is_Pow and (not node.is_number or node.exp.is_Integer):
-            base = expand(node.base)
-            k = expand(node.exp).number
-            is_natural = k is not None and k >= 0 and k.denominator == 1
-            return base.power(k, "" if is_natural else f"in {quote(node)}")  # printing a node takes long
-        if node.is_number:
+            return tree.product(*map(convert, node.args))
+        if node.is_Pow:
+            return tree.power(convert(node.base), convert(node.exp))
+        name = _own_name(node)
+        if name == "pi":
+            return derived.pi(one)
+        if name == "exp1":
+            return derived.euler(one)
+        if name == "goldenratio":
+            return convert(node.rewrite("sqrt"))
+        if derived.is_function(name) and (len(node.args) == 1 or name in ("max", "min")):
+            return derived.call(name, list(map(convert, node.args)))
+        if node.is_Number or name in ("imaginaryunit", "complexinfinity"):
             return Expanded.constant(ring, read_number(node, "a coefficient of f"))
-        raise InputError(f"{quote(node)} is not a polynomial, and f must be one; use + - * / ** only")
+        raise InputError(f"exactub cannot read {quote(node)}; a formula may use pi, + - * / **, {derived.SUPPORTED}")
 
-    return expand(expression)
+    def convert(node: Any) -> Node:
+        if node.is_Float:  # floats of different precisions may be equal, and print differently
+            return make(node)
+        if node not in made:
+            made[node] = make(node)
+        return made[node]
+
+    return convert(expression)
+
+
+def _own_name(node: Any) -> str:
+    """Return the name of the class, if it is SymPy's own. A user's Function("sin") is not the sine."""
+    kind = type(node)
+    return kind.__name__.lower() if str(kind.__module__).startswith("sympy.") else ""
 
 
 def symbol_name(symbol: Any) -> str:

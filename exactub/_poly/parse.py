@@ -1,11 +1,12 @@
-"""Text to polynomial. The text is parsed by the grammar below, and never executed.
+"""Text to function. The text is parsed by the grammar below, and never executed.
 
     text    = [ name [ "(" names ")" ] "=" ] sum
     sum     = product { ("+" | "-") product }
     product = signed { ("*" | "/") signed | power }
     signed  = { "+" | "-" } power
     power   = atom [ "^" signed ]
-    atom    = number | name | "(" sum [ "over" sum ] ")" | "frac" atom atom
+    atom    = number | name | constant | "(" sum [ "over" sum ] ")" | "frac" atom atom | call
+    call    = function [ "^" atom ] ( "(" sum { "," sum } ")" | atom )
 
 Whatever could be read in two ways is an error that names both.
 """
@@ -14,30 +15,41 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from exactub._core import limits
-from exactub._core.errors import InputError
+from exactub._core.errors import InputError, quote
 from exactub._core.rationals import read_decimal
-from exactub._poly.algebra import Expanded, as_objective, context
-from exactub._poly.polynomial import Polynomial
-from exactub._poly.source import CLOSING, Source
-from exactub._poly.tokens import Token
+from exactub._poly import derived, tree
+from exactub._poly.algebra import Expanded, context
+from exactub._poly.formula import Function, function_of
+from exactub._poly.source import EULER, Source
+from exactub._poly.tokens import CLOSING, Token
+from exactub._poly.tree import Node
 
 _BREAK = re.compile(r"[\n\r\v\f\x85\u2028\u2029&]|\\\\")
+_AFTER_A_TERM = ("+", "-", ",", "", r"\over", *CLOSING.values())
 
 
-def parse(text: str, declared: Sequence[str] = ()) -> tuple[Polynomial, bool]:
-    """Return the polynomial in all names that the text holds, and whether a head such as f(y, x) = gave their order.
+def parse(text: str, declared: Sequence[str] = ()) -> tuple[Function, bool]:
+    """Return the function of all names that the text holds, and whether a head such as f(y, x) = gave their order.
 
     The `declared` names are variables, however they look.
     """
     source = Source(text, declared)
     if len(source.tokens) == 1:
         raise InputError("f is empty; give a polynomial such as 'x^2 - x*y'")
-    result = _PolynomialParser(source).whole()
+    result = _Parser(source).whole()
     names = [source.spellings.get(name, name) for name in source.names]
-    return as_objective(names, result), source.ordered
+    return function_of(names, result), source.ordered
 
 
-class _PolynomialParser:
+def parse_constant(text: str) -> Node:
+    """Return a formula that has no variables. So e is Euler's number in it."""
+    source = Source(text, (), is_constant=True)
+    if source.names or len(source.tokens) == 1:
+        raise InputError(f"{quote(source.names[0] if source.names else text)} is no number")
+    return _Parser(source).whole()
+
+
+class _Parser:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.tokens = source.tokens
@@ -46,7 +58,7 @@ class _PolynomialParser:
         self.ring = context(len(source.names))
         self.variables = dict(zip(source.names, Expanded.variables(self.ring), strict=True))
 
-    def whole(self) -> Expanded:
+    def whole(self) -> Node:
         result = self.sum()
         if self.tokens[self.next].kind != "end":
             self.source.unexpected(self.tokens[self.next])
@@ -59,30 +71,30 @@ class _PolynomialParser:
         self.next += 1
         return token
 
-    def sum(self) -> Expanded:
-        def terms() -> Iterator[Expanded]:
+    def sum(self) -> Node:
+        def terms() -> Iterator[Node]:
             yield self.product()
             while self.tokens[self.next].text in ("+", "-"):
                 yield self.product()
 
-        return Expanded.total(terms())
+        return tree.total(terms())
 
-    def product(self) -> Expanded:
-        result = self.signed()
+    def product(self) -> Node:
+        factors = [self.signed()]
         divided = False
         while True:
             token = self.tokens[self.next]
-            if token.kind == "name" or token.text in (*CLOSING, r"\frac"):
+            if token.kind in ("name", "function", "constant") or token.text in (*CLOSING, r"\frac"):
                 self.check_unwritten_product(divided)
-                result = result * self.signed()
+                factors.append(self.signed())
             elif self.take("*"):
-                result = result * self.signed()
+                factors.append(self.signed())
                 divided = False
             elif self.take("/"):
-                result = result * self.signed().reciprocal(self.source.place(token))
+                factors.append(tree.reciprocal(self.signed(), self.source.place(token)))
                 divided = True
             else:
-                return result
+                return tree.product(*factors)
 
     def check_unwritten_product(self, divided: bool) -> None:
         before, token = self.tokens[self.next - 1 : self.next + 1]
@@ -94,27 +106,37 @@ class _PolynomialParser:
         if token.text == r"\frac" and before.kind == "number" and self.tokens[self.next - 2].text != "^":
             self.source.fail(token, "may form a mixed number or a product; write + or * before it")
 
-    def signed(self) -> Expanded:
+    def signed(self) -> Node:
         negative = False
         while sign := self.take("+", "-"):
             if sign.text == "-":
                 negative = not negative
+        first = self.tokens[self.next]
         result = self.atom()
         if sign := self.take("^"):
             # The tokens of a raised number, as in x², all have the same place.
             if self.next > 2 and self.tokens[self.next - 2].start == self.tokens[self.next - 3].start:
                 self.source.fail(sign, "follows a raised number; use brackets to say which power is taken first")
-            result = result.power(self.nested(self.signed).number, self.source.place(sign))
-        return -result if negative else result
+            exponent = self.nested(self.signed)
+            self.check_power(first, exponent)
+            result = tree.power(result, exponent, self.source.place(sign))
+        return tree.negative(result) if negative else result
 
-    def nested(self, rule: Callable[[], Expanded]) -> Expanded:
+    def check_power(self, base: Token, exponent: Node) -> None:
+        k = tree.whole_of(exponent)
+        if k is not None and k >= 0:
+            return
+        if base.kind == "name" and base.text in ("e", "E") and base.text not in self.source.spellings:
+            self.source.fail(base, "may be a variable or Euler's number; write exp(...), or give variables=")
+
+    def nested(self, rule: Callable[[], Node]) -> Node:
         self.depth += 1
         limits.check(self.depth, limits.NESTING, "f nests brackets or powers {} deep", "multiply some out")
         result = rule()
         self.depth -= 1
         return result
 
-    def atom(self) -> Expanded:
+    def atom(self) -> Node:
         token = self.tokens[self.next]
         self.next += 1
         if token.kind == "number":
@@ -122,22 +144,82 @@ class _PolynomialParser:
             return Expanded.constant(self.ring, read_decimal(token.text))
         if token.kind == "name":
             return self.variables[token.text]
+        if token.kind == "constant":
+            constant = derived.euler if token.text == EULER else derived.pi
+            return constant(Expanded.constant(self.ring, 1))
+        if token.kind == "function":
+            return self.call(token)
         if token.text == r"\frac":
-            return self.nested(self.atom) * self.nested(self.atom).reciprocal(self.source.place(token))
+            top = self.nested(self.atom)
+            return tree.product(top, tree.reciprocal(self.nested(self.atom), self.source.place(token)))
         if token.text in CLOSING:
-            return self.bracket(token)
+            result = self.inside()
+            self.close(token)
+            return result
         if token.kind == "end":
             self.source.fail(self.tokens[-2], "ends f; a number, a variable or a bracket must follow it")
         if token.kind == "sign":
             self.source.fail(token, "stands where a number, a variable or '(' must")
         self.source.unexpected(token)
 
-    def bracket(self, opening: Token) -> Expanded:
+    def inside(self) -> Node:
         result = self.nested(self.sum)
         if sign := self.take(r"\over"):
-            result = result * self.nested(self.sum).reciprocal(self.source.place(sign))
+            result = tree.product(result, tree.reciprocal(self.nested(self.sum), self.source.place(sign)))
+        return result
+
+    def close(self, opening: Token) -> None:
         if self.tokens[self.next].kind == "end":
             self.source.fail(opening, f"is never closed; add the {CLOSING[opening.text]!r}")
         if not self.take(CLOSING[opening.text]):
             self.source.unexpected(self.tokens[self.next])
-        return result
+
+    def call(self, function: Token) -> Node:
+        exponent = 1
+        if self.take("^"):
+            exponent = 0 if self.take("-") else tree.whole_of(self.nested(self.atom)) or 0
+            if exponent < 1:
+                self.source.fail(function, "may be inverted or divided by; write a name such as asin, or 1/sin(x)")
+        opening = self.take(*CLOSING)
+        arguments = self.arguments(function, opening) if opening else [self.bare_argument(function)]
+        if function.text in ("max", "min") and len(arguments) == 1:
+            self.source.fail(function, "needs two arguments or more, as in max(x, y); before f, leave it out")
+        if function.text not in ("max", "min") and len(arguments) > 1:
+            self.source.fail(function, "takes one argument; write decimals with a point, and log(x)/log(b) for a base")
+        result = derived.call(function.text, arguments)
+        return tree.power(result, tree.rational(result, exponent))
+
+    def arguments(self, function: Token, opening: Token) -> list[Node]:
+        first = self.tokens[self.next]
+        if opening.text == "{" and first.text == "(" and self.source.is_all_of_a_group(self.next):
+            self.next += 1  # LaTeX's braces around brackets, as in \max{(x, y)}
+            arguments = self.arguments(function, first)
+            self.close(opening)
+            return arguments
+        arguments = [self.inside()]
+        while self.take(","):
+            self.source.check_comma(self.next - 1)
+            arguments.append(self.inside())
+        self.close(opening)
+        is_unseen = self.source.text[opening.start] == "{" and not _is_root(function)
+        if is_unseen and self.tokens[self.next].text == "^":
+            self.source.fail(self.tokens[self.next], "may raise the function or its argument; use round brackets")
+        return arguments
+
+    def bare_argument(self, function: Token) -> Node:
+        """Read the x of sin x, if nothing that follows could belong to it."""
+        first = self.tokens[self.next]
+        argument = self.nested(self.atom)
+        following = self.tokens[self.next]
+        if following.text == "*":
+            is_clear = _is_root(function) or self.tokens[self.next + 1].kind == "function"
+        else:
+            is_clear = following.text in _AFTER_A_TERM or (following.kind == "function" and following.text != "abs")
+        is_one_digit_of_many = _is_root(function) and first.kind == "number" and len(first.text) > 1
+        if not is_clear or (is_one_digit_of_many and self.source.text[function.start] == "\\"):
+            self.source.fail(function, "has no brackets to show where its argument ends; add them, as in sin(2*x)")
+        return argument
+
+
+def _is_root(function: Token) -> bool:
+    return function.text == "sqrt" or function.text.startswith("root")

@@ -28,6 +28,16 @@ def read_exponents(value: Any, what: str) -> Exponents:
     return tuple(read_integer(k, f"each of {what}", 0) for k in items)
 
 
+def read_coordinates(point: Sequence[Any], names: Sequence[str]) -> list[Fraction]:
+    """Read the arguments of a call: one sequence, or one number for each variable."""
+    if len(point) == 1 and is_sequence(point[0]):
+        point = read_list(point[0], "a point must be a sequence of numbers")
+    if len(point) != len(names):
+        raise InputError(f"give one number for each of {', '.join(names)}, not {len(point)}")
+    with one_float_warning():
+        return [read_number(x, "a coordinate") for x in point]
+
+
 def monomial(n: int, *axes: int) -> Exponents:
     """Return the exponents of the product of these variables, out of n. Without any, it is the constant 1."""
     powers = [0] * n
@@ -69,12 +79,7 @@ class Polynomial(Pickled):
 
     def __call__(self, *point: Any) -> Fraction:
         """Return the exact value at a point, given as one sequence or as one number for each variable."""
-        if len(point) == 1 and is_sequence(point[0]):
-            point = tuple(read_list(point[0], "a point must be a sequence of numbers"))
-        if len(point) != len(self.variables):
-            raise InputError(f"give one number for each of {', '.join(self.variables)}, not {len(point)}")
-        with one_float_warning():
-            at = [read_number(x, "a coordinate") for x in point]
+        at = read_coordinates(point, self.variables)
         bits = self.degree * max(map(height_bits, at), default=0)
         limits.check(limits.digits_in(bits), _VALUE_DIGITS, "the value has up to {} digits", "round the point")
         return sum((c * math.prod(map(pow, at, powers)) for powers, c in self._items), Fraction(0))

@@ -1,7 +1,8 @@
-"""Every form in which users give f, to one polynomial whose variables are the coordinates in order."""
+"""Every form in which users give f, to one function whose variables are the coordinates in order."""
 
 import inspect
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,15 @@ from exactub._core.errors import InputError
 from exactub._core.foreign import is_mathematical, type_name
 from exactub._core.rationals import is_number, read_number
 from exactub._core.sequences import describe
+from exactub._poly import tree
 from exactub._poly.algebra import check_size, check_variables
+from exactub._poly.constants import read_constant
+from exactub._poly.formula import Formula, Function, constant_node, function_of, node_of
 from exactub._poly.from_series import from_series, is_series
 from exactub._poly.from_sympy import from_sympy, is_sympy
 from exactub._poly.names import check_names, listed, numbered
 from exactub._poly.parse import parse
-from exactub._poly.polynomial import Polynomial, Terms, from_terms, read_exponents
+from exactub._poly.polynomial import Exponents, Polynomial, Terms, from_terms, read_exponents
 from exactub._poly.trace import parameters, trace
 from exactub._poly.variables import Coordinates, arrange, infer
 
@@ -24,7 +28,7 @@ _FORMS = "text such as 'x^2 - x*y', a SymPy expression, a dict {exponents: coeff
 _WITH_DIMENSION = "a domain with its dimension, such as Ball(3)"
 
 
-def read_polynomial(f: Any, coordinates: Coordinates) -> Polynomial:
+def read_function(f: Any, coordinates: Coordinates) -> Function:
     result, ordered = _convert(f, coordinates)
     check_names(result.variables, "the variables of f")
     if coordinates.names:
@@ -39,20 +43,21 @@ def read_polynomial(f: Any, coordinates: Coordinates) -> Polynomial:
             f"there are {len(names)} variables ({listed(names)}), but the domain has dimension "
             f"{coordinates.dimension}; make them agree"
         )
-    check_size(len(names), result.degree, len(result.terms), 0, "f")
+    if isinstance(result, Polynomial):
+        check_size(len(names), result.degree, len(result.terms), 0, "f")
     return arrange(result, names)
 
 
-def _convert(f: Any, coordinates: Coordinates) -> tuple[Polynomial, bool]:
+def _convert(f: Any, coordinates: Coordinates) -> tuple[Function, bool]:
     """Return f in its own variables, and whether their order is that of the coordinates."""
-    if isinstance(f, Polynomial):
+    if isinstance(f, Polynomial | Formula):
         return f, True
     if isinstance(f, str):
         return parse(f, coordinates.names or ())
     if is_sympy(f):
         return from_sympy(f, coordinates.whole)
     if is_number(f):
-        return from_terms((), {(): read_number(f, "f")}), False
+        return function_of((), constant_node(read_constant(f, "f"), 0)), False
     if is_series(f):
         return from_series(f, _only_name(f.symbol, coordinates)), True
     if isinstance(f, fmpz_poly | fmpq_poly):
@@ -88,24 +93,40 @@ def _is_function(f: Any) -> bool:
     return callable(f) and not is_mathematical(f) and not isinstance(f, Mapping)
 
 
-def _from_dict(f: Mapping[Any, Any], coordinates: Coordinates) -> Polynomial:
+def _from_dict(f: Mapping[Any, Any], coordinates: Coordinates) -> Function:
     check_size(0, 0, len(f), 0, "f")
     terms: Terms = {}
+    irrational: list[tuple[Exponents, Formula]] = []
     for key, value in f.items():
         powers = read_exponents(key, "the exponents in a key of f")
-        terms[powers] = terms.get(powers, 0) + read_number(value, "a coefficient of f")
+        terms.setdefault(powers, Fraction(0))
+        c = read_constant(value, "a coefficient of f")
+        if isinstance(c, Formula):
+            irrational.append((powers, c))
+        else:
+            terms[powers] += c
     lengths = sorted({len(powers) for powers in terms})
-    if lengths in ([], [0]):
-        return from_terms((), terms)
+    names = _names_for(lengths, coordinates) if any(lengths) else ()
+    rational = from_terms(names, terms)
+    if not irrational:
+        return rational
+    check_size(len(names), max(map(sum, terms)), len(terms), 0, "f")
+    monomials = (node_of(from_terms(names, {powers: Fraction(1)})) for powers, _ in irrational)
+    rest = map(tree.product, monomials, (constant_node(c, len(names)) for _, c in irrational))
+    return function_of(names, tree.total([node_of(rational), *rest]))
+
+
+def _names_for(lengths: list[int], coordinates: Coordinates) -> tuple[str, ...]:
+    """Return the variables of a dict whose keys have these lengths."""
     n = coordinates.count or lengths[-1]
     for length in lengths:
         if length != n:
             raise InputError(f"a key of f has {length} exponents, and each must have {n}: one for each variable")
     check_variables(n)
-    return from_terms(coordinates.names or numbered(n), terms)
+    return coordinates.names or numbered(n)
 
 
-def _from_function(f: Callable[..., Any], coordinates: Coordinates) -> Polynomial:
+def _from_function(f: Callable[..., Any], coordinates: Coordinates) -> Function:
     own = parameters(f)
     n = coordinates.count
     if own is None:

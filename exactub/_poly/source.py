@@ -8,19 +8,24 @@ from typing import NamedTuple, NoReturn
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
 from exactub._core.progress import report
+from exactub._poly.bars import without_bars
+from exactub._poly.derived import SUPPORTED
 from exactub._poly.names import appearance, canonical, foreign_letter
-from exactub._poly.tokens import Token, tokens
+from exactub._poly.spelling import function_named
+from exactub._poly.tokens import BAR, CLOSING, LEFT_BAR, RESERVED, RIGHT_BAR, Token, tokens
 
-CLOSING = {"(": ")", "[": "]", "{": "}"}
+EULER = r"\mathrm{e}"
 _CLOSERS = frozenset(CLOSING.values())
 _INDEX_DEPTH = 1  # the brackets of x(1) are no nesting
 _BATCH = 2**14
 _TOKEN_BYTES = 250
-_CONSTANTS = re.compile("pi|Pi|PI|π|inf|Inf|oo|nan|NaN")
-_FUNCTIONS = re.compile("(a|arc)?(sin|cos|tan|cot)h?|exp|ln|log(2|10)?|sqrt|abs|sign|min|max|sum", re.IGNORECASE)
+_PI = ("pi", "Pi", "PI", "π")
+_NOT_FINITE = ("inf", "Inf", "oo", "nan", "NaN")
+_FUNCTIONS = re.compile(RESERVED)
 _WORDS = re.compile(
     "(mini|maxi)(mi[sz]e|mum)|sup|arg(min|max)|find|solve|return|subject|where|for|if|else|and|or|mod", re.IGNORECASE
 )
+_UPRIGHT_E = re.compile(r"\\(mathrm|text)\s*\{\s*e\s*\}|ℯ")
 _USUAL = re.compile("[xyz][0-9]*")
 _VARIANT = re.compile(r"\\var|[ϕϑϵϱϖϰ]")  # the second forms of Greek letters
 _FORTRAN_EXPONENT = re.compile("[dD][-+]?[0-9]")
@@ -60,7 +65,7 @@ class Source:
         The user's own spelling of each declared name.
     """
 
-    def __init__(self, text: str, declared: Sequence[str]) -> None:
+    def __init__(self, text: str, declared: Sequence[str], is_constant: bool = False) -> None:
         self.text = text
         self.tokens = _within_limits(tokens(text, declared), len(text))
         self._head = self._take_head()
@@ -69,6 +74,9 @@ class Source:
         # The names that stand somewhere without a bracket right after them.
         self._bare = {a.text for a, b in pairwise(self.tokens) if a.kind == "name" and not _is_call(a, b)}
         self._join_indices()
+        self._is_constant = is_constant
+        self._is_closed = bool(declared) or self.ordered  # so that any other name is no variable
+        self._mark_functions()
         for token in self.tokens:
             if token.kind == "other" and token.text.startswith("\\"):
                 self.unexpected(token)
@@ -120,6 +128,35 @@ class Source:
         self._bare.add(name)
         return Token("name", name, base.start, closing.stop)
 
+    def _mark_functions(self) -> None:
+        """Give functions and constants their own kinds, and turn bars into calls."""
+        for i, token in enumerate(self.tokens):
+            is_free = token.kind == "name" and token.text not in self.spellings
+            if not is_free and token.kind != "other":
+                continue
+            if token.text in _PI:
+                self.tokens[i] = token._replace(kind="constant")
+            elif self._is_euler(token, self.tokens[i + 1]):
+                self.tokens[i] = token._replace(kind="constant", text=EULER)
+            elif name := self._function(token):
+                self.tokens[i] = token._replace(kind="function", text=name)
+        if any(token.text in (BAR, LEFT_BAR, RIGHT_BAR) for token in self.tokens):
+            self.tokens = without_bars(self.tokens, self.fail)
+
+    def _is_euler(self, token: Token, following: Token) -> bool:
+        if token.text not in ("e", "E"):
+            return token.kind == "other" and bool(_UPRIGHT_E.fullmatch(token.text))
+        return self._is_constant or (self._is_closed and following.text == "^")
+
+    def _function(self, token: Token) -> str | None:
+        """A name such as sec is a variable if it stands anywhere without its bracket."""
+        if token.text in self._bare and not _FUNCTIONS.fullmatch(token.text):
+            return None
+        name = function_named(token.text)
+        if name == "acot":
+            self.fail(token, "has two meanings for a negative argument; write atan(1/x) or pi/2 - atan(x)")
+        return name
+
     def _check_name(self, token: Token) -> None:
         name = token.text
         if name in self.spellings:
@@ -127,9 +164,15 @@ class Source:
         if name.strip("_") != name:
             self.fail(token, "is not understood; write a subscript right after its letter, and as a number: x_1^2")
         if self._is_function(token):
-            self.fail(token, "is a function, and f must be a polynomial; for a product, write * before the bracket")
-        if _CONSTANTS.fullmatch(name) or "π" in name:
-            self.fail(token, "is not rational; put a close fraction or decimal in its place")
+            self.fail(
+                token,
+                f"is a function that exactub does not know, or lacks its brackets; f may use {SUPPORTED}, "
+                "as in sin(x). For a product, write * before the bracket",
+            )
+        if name in _NOT_FINITE:
+            self.fail(token, "is no finite number; put one in its place")
+        if "π" in name:
+            self.fail(token, "may be one name or a product; write * beside π, or list the name in variables=")
         if self.ordered:
             self.fail(token, f"is not among the arguments {', '.join(self._head)}; add it to them")
         parts = re.findall(r"\D[0-9]*", name)
@@ -137,10 +180,10 @@ class Source:
             self.fail(token, f"may be one name or a product; write {'*'.join(parts)}, or list the name in variables=")
 
     def _is_function(self, token: Token) -> bool:
-        if re.match(rf"({_FUNCTIONS.pattern})\[|sqrt[0-9]", self.text[token.start : token.stop], re.IGNORECASE):
+        if re.match(rf"{RESERVED}\[|sqrt[0-9]", self.text[token.start : token.stop], re.IGNORECASE):
             return True
         name = token.text
-        applied = re.fullmatch(f"({_FUNCTIONS.pattern})(?P<argument>.*)", name, re.IGNORECASE)
+        applied = re.fullmatch(f"{RESERVED}(?P<argument>.*)", name)
         if applied and (not applied["argument"] or self._is_known(applied["argument"])):
             return True
         return name not in self._bare and not _USUAL.fullmatch(name)
@@ -215,6 +258,34 @@ class Source:
         is_tight = bool(match[2]) or (is_signed and rest[1].start == name.stop + 1)
         return "." in number.text and is_tight
 
+    def check_comma(self, position: int) -> None:
+        """Refuse the comma at this position, between arguments, if it may be a decimal one: max(x, 0,5)."""
+        before, comma, after = self.tokens[position - 1 : position + 2]
+        is_tight = before.stop == comma.start and comma.stop == after.start
+        if is_tight and before.text.isdigit() and after.text.isdigit() and self._has_other_comma(position):
+            self.fail(comma, "may be a decimal comma; write a decimal with a point, or put a space after the comma")
+
+    def _has_other_comma(self, position: int) -> bool:
+        for direction, outward in ((1, _CLOSERS), (-1, CLOSING)):
+            depth = 0
+            for token in self.tokens[position + direction :: direction]:
+                if token.text in _CLOSERS or token.text in CLOSING:
+                    depth += -1 if token.text in outward else 1
+                if depth < 0:
+                    break
+                if depth == 0 and token.text == ",":
+                    return True
+        return False
+
+    def is_all_of_a_group(self, position: int) -> bool:
+        """Say whether a "}" comes right after the bracket that opens at this position closes."""
+        depth = 0
+        for i in range(position, len(self.tokens) - 1):
+            depth += (self.tokens[i].text in CLOSING) - (self.tokens[i].text in _CLOSERS)
+            if not depth:
+                return self.tokens[i + 1].text == "}"
+        return False
+
     def unexpected(self, token: Token) -> NoReturn:
         if token.text in _CLOSERS:
             self.fail(token, "closes no bracket of its kind; remove it, or add the opening one")
@@ -222,7 +293,7 @@ class Source:
             self.fail(token, "cannot stand in f; write a decimal with a point, as 0.26, and no mark between thousands")
         if token.kind == "number":
             self.fail(token, "follows no operator; write * before it for a product, or ^ for a power")
-        self.fail(token, "is not understood; f may hold numbers such as 0.26, variables, + - * / ^ and brackets")
+        self.fail(token, "is not understood; f may hold numbers, pi, variables, + - * / ^, brackets, " + SUPPORTED)
 
     def fail(self, token: Token, problem: str) -> NoReturn:
         raise InputError(f"{quote(self.text[token.start : token.stop])} {self.place(token)} {problem}")

@@ -8,6 +8,13 @@ from typing import NamedTuple
 from exactub._core.rationals import DECIMAL
 from exactub._poly.names import LOWERED, canonical, greek
 
+CLOSING = {"(": ")", "[": "]", "{": "}"}
+BAR = "|"
+LEFT_BAR = r"\lvert"
+RIGHT_BAR = r"\rvert"
+# These names are never variables, unless they are declared.
+RESERVED = "(?i:(a|arc)?(sin|cos|tan|cot)h?|exp|ln|log(2|10)?|sqrt|abs|sign|min|max|sum)"
+
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _DIGITS = str.maketrans(_RAISED + LOWERED, "0123456789+-0123456789")
 _SIGNS = {
@@ -20,6 +27,7 @@ _SIGNS = {
     "=": [":=", r"\coloneqq"],
     r"\frac": [r"\frac", r"\dfrac", r"\tfrac"],
     r"\over": [r"\over"],
+    BAR: ["|", "∣", r"\vert"],
 }
 _MEANINGS = {spelling: sign for sign, spellings in _SIGNS.items() for spelling in spellings}
 _MEANINGS |= {sign: sign for sign in "+-*/^()[]{}=,;@"}
@@ -28,15 +36,19 @@ _WORD = rf"[^\W{_RAISED}{LOWERED}]"
 _INDEX = rf"_\{{\s*[0-9]+\s*\}}|\[\s*[0-9]+\s*\]|[{LOWERED}]+"
 _TOKEN = re.compile(
     rf"""
-      (?P<blank>[\s\u200b\u2060\ufeff\x1a$&]+ | \\[][(),;:!\s\\]
+      (?P<left>\\left\s*(?:\||\\vert(?![a-zA-Z]))|\\lvert(?![a-zA-Z]))
+    | (?P<right>\\right\s*(?:\||\\vert(?![a-zA-Z]))|\\rvert(?![a-zA-Z]))
+    | (?P<blank>[\s\u200b\u2060\ufeff\x1a$&]+ | \\[][(),;:!\s\\]
         | \\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-zA-Z])
         | \.\.\.(?=[ \t]*\r?\n) | \#[^\n]*)
     | (?P<number>{DECIMAL})
     | (?P<raised>[{_RAISED}]+)
     | (?P<halves>\\[dt]?frac\s*[0-9]\s*[0-9])
     | (?P<sign>\*\*|\.[*/^]|:=|\\[{{}}])
+    | (?P<upright>\\(?:operatorname|mathrm|text)\s*\{{\s*[a-zA-Z]+\s*\}})
     | (?P<command>\\[a-zA-Z]+)(?P<below>_[0-9]+|{_INDEX})?
-    | (?P<name>{_LETTER}_[0-9]+(?!_) | (?:{_LETTER}|_){_WORD}*?(?:{_INDEX}) | (?:{_LETTER}|_){_WORD}*)
+    | (?P<name>{RESERVED}(?=\[) | {_LETTER}_[0-9]+(?!_)
+        | (?:{_LETTER}|_){_WORD}*?(?:{_INDEX}) | (?:{_LETTER}|_){_WORD}*)
     | (?P<other>.)
     """,
     re.VERBOSE,
@@ -44,7 +56,7 @@ _TOKEN = re.compile(
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "name", "sign", "other" or "end"
+    kind: str  # "number", "name", "sign", "other" or "end"; and from `Source`, "function" or "constant"
     text: str  # in one spelling
     start: int
     stop: int
@@ -74,6 +86,8 @@ def _read(match: re.Match[str]) -> Iterator[Token]:
         return
     if kind == "number":
         yield Token("number", word, *span)
+    elif kind in ("left", "right"):
+        yield Token("sign", LEFT_BAR if kind == "left" else RIGHT_BAR, *span)
     elif word in _MEANINGS:
         yield Token("sign", _MEANINGS[word], *span)
     elif kind == "label" or (kind == "name" and _is_word(word)):

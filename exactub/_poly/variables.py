@@ -8,9 +8,11 @@ from typing import Any
 from exactub._core.errors import InputError
 from exactub._core.foreign import is_a
 from exactub._core.sequences import read_list
+from exactub._poly.formula import Formula, Function, function_of, node_of
 from exactub._poly.from_sympy import SYMBOLS, symbol_name
 from exactub._poly.names import check_names, foreign_letter, listed, numbered
-from exactub._poly.polynomial import Polynomial, from_terms
+from exactub._poly.polynomial import from_terms
+from exactub._poly.tree import moved
 
 _XYZ = ("x", "y", "z")
 _REMEDY = "list them in order with variables="
@@ -48,7 +50,7 @@ def read_names(value: Any, what: str) -> tuple[str, ...]:
     return tuple(map(str.__str__, names))
 
 
-def arrange(f: Polynomial, names: Sequence[str]) -> Polynomial:
+def arrange(f: Function, names: Sequence[str]) -> Function:
     """Return `f` in the variables `names`, which must hold all of its own."""
     if stray := [name for name in f.variables if name not in names]:
         letter = foreign_letter("".join([*stray, *names]))
@@ -58,6 +60,9 @@ def arrange(f: Polynomial, names: Sequence[str]) -> Polynomial:
         )
     if f.variables == tuple(names):
         return f
+    if isinstance(f, Formula):
+        targets = {name: i for i, name in enumerate(names)}
+        return function_of(names, moved(node_of(f), [targets[name] for name in f.variables], len(names)))
     own = {name: i for i, name in enumerate(f.variables)}
     places = [own.get(name) for name in names]
     terms = {tuple(0 if i is None else powers[i] for i in places): c for powers, c in f.terms.items()}

@@ -1,7 +1,11 @@
-"""The test functions of the paper."""
+"""The test functions of the paper, some standard ones that are no polynomials, and the set of its Example 1."""
 
+import math
 import re
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import product
 from typing import Any
 
 from exactub._core.arguments import read_dimension, read_integer
@@ -10,13 +14,17 @@ from exactub._core.pickling import Pickled, public
 from exactub._domains.ball import Ball
 from exactub._domains.box import Box
 from exactub._domains.domain import Domain
+from exactub._domains.moments import Moments
 from exactub._domains.simplex import Simplex
+from exactub._poly import tree
+from exactub._poly.algebra import context
+from exactub._poly.formula import Function, function_of
 
 
 @public("exactub.problems")
 @dataclass(frozen=True)
 class Example(Pickled):
-    """A polynomial, as text in x1, x2, …, with its domain and its global minimisers as floats."""
+    """A function, as text in x1, x2, …, with its domain and its global minimisers as floats."""
 
     name: str
     f: str
@@ -30,6 +38,8 @@ class Example(Pickled):
         """The exact minimum, in SymPy."""
         import sympy
 
+        if self.name == "branin":
+            return 5 / (4 * sympy.pi)
         if not self.name.startswith("styblinski-tang"):
             return sympy.Integer(0)
         x = sympy.CRootOf(sympy.Poly([4, 0, -32, 5], sympy.Symbol("x")), 0)
@@ -50,6 +60,50 @@ def styblinski_tang(n: int = 2) -> Example:
     return Example(f"styblinski-tang-{n}", f, Box([(-5, 5)] * n), ((-2.903534027771177,) * n,))
 
 
+def rastrigin(n: int = 2) -> Example:
+    """Rastrigin's function on [−5.12, 5.12]^n."""
+    n = read_dimension(n)
+    f = " + ".join([str(10 * n), *(f"x{i}^2 - 10*cos(2*pi*x{i})" for i in range(1, n + 1))])
+    return Example(f"rastrigin-{n}", f, Box([("-5.12", "5.12")] * n), ((0.0,) * n,))
+
+
+def griewank(n: int = 2) -> Example:
+    """Griewank's function on [−600, 600]^n."""
+    n = read_dimension(n)
+    squares = " + ".join(f"x{i}^2" for i in range(1, n + 1))
+    waves = "*".join(["cos(x1)", *(f"cos(x{i}/sqrt({i}))" for i in range(2, n + 1))])
+    return Example(f"griewank-{n}", f"1 + ({squares})/4000 - {waves}", Box([(-600, 600)] * n), ((0.0,) * n,))
+
+
+@cache
+def _example_one_moment(powers: tuple[int, ...]) -> Function:
+    """The square's moment, less that of the quarter disc. There x = 1 − u and y = 1 − v, with u, v ≥ 0."""
+    a, b = powers
+    rational = Fraction(1, (a + 1) * (b + 1))
+    times_pi = Fraction(0)
+    for i, j in product(range(a + 1), range(b + 1)):
+        # The integral of u^i·v^j is (i − 1)!!·(j − 1)!!/(i + j + 2)!!, times π/2 if both i and j are even.
+        top = (-1) ** (i + j) * math.comb(a, i) * math.comb(b, j) * _double_factorial(i - 1) * _double_factorial(j - 1)
+        term = Fraction(top, _double_factorial(i + j + 2))
+        if i % 2 or j % 2:
+            rational -= term
+        else:
+            times_pi -= term / 2
+    pi = tree.apply(tree.PI, [], context(0))
+    return function_of((), tree.total([tree.rational(pi, rational), tree.product(tree.rational(pi, times_pi), pi)]))
+
+
+@cache
+def _double_factorial(k: int) -> int:
+    return math.prod(range(k, 0, -2))
+
+
+# It prints and pickles under its public name.
+_example_one_moment.__module__ = "exactub.problems"
+_example_one_moment.__name__ = "example_one"
+_example_one_moment.__qualname__ = "example_one.function"
+example_one = Moments(2, _example_one_moment)
+
 _MATYAS = "0.26*({0}^2 + {1}^2) - 0.48*{0}*{1}"
 _CAMEL = "2*{0}^2 - 1.05*{0}^4 + {0}^6/6 + {0}*{1} + {1}^2"
 _CORNERS = ((-1.0, -1.0), (-1.0, 1.0), (1.0, -1.0), (1.0, 1.0))
@@ -66,16 +120,26 @@ three_hump_camel_s = Example(
 )
 three_hump_camel_b = Example("three-hump-camel-b", _CAMEL.format("(10*x1^2 - 5)", "(10*x2^2 - 5)"), Ball(2), _DIAGONALS)
 
+branin = Example(
+    "branin",
+    "(x2 - 5.1*x1^2/(4*pi^2) + 5*x1/pi - 6)^2 + 10*(1 - 1/(8*pi))*cos(x1) + 10",
+    Box([(-5, 10), (0, 15)]),
+    ((-math.pi, 12.275), (math.pi, 2.275), (3 * math.pi, 2.475)),
+)
+absolute_value = Example("absolute-value", "abs(x1)", Box([(-1, 1)]), ((0.0,),))
+
 _FIXED = {
     p.name: p
     for p in (booth, matyas, three_hump_camel, motzkin, matyas_s, three_hump_camel_s, matyas_b, three_hump_camel_b)
 }
 _FAMILIES = {"rosenbrock": rosenbrock, "styblinski-tang": styblinski_tang}
 names = (*_FIXED, "rosenbrock-2", *(f"{family}-{n}" for n in (10, 15, 20) for family in reversed(_FAMILIES)))
+_FIXED |= {p.name: p for p in (branin, absolute_value)}
+_FAMILIES |= {"rastrigin": rastrigin, "griewank": griewank}
 
 
 def get(name: str) -> Example:
-    """Return a problem by one of the `names`. "rosenbrock-N" and "styblinski-tang-N" take any dimension N."""
+    """Return a problem by its name, such as one of `names`, the paper's own. "rosenbrock-N" takes any dimension N."""
     key = str(name).strip().lower().replace("_", "-")
     match = re.fullmatch(r"(.*?)(?:-([0-9]{1,9}))?", key)
     if match and match[1] in _FAMILIES:

@@ -14,8 +14,8 @@ from exactub._core.files import decode, explained, parse_json, read_path, read_s
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
 from exactub._domains.domain import Domain
+from exactub._poly.formula import Function
 from exactub._poly.names import is_name
-from exactub._poly.polynomial import Polynomial
 from exactub._poly.variables import read_names
 from exactub._problem.poema import read_poema
 from exactub._problem.pose import pose
@@ -33,10 +33,10 @@ _EATEN_COMMAND = re.compile(r"[\b\f]|\t(imes|heta|au|frac)|\r(ight|ho)|\nu")  # 
 class ProblemFile(Pickled):
     """What a file says: pass each attribute to `exactub.bound` under its own name.
 
-    With a domain, `f` is a `Polynomial`. Without one, `domain` is None and `f` is the text.
+    With a domain, `f` is a `Polynomial` or a `Formula`. Without one, `domain` is None and `f` is the text.
     """
 
-    f: Polynomial | str
+    f: Function | str
     domain: Domain | None = None
     variables: tuple[str, ...] | None = None
     maximize: bool = False

@@ -9,6 +9,7 @@ import mpmath
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from exactub._basis.contract import Objective
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
 from exactub._core.arguments import read_choice, read_dps, read_integer
@@ -19,6 +20,7 @@ from exactub._core.pickling import public
 from exactub._core.progress import entry_point
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._poly.polynomial import Exponents, Polynomial, from_mpoly, from_terms
+from exactub._problem.nearby import exact_objective
 from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
 
@@ -140,18 +142,23 @@ def matrices(
     orthogonal = read_choice(basis, "basis", ("monomial", "orthogonal")) == "orthogonal"
     r = read_integer(r, "the order r", 0)
     problem = pose(f, domain, variables)
+    return matrices_of(problem, exact_objective(problem, r, "A"), r, orthogonal)
+
+
+def matrices_of(problem: Problem, objective: Objective, r: int, orthogonal: bool) -> Matrices:
+    """`objective` stands for the problem's f."""
     measure = problem.measure
     size = limits.basis_size(measure.monomials, r)
     if orthogonal:
         limits.check_dense(measure.monomials, size, _FMPQ_BYTES)
-        a, b = _monic_matrices(orthogonal_basis(problem, r), problem.f)
+        a, b = _monic_matrices(orthogonal_basis(problem, r), objective)
     else:
-        a, b = measure.monomial_basis(r).matrices(problem.f)
+        a, b = measure.monomial_basis(r).matrices(objective)
     mass = measure.mass.rational
     return Matrices(a * mass, b * mass, measure.monomials.up_to(r), problem, orthogonal)
 
 
-def _monic_matrices(basis: OrthogonalBasis, f: Polynomial) -> tuple[fmpq_mat, fmpq_mat]:
+def _monic_matrices(basis: OrthogonalBasis, f: Objective) -> tuple[fmpq_mat, fmpq_mat]:
     pencil = basis.pencil(f)
     scales = basis.monic_scales()
 

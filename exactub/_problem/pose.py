@@ -11,10 +11,11 @@ from exactub._core.rationals import one_float_warning
 from exactub._domains.box import Box
 from exactub._domains.domain import Domain, measure_of
 from exactub._domains.read import AnyDimension, NamedSides, classify
+from exactub._poly.formula import Formula, Function
 from exactub._poly.from_sympy import is_sympy
 from exactub._poly.names import listed
 from exactub._poly.polynomial import Polynomial
-from exactub._poly.read import read_polynomial
+from exactub._poly.read import read_function
 from exactub._poly.trace import parameters
 from exactub._poly.variables import Coordinates, read_names
 from exactub._problem.problem import Problem
@@ -29,35 +30,35 @@ def pose(f: Any, domain: Any, variables: Any = None, maximize: Any = False) -> P
     with one_float_warning():
         given = classify(domain)
         if isinstance(given, AnyDimension):
-            polynomial, domain = _in_any_dimension(f, given, names)
+            function, domain = _in_any_dimension(f, given, names)
         elif isinstance(given, NamedSides):
-            polynomial, domain = _on_named_sides(f, given, names)
+            function, domain = _on_named_sides(f, given, names)
         else:
-            polynomial, domain = _on_domain(f, given, names)
-    return Problem(polynomial, domain, bool(maximize))
+            function, domain = _on_domain(f, given, names)
+    return Problem(function, domain, bool(maximize))
 
 
-def _on_domain(f: Any, domain: Domain, names: _Names) -> tuple[Polynomial, Domain]:
+def _on_domain(f: Any, domain: Domain, names: _Names) -> tuple[Function, Domain]:
     measure = measure_of(domain)
-    return read_polynomial(f, Coordinates(domain.dimension, measure.symmetric, names, measure.whole)), domain
+    return read_function(f, Coordinates(domain.dimension, measure.symmetric, names, measure.whole)), domain
 
 
-def _in_any_dimension(f: Any, given: AnyDimension, names: _Names) -> tuple[Polynomial, Domain]:
+def _in_any_dimension(f: Any, given: AnyDimension, names: _Names) -> tuple[Function, Domain]:
     if given.line_first:
         line = given.make(1)
         with suppress(InputError):
             return _on_domain(f, line, names)
-    polynomial = read_polynomial(f, Coordinates(None, True, names))
-    return polynomial, given.make(len(polynomial.variables))
+    function = read_function(f, Coordinates(None, True, names))
+    return function, given.make(len(function.variables))
 
 
-def _on_named_sides(f: Any, given: NamedSides, names: _Names) -> tuple[Polynomial, Domain]:
+def _on_named_sides(f: Any, given: NamedSides, names: _Names) -> tuple[Function, Domain]:
     if given.also_ordered:
         with suppress(InputError):
             given.check_not_ends()
-            polynomial, box = _on_domain(f, Box(given.sides), names)
-            if not set(polynomial.variables) & set(given.names):
-                return polynomial, box
+            function, box = _on_domain(f, Box(given.sides), names)
+            if not set(function.variables) & set(given.names):
+                return function, box
     sides = dict(zip(read_names(given.names, "the keys of the box"), given.sides, strict=True))
     if names is None:
         names = tuple(sides)
@@ -72,4 +73,4 @@ def _uses_names(f: Any, names: tuple[str, ...]) -> bool:
     """Say whether f refers to its variables by name, and not by position."""
     if inspect.isroutine(f):
         return set(parameters(f) or ()) == set(names)
-    return isinstance(f, str | Polynomial) or is_sympy(f)
+    return isinstance(f, str | Polynomial | Formula) or is_sympy(f)

@@ -1,25 +1,49 @@
 """A problem, once it has been read."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+from exactub._core.errors import InputError
 from exactub._domains.domain import Domain, measure_of, region_of
+from exactub._domains.irrational import has_irrational_ends, placement_of, standard_position
 from exactub._domains.measure import Measure
 from exactub._domains.region import Region
+from exactub._poly.algebra import context
+from exactub._poly.formula import Function, function_of, node_of
 from exactub._poly.polynomial import Polynomial
+from exactub._poly.tree import substituted
 
 
 @dataclass(frozen=True)
 class Problem:
     """Minimise, or maximise, f over a domain. The variables of f are the domain's coordinates, in order."""
 
-    f: Polynomial
+    f: Function
     domain: Domain
     maximize: bool = False
 
     @property
-    def objective(self) -> Polynomial:
-        """The polynomial to minimise."""
+    def objective(self) -> Function:
+        """The function to minimise."""
         return -self.f if self.maximize else self.f
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether f is a rational polynomial, and no end of a box is irrational. Given moments may still be."""
+        return isinstance(self.f, Polynomial) and not has_irrational_ends(self.domain)
+
+    @cached_property
+    def standard(self) -> "Problem":
+        """The problem with its domain in standard position. An affine map changes no bound."""
+        if not has_irrational_ends(self.domain):
+            return self
+        moved = substituted(node_of(self.f), placement_of(self.domain), context(self.domain.dimension))
+        return Problem(function_of(self.f.variables, moved), standard_position(self.domain), self.maximize)
+
+    def polynomial_for(self, purpose: str, remedy: str) -> Polynomial:
+        if not isinstance(self.f, Polynomial) or not self.is_rational:
+            raise InputError(f"{purpose} needs a polynomial with rational coefficients on a rational domain; {remedy}")
+        return self.f
 
     @property
     def sense(self) -> str:

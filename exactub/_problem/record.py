@@ -1,27 +1,13 @@
 """Problems as plain JSON data, with long numbers as strings. What is written here must stay readable for good."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from exactub._core.arguments import read_choice
-from exactub._core.numbers import from_text, to_text
-from exactub._domains.record import restore_domain, write_domain
-from exactub._poly.algebra import check_size
+from exactub._domains.record import holds_formulas, restore_domain, write_domain
+from exactub._poly.formula import restore_function, write_function
 from exactub._poly.names import check_names
-from exactub._poly.polynomial import Polynomial, from_terms, read_exponents
+from exactub._poly.record import listed_field
 from exactub._problem.problem import Problem
-
-
-def write_polynomial(f: Polynomial) -> list[Any]:
-    return [[list(powers), to_text(c)] for powers, c in f.terms.items()]
-
-
-def restore_polynomial(names: Sequence[str], record: Any) -> Polynomial:
-    terms = {read_exponents(powers, "the exponents"): from_text(c) for powers, c in listed_field(record, "the terms")}
-    if len(terms) < len(record) or any(len(powers) != len(names) for powers in terms):
-        raise ValueError("a term is repeated, or has the wrong number of exponents")
-    check_size(len(names), max(map(sum, terms), default=0), len(terms), 0, "a polynomial in the file")
-    return from_terms(names, terms)
 
 
 def write_problem(problem: Problem, degree: int) -> dict[str, Any]:
@@ -29,7 +15,7 @@ def write_problem(problem: Problem, degree: int) -> dict[str, Any]:
     return {
         "sense": problem.sense,
         "variables": list(problem.f.variables),
-        "f": write_polynomial(problem.f),
+        "f": write_function(problem.f),
         "domain": write_domain(problem.domain, degree),
     }
 
@@ -42,11 +28,9 @@ def restore_problem(record: dict[str, Any]) -> Problem:
     if len(names) != domain.dimension:
         raise ValueError("the variables are not one name for each coordinate")
     sense = read_choice(record["sense"], "the sense", ("min", "max"))
-    return Problem(restore_polynomial(names, record["f"]), domain, maximize=sense == "max")
+    return Problem(restore_function(names, record["f"]), domain, maximize=sense == "max")
 
 
-def listed_field(value: Any, what: str) -> list[Any]:
-    """Text and objects of JSON can be iterated too, and would be misread."""
-    if not isinstance(value, list):
-        raise ValueError(f"{what} are not a list")
-    return value
+def needs_formulas(record: dict[str, Any]) -> bool:
+    """Say whether the record of a problem has anything in it but rationals and polynomials."""
+    return isinstance(record["f"], dict) or holds_formulas(record["domain"])

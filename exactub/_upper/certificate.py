@@ -11,11 +11,12 @@ from exactub._core.errors import InputError, quote
 from exactub._core.files import check_version, parse_json, read_text, write_text
 from exactub._core.numbers import from_text
 from exactub._core.version import __version__
-from exactub._problem.record import restore_problem, write_problem
+from exactub._problem.record import needs_formulas, restore_problem, write_problem
 from exactub._upper.claim import Claim, restore_claim, write_claim
 
 _FORMAT = "exactub-certificate"
-_VERSION = 1
+_RATIONAL_VERSION = 1  # which every release reads, and so is written wherever it can hold the problem
+_VERSION = 2
 
 
 class Certificate(NamedTuple):
@@ -27,9 +28,10 @@ class Certificate(NamedTuple):
 
 def write_certificate(claim: Claim, path: Path) -> None:
     """Write one line for each key."""
-    record = {"format": _FORMAT, "version": _VERSION, "exactub": __version__, "value": claim.digits(claim.dps)}
-    record |= write_problem(claim.problem, claim.family.moment_degree(claim.problem.f, claim.r))
-    record |= write_claim(claim, readable=True)
+    problem = write_problem(claim.problem, claim.family.moment_degree(claim.problem.f, claim.r))
+    version = _VERSION if needs_formulas(problem) else _RATIONAL_VERSION
+    record = {"format": _FORMAT, "version": version, "exactub": __version__, "value": claim.digits(claim.dps)}
+    record |= problem | write_claim(claim, readable=True)
     lines = [f'  "{key}": {json.dumps(value)}' for key, value in record.items()]
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
@@ -40,8 +42,11 @@ def read_certificate(path: Path) -> Certificate:
     record = None if re.match(r"\s*\[", text) else parse_json(text, path)
     if not isinstance(record, dict) or record.get("format") != _FORMAT:
         raise InputError(f"{path} is not a certificate of exactub; give a file that Bound.save or --save wrote")
-    check_version(record.get("version"), _VERSION, path)
+    if record.get("version") != _RATIONAL_VERSION:
+        check_version(record.get("version"), _VERSION, path)
     try:
+        if record["version"] == _RATIONAL_VERSION and needs_formulas(record):
+            raise ValueError(f"format {_RATIONAL_VERSION} has no formulas")
         return Certificate(restore_claim(restore_problem(record), record), _decimal(record["value"]))
     except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
         cause = f"{quote(error.args[0])} is missing or out of place" if isinstance(error, KeyError) else error

@@ -16,8 +16,9 @@ from exactub._upper.families.contract import ExactDensity, Family
 class Claim:
     """The mean of f under `density` is at most `safe`, or when maximising at least.
 
-    With an `enclosure`, the bound of order r lies in it, and that fixes its first `dps` digits. Two claims are equal
-    if they state the same inequality, whatever proves it.
+    The density is one on the standard position of the domain. With an `enclosure`, the bound of order r lies in it,
+    and that fixes its first `dps` digits. Two claims are equal if they state the same inequality, whatever proves
+    it.
     """
 
     problem: Problem
@@ -69,5 +70,5 @@ def restore_claim(problem: Problem, record: dict[str, Any]) -> Claim:
     if ends is not None and not (isinstance(ends, list) and len(ends) == 2):
         raise ValueError("the eigenvalue_enclosure is not a list of two ends")
     enclosure = None if ends is None else (from_text(ends[0]), from_text(ends[1]))
-    density = family.restore(problem.f, problem.domain, record["density"])
+    density = family.restore(problem.standard.f, problem.standard.domain, record["density"])
     return Claim(problem, r, read_dps(record["dps"]), family, from_text(record["bound"]), enclosure, density)

@@ -7,18 +7,34 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import islice
 from typing import Any
 
 from exactub._core.arguments import is_integer
 from exactub._core.arrays import Floats
 from exactub._core.errors import InputError, quote
-from exactub._core.numbers import floats
+from exactub._core.numbers import floats, to_fraction
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
+from exactub._core.rounding import GUARD
+from exactub._domains.box import FLOAT_BITS
+from exactub._domains.domain import Domain
+from exactub._domains.irrational import has_irrational_ends, placement_of, stretch_of
+from exactub._poly.algebra import context
+from exactub._poly.formula import Function, function_of, node_of
 from exactub._poly.names import listed
-from exactub._poly.polynomial import Polynomial, from_terms, monomial
+from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms, monomial
+from exactub._poly.tree import substituted
+from exactub._poly.values import ZERO
+from exactub._problem.problem import Problem
 from exactub._upper.families.catalog import FAMILIES
 from exactub._upper.families.contract import ExactDensity, Family
+from exactub._upper.families.sos import on_near_box
+from exactub._upper.means import means_of
+
+_USUAL_DPS = 30
+_FLOAT_DPS = 15
+_ATTEMPTS = 4  # at a mean, each with twice the precision
 
 
 @public()
@@ -29,56 +45,81 @@ class Density:
     It is a density with respect to the domain's measure. Where the lowest eigenvalue repeats, h is not unique; this
     is then one eigenvector's, from the first symmetry block that has one, and the same on every run.
 
-    `g`, `weight`, `expectation` and `to_sympy` are exact. The rest is in float64, and accurate at any order.
+    `g`, `weight` and `to_sympy` are exact. The rest but `expectation` is in float64, and accurate at any order.
     """
 
-    _exact: ExactDensity
+    _exact: ExactDensity  # on the standard position of the domain
     _family: Family = field(compare=False)
+    _domain: Domain
+    _dps: int = field(default=_USUAL_DPS, compare=False)
 
     def __repr__(self) -> str:
-        return f"<Density on {self._exact.space.domain!r}>"
+        return f"<Density on {self._domain!r}>"
 
     @property
     def _variables(self) -> tuple[str, ...]:
         return self._exact.space.f.variables
 
-    @property
-    @entry_point
-    def g(self) -> Polynomial:
-        """The polynomial g in the problem's variables. Its scale means nothing: the largest coefficient is near 1."""
-        return self._exact.g
+    def _placed(self, p: Polynomial) -> Function:
+        """Return a polynomial on the standard position as a function on the domain."""
+        if not has_irrational_ends(self._domain):
+            return p
+        images = placement_of(self._domain, inverse=True)
+        return function_of(p.variables, substituted(node_of(p), images, context(len(images))))
 
     @property
-    def weight(self) -> Polynomial:
+    @entry_point
+    def g(self) -> Function:
+        """The polynomial g in the problem's variables. Its scale means nothing: the largest coefficient is near 1.
+
+        On a box with irrational ends its coefficients are irrational too, so it is a `Formula`.
+        """
+        return self._placed(self._exact.g)
+
+    @property
+    def weight(self) -> Function:
         """The polynomial w: a product of the domain's constraints in the schmuedgen family, and otherwise 1."""
-        return self._exact.space.weight
+        return self._placed(self._exact.space.weight)
 
     @entry_point
     def to_sympy(self) -> Any:
         """Return h exactly, as a number times w·g²."""
-        measure = self._exact.space.measure
-        total = measure.mass.times(measure.mean_of(self._exact.unnormalised.poly))
+        from exactub._problem.integrals import integral_of
+
+        square = from_mpoly(self._variables, self._exact.unnormalised.poly)
+        total = integral_of(Problem(square, self._exact.space.domain)) * stretch_of(self._domain)
         return self.weight.to_sympy() * self.g.to_sympy() ** 2 / total
 
     @entry_point
     def expectation(self, f: Any) -> Fraction:
-        """Return the exact mean under h of a polynomial in the problem's variables."""
+        """Return the mean under h of a function in the problem's variables.
+
+        It is exact for a rational polynomial, or one in pieces, on a rational domain. Otherwise it has more correct
+        digits than the bound, unless it is very near 0; it may be off to either side.
+        """
         from exactub._problem.pose import pose
 
-        return self._exact.mean(pose(f, self._exact.space.domain, self._variables).f)
+        return self._mean_of(pose(f, self._domain, self._variables).f, self._dps)
+
+    def _mean_of(self, f: Function, dps: int) -> Fraction:
+        mean = ZERO
+        for mean in islice(means_of(self._exact, Problem(f, self._domain), dps), _ATTEMPTS):
+            if mean.radius * 10 ** (dps + GUARD + 1) <= mean.size:
+                break
+        return to_fraction(mean.middle)
 
     @entry_point
     def mean(self) -> Floats:
         """Return the mean point, in an array of shape (n,)."""
         n = len(self._variables)
         coordinates = (from_terms(self._variables, {monomial(n, i): Fraction(1)}) for i in range(n))
-        return floats(list(map(self._exact.mean, coordinates)))
+        return floats([self._mean_of(x, _FLOAT_DPS) for x in coordinates])
 
     @cached_property
     def _floats(self) -> Any:
         from exactub._upper.density_floats import FloatDensity
 
-        return FloatDensity(self._exact)
+        return FloatDensity(on_near_box(self._exact, self._domain, FLOAT_BITS))
 
     @entry_point
     def __call__(self, points: Any) -> Any:
@@ -131,8 +172,10 @@ class Density:
 
     def __getstate__(self) -> dict[str, Any]:
         space = self._exact.space
-        return {"f": space.f, "domain": space.domain, "family": self._family.name, "record": self._exact.record()}
+        state = {"f": space.f, "domain": space.domain, "family": self._family.name, "record": self._exact.record()}
+        return state | {"placed on": self._domain, "dps": self._dps}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         family = FAMILIES[state["family"]]
         vars(self).update(_exact=family.restore(state["f"], state["domain"], state["record"]), _family=family)
+        vars(self).update(_domain=state.get("placed on", state["domain"]), _dps=state.get("dps", _USUAL_DPS))

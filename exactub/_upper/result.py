@@ -16,8 +16,8 @@ from exactub._core.pickling import public
 from exactub._core.progress import entry_point
 from exactub._core.rounding import GUARD, round_float
 from exactub._domains.domain import Domain
+from exactub._poly.formula import Function
 from exactub._poly.names import listed
-from exactub._poly.polynomial import Polynomial
 from exactub._problem.problem import Problem
 from exactub._upper.certificate import write_certificate
 from exactub._upper.claim import Claim
@@ -40,7 +40,8 @@ class Bound:
     _claim: Claim
 
     @property
-    def f(self) -> Polynomial:
+    def f(self) -> Function:
+        """A `Polynomial` if f is one with rational coefficients, and else a `Formula`."""
         return self._claim.problem.f
 
     @property
@@ -82,7 +83,7 @@ class Bound:
     @cached_property
     def density(self) -> Density:
         """The density under which the mean of f proves the bound."""
-        return Density(self._claim.density, self._claim.family)
+        return Density(self._claim.density, self._claim.family, self.domain, self.dps)
 
     @property
     def value(self) -> Any:

@@ -1,29 +1,24 @@
 """The main call."""
 
 from dataclasses import dataclass
-from fractions import Fraction
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from exactub._core.arguments import read_choice, read_dps, read_integer
-from exactub._core.arrays import to_fmpz_mat
-from exactub._core.errors import InputError, PrecisionError, quote
-from exactub._core.numbers import to_fraction
+from exactub._core.errors import InputError, quote
 from exactub._core.progress import entry_point
-from exactub._core.rounding import decimal_text
+from exactub._domains.moments import IrrationalMoment
 from exactub._eigen.guess.automatic import automatic
 from exactub._eigen.guess.direct import Direct
-from exactub._eigen.guess.kernel import definite_bits, is_singular
-from exactub._eigen.guess.long_factor import dense_recipe
 from exactub._eigen.guess.solver import MakeSolver
-from exactub._eigen.lowest import MESSAGE_DIGITS, Unproved, lowest
-from exactub._eigen.proof.definite import is_definite
-from exactub._eigen.proof.enclose import Enclosure
-from exactub._eigen.proof.pencil import Pencil
+from exactub._poly.polynomial import Polynomial
 from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
 from exactub._upper.claim import Claim
 from exactub._upper.families.catalog import read_family
-from exactub._upper.families.contract import ExactDensity, Space
+from exactub._upper.families.contract import ExactDensity, Family, Space
+from exactub._upper.found import Found, checked_pencil, failure_of, find
+from exactub._upper.inexact import NEAR_ZERO, find_inexact
 from exactub._upper.result import Bound
 
 _SOLVERS: dict[str, MakeSolver] = {"auto": automatic, "mpmath": Direct}
@@ -49,9 +44,10 @@ def bound(
 
     Parameters
     ----------
-    f : str, a polynomial of SymPy, NumPy or FLINT, dict, number or callable
-        A polynomial with rational coefficients. Text is parsed, never executed. A float means the decimal that
-        Python prints for it.
+    f : str, an expression of SymPy, a polynomial of NumPy or FLINT, dict, number or callable
+        A polynomial; or a formula with pi, quotients, real powers, exp, log, sin and their like, that is analytic on
+        the domain but for abs, max and min of affine forms. Text is parsed, never executed. A float means the decimal
+        that Python prints for it.
     domain : str, a domain such as Ball(2), list of pairs, dict of pairs, or SciPy's Bounds or LinearConstraint
         "box" is [0, 1]^n, "simplex" is {x ≥ 0, Σx ≤ 1}, "ball" is the unit ball and "sphere" its surface, in as many
         dimensions as f has variables.
@@ -97,6 +93,7 @@ def bound(
 class Solution(NamedTuple):
     claim: Claim
     working_bits: int  # the highest precision that the solver used
+    bits: int  # to which the problem was approximated, or 0
 
 
 @dataclass(frozen=True)
@@ -118,50 +115,27 @@ class Settings:
         """Return the stored form, by which a checkpoint knows its study."""
         return {"dps": self.dps, "method": self.method, "enclose": self.enclose, "family": self.family}
 
-    def solve(self, problem: Problem, r: int) -> Solution:
+    def solve(self, problem: Problem, r: int, allow_zero: bool = False) -> Solution:
+        """If a bound cannot be told from 0, the claim is the inequality alone: with `allow_zero`, or unless enclosing."""
         family = read_family(self.family)
-        spaces = family.spaces(problem, r, self.method, self.dps)
-        pencils = map(checked_pencil, spaces, family.pencils(spaces, problem.objective))
-        try:
-            found, working_bits = lowest(pencils, self.dps, _SOLVERS[self.method], self.enclose)
-        except Unproved as stop:
-            raise PrecisionError(_what_was_proved(problem, stop)) from None
-        safe, other = _ends(problem, found)
+        spaces = family.spaces(problem.standard, r, self.method, self.dps)
+        found = self._find(problem.standard, r, family, spaces)
+        if found.failure == NEAR_ZERO and (allow_zero or not self.enclose):
+            found = found._replace(lower=None)
+        elif found.failure:
+            raise failure_of(found, problem.maximize)
+        safe, other = found.ends(problem.maximize)
         enclosure = None if other is None else (min(safe, other), max(safe, other))
-        density = ExactDensity(spaces[found.source], found.members, found.vector)
-        return Solution(Claim(problem, r, self.dps, family, safe, enclosure, density), working_bits)
+        density = ExactDensity(spaces[found.enclosure.source], found.enclosure.members, found.enclosure.vector)
+        return Solution(Claim(problem, r, self.dps, family, safe, enclosure, density), found.working_bits, found.bits)
 
-
-def checked_pencil(space: Space, pencil: Pencil) -> Pencil:
-    """Return the pencil of a space. Where the moments are the user's word, its B is first proved definite."""
-    if not space.measure.assumed:
-        return pencil
-    bits = definite_bits(pencil.copy())
-    if bits is not None and is_definite(pencil.b, pencil.weights, dense_recipe(pencil.size, bits)):
-        return pencil
-    if is_singular(to_fmpz_mat(pencil.b.dense())):
-        raise InputError(
-            f"the moment matrix of order {space.degree} is singular, so the moments belong to no measure, or to one on "
-            "the zeros of a polynomial; lower the order, or use fewer variables"
-        )
-    raise InputError(
-        f"these moments belong to no measure: some square of order {space.degree} has a negative integral; "
-        "check the function"
-    )
-
-
-def _ends(problem: Problem, found: Enclosure) -> tuple[Fraction, Fraction | None]:
-    """Return the safe end for f and the other one, from an enclosure for the objective."""
-    sign = -1 if problem.maximize else 1
-    other = None if found.lower is None else sign * to_fraction(found.lower)
-    return sign * to_fraction(found.upper), other
-
-
-def _what_was_proved(problem: Problem, stop: Unproved) -> str:
-    safe, other = _ends(problem, stop.proved)
-    statement = "max f >= f^(r) >=" if problem.maximize else "min f <= f^(r) <="
-    message = f"{stop.reason}. Proved: {statement} {decimal_text(safe, MESSAGE_DIGITS, up=not problem.maximize)}"
-    if other is not None:
-        relation = "at most" if problem.maximize else "at least"
-        message += f", and f^(r) itself is {relation} {decimal_text(other, MESSAGE_DIGITS, up=problem.maximize)}"
-    return f"{message}. Lower the order or dps, or bring the terms of f closer in size"
+    def _find(self, problem: Problem, r: int, family: Family, spaces: list[Space]) -> Found:
+        lowest = partial(find, dps=self.dps, solver=_SOLVERS[self.method], enclose=self.enclose)
+        objective = problem.objective
+        if isinstance(objective, Polynomial):
+            try:
+                return lowest(map(checked_pencil, spaces, family.pencils(spaces, objective)))
+            except IrrationalMoment:
+                if family.depends_on_f:
+                    raise
+        return find_inexact(problem, r, family, spaces, self.dps, lowest)

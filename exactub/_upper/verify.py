@@ -1,17 +1,20 @@
-"""Proving a certificate's bound again, from the file alone, in exact arithmetic and with no eigensolver."""
+"""Proving a certificate's bound again, from the file alone, with no eigensolver."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
-from exactub._core.errors import LimitError, VerificationError, shortened
+from exactub._core.errors import InputError, LimitError, VerificationError, shortened
 from exactub._core.files import read_path
+from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
-from exactub._core.rounding import decimal_text
+from exactub._core.rounding import GUARD, decimal_text
 from exactub._domains.domain import measure_of
+from exactub._poly.interval import Interval
 from exactub._upper.certificate import Certificate, read_certificate
+from exactub._upper.families.contract import NO_MEASURE
+from exactub._upper.means import means_of
 from exactub._upper.result import FOR_THE_MOMENTS, Bound
 
 _EXTRA_DIGITS = 12  # of the true mean in a message, past those of the file
@@ -23,8 +26,8 @@ _MOST_DIGITS = 60
 class Verification(Pickled):
     """What `exactub.verify` proved: min f ≤ `mean` ≤ the bound, or the reverse for a maximum.
 
-    `mean` is the exact mean of f under the density in the file. `bound` is the file's `Bound` without its
-    `eigenvalue_enclosure`, which is not checked.
+    `mean` is the mean of f under the density in the file: exactly, or if it is irrational, rounded to the safe side.
+    `bound` is the file's `Bound` without its `eigenvalue_enclosure`, which is not checked.
     """
 
     bound: Bound
@@ -35,11 +38,13 @@ class Verification(Pickled):
     def __str__(self) -> str:
         b = self.bound
         end = "upper" if b.maximize else "lower"
+        is_exact = b._claim.problem.is_rational and not measure_of(b.domain).assumed
+        mean = "the exact mean" if is_exact else "the mean"
         lines = [
             f"verified: {b._claim.statement}",
             f"  f            {shortened(str(b.f))}",
             f"  domain       {shortened(repr(b.domain))} in {shortened(', '.join(b.variables))}",
-            f"  checked      the exact mean of f under the file's density of order {b._claim.density.space.order}",
+            f"  checked      {mean} of f under the file's density of order {b._claim.density.space.order}",
             f"  not checked  the enclosure's {end} end, which says that these are the digits of the order-{b.r} bound",
         ]
         if measure_of(b.domain).assumed:
@@ -61,7 +66,7 @@ def verify(path: Any, *, progress: bool | None = None) -> Verification:
     """Prove min f ≤ value again from a certificate, or raise.
 
     The density in the file is a square times constraints of the domain, so the mean of f under it is at least min f.
-    That mean is computed exactly. The other end of `eigenvalue_enclosure` is not what is checked.
+    That mean is computed exactly, or with a proved error. The other end of `eigenvalue_enclosure` is not checked.
 
     Raises
     ------
@@ -76,27 +81,41 @@ def verify(path: Any, *, progress: bool | None = None) -> Verification:
     certificate = read_certificate(file)
     claim = certificate.claim
     try:
-        mean = claim.density.mean(claim.problem.f)
+        mean = _deciding_mean(certificate)
     except LimitError as error:
         raise LimitError(f"{file} is too large to verify: {error}") from None
-    _compare(certificate, mean, file)
-    return Verification(Bound(replace(claim, enclosure=None)), mean)
+    safe_end = to_fraction(mean.lo if claim.problem.maximize else mean.hi)
+    if false := _false_keys(certificate, safe_end):
+        shown = decimal_text(safe_end, min(claim.dps + _EXTRA_DIGITS, _MOST_DIGITS), up=not claim.problem.maximize)
+        raise VerificationError(
+            f"{file} does not prove its {' or '.join(false)}: the mean of f under its density is about {shown}; "
+            "the file has been changed"
+        )
+    return Verification(Bound(replace(claim, enclosure=None)), safe_end)
 
 
-def _compare(certificate: Certificate, mean: Fraction, path: Path) -> None:
-    """Raise unless the true mean bears out every number in the file."""
+def _deciding_mean(certificate: Certificate) -> Interval:
+    """Narrow the mean until it is on one side of all the file's numbers, or far closer than a true file would need."""
     claim = certificate.claim
-    maximize = claim.problem.maximize
+    numbers = list(map(to_fmpq, [certificate.value, claim.safe, *(claim.enclosure or ())]))
+    mean = None
+    for mean in means_of(claim.density, claim.problem, claim.dps):
+        is_tight = mean.radius * 10 ** (claim.dps + GUARD + _EXTRA_DIGITS) <= mean.size
+        if is_tight or not any(mean.lo <= number <= mean.hi for number in numbers):
+            break
+    if mean is None:
+        raise InputError(NO_MEASURE)
+    return mean
+
+
+def _false_keys(certificate: Certificate, mean: Fraction) -> list[str]:
+    """Return the numbers of the file that the mean does not bear out."""
+    claim = certificate.claim
     false = []
     for name, number in {"value": certificate.value, "bound": claim.safe}.items():
-        holds = number <= mean if maximize else mean <= number
+        holds = number <= mean if claim.problem.maximize else mean <= number
         if not holds:
             false.append(name)
     if not false and claim.enclosure and not claim.enclosure[0] <= mean <= claim.enclosure[1]:
         false.append("eigenvalue_enclosure")
-    if false:
-        shown = decimal_text(mean, min(claim.dps + _EXTRA_DIGITS, _MOST_DIGITS), up=not maximize)
-        raise VerificationError(
-            f"{path} does not prove its {' or '.join(false)}: the mean of f under its density is about {shown}; "
-            "the file has been changed"
-        )
+    return false

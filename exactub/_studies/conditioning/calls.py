@@ -15,6 +15,8 @@ from exactub._core.progress import entry_point
 from exactub._core.sequences import read_list
 from exactub._domains.read import read_domain
 from exactub._eigen.guess.direct import approx_lowest
+from exactub._poly.formula import degree_of
+from exactub._problem.nearby import rational_version
 from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
 from exactub._studies.conditioning.measure import Measurements
@@ -24,9 +26,10 @@ from exactub._studies.orders import read_counts
 from exactub._studies.running.job import Job
 from exactub._studies.running.runner import Runner, spellings
 from exactub._upper.families.sos import ENTRY_BYTES, MonomialSquares, SumsOfSquares
-from exactub._upper.solve import checked_pencil
+from exactub._upper.found import checked_pencil
 
 _Basis = Literal["monomial", "orthogonal", "both"]
+_SPARE_BITS = 64  # of irrational entries, past twice those to which they are then rounded
 _BASES = ("monomial", "orthogonal")
 
 
@@ -69,7 +72,7 @@ def report(
     problem = pose(f, domain, variables)
     cases = {r: (problem, r) for r in read_counts(orders, "the orders")}
     runner = Runner(jobs, executor, checkpoint)
-    study = [{"problem": one} for one in spellings(problem, problem.f.degree)]
+    study = [{"problem": one} for one in spellings(problem, degree_of(problem.f))]
     return _run("r", cases, dps, basis, skip, runner, study, about(problem))
 
 
@@ -182,8 +185,9 @@ def solve_at(f: Any, domain: Any, r: int, working_dps: int, *, variables: Any = 
     monomials = problem.measure.monomials
     bits = dps_to_prec(working_dps)
     limits.check_dense(monomials, limits.basis_size(monomials, r, limits.DIRECT_BASIS), ENTRY_BYTES + bits)
-    space = MonomialSquares(problem.f, problem.domain, r)
-    pencil = checked_pencil(space, space.pencil(problem.f))
+    near = rational_version(problem, r, 2 * bits + _SPARE_BITS)
+    space = MonomialSquares(problem.f, near.domain, r)
+    pencil = checked_pencil(space, space.pencil(near.objective))
     try:
         return mp.make_mpf(approx_lowest(pencil, bits)[0]._mpf_)
     except (ValueError, ZeroDivisionError, RuntimeError):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
@@ -13,6 +14,8 @@ from numpy.typing import NDArray
 from scipy import linalg
 from scipy.sparse.csgraph import connected_components
 
+from exactub._basis.contract import Integrand
+from exactub._basis.integrals import means_times
 from exactub._basis.monomial import MonomialBasis
 from exactub._core import limits
 from exactub._core.arrays import Floats, Indices, Objects, entries_of, objects
@@ -26,11 +29,14 @@ from exactub._eigen.lowest import lowest
 from exactub._eigen.proof.block import Block
 from exactub._eigen.proof.pencil import Pencil
 from exactub._eigen.proof.scaling import Scaled
-from exactub._poly.polynomial import Exponents
-from exactub._problem.pencils import FACTOR_BITS, Matrices, matrices, orthogonal_basis
+from exactub._poly.algebra import to_mpoly
+from exactub._poly.polynomial import Exponents, Polynomial
+from exactub._problem.nearby import rational_version
+from exactub._problem.pencils import FACTOR_BITS, Matrices, matrices_of, orthogonal_basis
 from exactub._problem.problem import Problem
 from exactub._studies.conditioning import midpoints
 from exactub._studies.conditioning.magnitudes import LOG2, log_inverse, log_norm, log_sum, signs_and_logs
+from exactub._upper.families.sos import on_near_box
 from exactub._upper.solve import Settings
 
 DRIVER = "gvd"
@@ -51,11 +57,17 @@ class Measurements:
     """One order of one problem in one basis. Each public method returns one group of columns."""
 
     def __init__(self, problem: Problem, r: int, dps: int, basis: Any) -> None:
-        self.problem = problem
         self.r = r
         self.dps = dps
         self.basis = basis
-        self.claim, self.working_bits = Settings(max(dps, FLOAT_DIGITS), "auto", True).solve(problem, r)
+        self.claim, self.working_bits, bits = Settings(max(dps, FLOAT_DIGITS), "auto", True).solve(problem, r)
+        # What is irrational is measured on a rational problem, so near that it has the same bound to twice the digits.
+        near = rational_version(problem, r, 2 * bits)
+        self.problem = Problem(problem.f, near.domain)
+        self.objective = near.objective
+        self.is_exact = not near.error and near.domain is problem.domain
+        density = on_near_box(self.claim.density, problem.domain, 2 * bits)
+        self.density = replace(density, space=replace(density.space, domain=near.domain))
         self.size = self.claim.density.space.size
         self.value = to_fmpq(self.claim.safe)
         self._inverse_bits = _FIRST_INVERSE_BITS + _INVERSE_BITS_PER_ORDER * r  # then, what the last block needed
@@ -77,7 +89,7 @@ class Measurements:
 
     @cached_property
     def _unscaled(self) -> Matrices:
-        return matrices(self.problem.f, self.problem.domain, self.r, basis=self.basis)
+        return matrices_of(self.problem, self.objective, self.r, self.basis == "orthogonal")
 
     @cached_property
     def _normalisers(self) -> Objects:
@@ -129,6 +141,8 @@ class Measurements:
         return _least(values)
 
     def entry_bits(self) -> dict[str, Any]:
+        if not self.is_exact:
+            return {}
         return {"entry_bits": max(map(fmpq.height_bits, np.ravel(self._dense)))}
 
     def float64(self) -> dict[str, Any]:
@@ -158,12 +172,21 @@ class Measurements:
             return rounded(measure.means(exponents), factor * measure.mass.rational)
 
         if self.basis == "monomial":
-            a, b = MonomialBasis(measure.monomials, self.r, means).arrays(self.problem.f)
+            # Only a rational polynomial is put together from rounded moments. Another f has its own rounded.
+            objective = self.objective
+            if not isinstance(self.problem.f, Polynomial):
+                objective = Integrand(lambda exponents: rounded(self._means_of_f(exponents), factor * measure.mass.rational))
+            a, b = MonomialBasis(measure.monomials, self.r, means).arrays(objective)
         else:
             a, b = (objects(rounded(x.flat, factor)).reshape(x.shape) for x in self._dense)
         spare = max(log2(max(abs(x) for x in a.diagonal() / b.diagonal()) + abs(self.value)) - log2(self.value), 0)
         kept = self._digits(self._route(a, b, _AMPLE_BITS + spare), FLOAT_DIGITS)
         return {"moments_digits_lost": round(FLOAT_DIGITS - kept, 2)}
+
+    def _means_of_f(self, exponents: Sequence[Exponents]) -> list[fmpq]:
+        if isinstance(self.objective, Integrand):
+            return self.objective.means(exponents)
+        return means_times(self.problem.measure.means, to_mpoly(self.objective), exponents)
 
     def working_dps(self) -> dict[str, Any]:
         """Find p such that p, p + 1 and p + 2 working digits all deliver dps digits, and p − 1 do not."""
@@ -250,7 +273,7 @@ class Measurements:
         return plain if self.basis == "monomial" else scaled, scaled
 
     def _eigenvector(self) -> Objects:
-        density = self.claim.density
+        density = self.density
         if self.basis == "monomial":
             terms = density.g.terms
             return objects(to_fmpq(terms.get(powers, 0)) for powers in self._matrices.basis)
@@ -263,7 +286,7 @@ class Measurements:
 
     def gap(self) -> dict[str, Any]:
         """The distance to the second eigenvalue, counted with multiplicity."""
-        pencil = self.claim.density.space.pencil(self.problem.f)
+        pencil = self.density.space.pencil(self.objective)
         if pencil.size == 1:
             return {}
         block = Block(pencil)
@@ -276,7 +299,7 @@ class Measurements:
     def _gap_by_lifting(self, pencil: Pencil, spread: fmpq) -> fmpq:
         """Lifting the known eigenvector far up leaves the second eigenvalue as the lowest."""
         v = np.zeros(pencil.size, dtype=object)
-        v[list(self.claim.density.members)] = objects(self.claim.density.coefficients)
+        v[list(self.density.members)] = objects(self.density.coefficients)
         image = pencil.weights * (pencil.b @ v)
         a, b = pencil.matrices()
         a = a + image * image[:, None] * fmpq(2) ** (log2(spread / image.dot(v)) + 2)

@@ -11,6 +11,7 @@ from exactub._core.errors import ExactubError, InputError, quote
 from exactub._core.progress import entry_point
 from exactub._core.rationals import read_number
 from exactub._core.sheet import Column
+from exactub._poly.formula import degree_of
 from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
 from exactub._studies.heading import about, caveats
@@ -87,7 +88,7 @@ def hierarchy(
     exponent = None if exponent is None else _read_exponent(exponent)
 
     kind = read_family(family)
-    study = [{"kind": "hierarchy", "problem": one} | settings.record() for one in spellings(problem, problem.f.degree)]
+    study = [{"kind": "hierarchy", "problem": one} | settings.record() for one in spellings(problem, degree_of(problem.f))]
     work = {
         f"r = {r}": Job(problem, kind.moment_degree(problem.f, r), partial(_compute, r=r, settings=settings))
         for r in orders

@@ -1,14 +1,16 @@
 """The true minimum or maximum, against which a hierarchy's errors are measured."""
 
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from exactub._core.constants import read_formula
 from exactub._core.errors import InputError
+from exactub._core.numbers import bits_for, to_fraction
 from exactub._core.rationals import read_real
 from exactub._minimum.minimize import minimize
 from exactub._minimum.result import Minimum
+from exactub._poly.constants import read_constant
+from exactub._poly.formula import Formula, interval_of
+from exactub._poly.polynomial import Polynomial
 from exactub._problem.problem import Problem
 
 _CANCELLED_DIGITS = 30  # of an irrational optimum, past twice dps, that an error may cancel
@@ -28,18 +30,18 @@ def read_optimum(given: Any, problem: Problem, dps: int) -> Optimum:
                 "a result of minimize gives the minimum only if it is of this problem, and has a bracket (tol=)"
             )
         return Optimum(given.value, given.value - given.lower)
-    if not isinstance(given, str):
+    if not isinstance(given, str | Formula):
         return Optimum(*read_real(given, _WHAT, digits))
-    if given.strip() == "bracket":
+    if isinstance(given, str) and given.strip() == "bracket":
         return _bracket(problem, dps)
-    with suppress(InputError):
-        return Optimum(*read_real(given, _WHAT, digits))
-    return Optimum(*read_formula(given, _WHAT, digits))
+    value = interval_of(read_constant(given, _WHAT), bits_for(digits))
+    return Optimum(to_fraction(value.middle), to_fraction(value.radius))
 
 
 def _bracket(problem: Problem, dps: int) -> Optimum:
-    """Ask for dps digits of the largest term that is not constant."""
-    size = max((abs(c) for powers, c in problem.f.terms.items() if any(powers)), default=Fraction(1))
+    """Ask for dps digits of the largest term that is not constant, or else for dps places."""
+    terms = problem.f.terms if isinstance(problem.f, Polynomial) else {}
+    size = max((abs(c) for powers, c in terms.items() if any(powers)), default=Fraction(1))
     found = minimize(problem.objective, problem.domain, tol=size / 10**dps)
     if found.lower is None:
         raise InputError("no bracket on the optimum was found; give its value")

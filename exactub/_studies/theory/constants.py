@@ -1,48 +1,27 @@
 """The constants of the theorem, exactly, and how they are rounded up."""
 
-import functools
-import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, fmpq
-
 from exactub._core.errors import InputError, quote
-from exactub._core.numbers import arb_precision, to_fraction, to_sympy
+from exactub._core.numbers import to_fraction, to_sympy
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
 from exactub._core.rationals import read_positive
 from exactub._core.rounding import round_decimal
 from exactub._domains.geometry import geometry_of
 from exactub._domains.read import read_domain
+from exactub._poly.from_sympy import expand_constant
+from exactub._poly.values import enclose
 
 BALL_BITS = 200
 DIGITS = 15  # of a constant that is rounded up
 
 
-def _ball(x: Any) -> arb:
-    """Enclose one of the SymPy numbers that this module builds."""
-    if x.is_Rational:
-        return arb(fmpq(x.p, x.q))
-    parts = list(map(_ball, x.args))
-    operations: dict[str, Callable[[], arb]] = {
-        "Pi": arb.pi,
-        "Exp1": arb.const_e,
-        "exp": lambda: parts[0].exp(),
-        "Pow": lambda: parts[0] ** parts[1],
-        "Add": lambda: sum(parts, arb(0)),
-        "Mul": lambda: math.prod(parts, start=arb(1)),
-        "Max": lambda: functools.reduce(arb.max, parts),
-    }
-    return operations[type(x).__name__]()
-
-
 def above(x: Any, digits: int = DIGITS) -> Fraction:
     """Return a decimal that is proved to be at least the SymPy number x."""
-    with arb_precision(BALL_BITS):
-        return to_fraction(round_decimal(fmpq(x.p, x.q) if x.is_Rational else _ball(x).upper().fmpq(), digits, up=True))
+    return to_fraction(round_decimal(enclose(expand_constant(x), (), BALL_BITS).hi, digits, up=True))
 
 
 @public("exactub.theory")

@@ -81,8 +81,9 @@ def taylor_bound(f: Any, domain: Any, r: int, a: Any, variance: Any = None, *, v
     Fraction(43, 161)
     """
     problem = pose(f, domain, variables)
+    polynomial = problem.polynomial_for("the exact mean under Taylor's density", "use bound")
     h = _taylor(problem.domain, r, a, variance)
-    return to_fraction(problem.measure.mean_of((Expanded.of(problem.f) * h).poly) / problem.measure.mean_of(h.poly))
+    return to_fraction(problem.measure.mean_of((Expanded.of(polynomial) * h).poly) / problem.measure.mean_of(h.poly))
 
 
 @entry_point

@@ -15,6 +15,8 @@ from exactub._core.progress import entry_point
 from exactub._core.rationals import read_positive
 from exactub._core.rounding import round_decimal
 from exactub._domains.geometry import geometry_of, size_bound
+from exactub._poly.constants import read_constant
+from exactub._poly.formula import real_in_sympy, sign_between
 from exactub._problem.pose import pose
 from exactub._studies.theory.constants import DIGITS, above, constants
 
@@ -30,10 +32,11 @@ def markov_bound(f: Any, domain: Any, *, variables: Any = None, sup: Any = None)
     the coefficients of f, with the set in standard position.
     """
     problem = pose(f, domain, variables)
+    polynomial = problem.polynomial_for("Markov's bound", "give a Lipschitz constant of f with lipschitz=")
     geometry = geometry_of(problem.domain)
-    size = size_bound(problem.f, problem.domain) if sup is None else read_positive(sup, "sup")
+    size = size_bound(polynomial, problem.domain) if sup is None else read_positive(sup, "sup")
     factor = 2 if geometry.central else 4
-    return above(factor * problem.f.degree**2 * to_sympy(size) / geometry.width)
+    return above(factor * polynomial.degree**2 * to_sympy(size) / geometry.width)
 
 
 @public("exactub.theory")
@@ -59,7 +62,8 @@ class Guarantee(Pickled):
 def guarantee(f: Any, domain: Any, *, variables: Any = None, lipschitz: Any = None, interior: Any = None) -> Guarantee:
     """Return the theorem's guarantee ζ(K)·M_f/√r, rounded up, with the order from which it holds.
 
-    M_f is `lipschitz` if you know one, and otherwise `markov_bound`. `interior` is as for `constants`.
+    M_f is `lipschitz`, which is your claim and is not checked. A rational polynomial can do without: it has
+    `markov_bound`. `interior` is as for `constants`.
 
     Examples
     --------
@@ -68,5 +72,7 @@ def guarantee(f: Any, domain: Any, *, variables: Any = None, lipschitz: Any = No
     """
     problem = pose(f, domain, variables)
     known = constants(problem.domain, interior=interior)
-    slope = markov_bound(problem.f, problem.domain) if lipschitz is None else read_positive(lipschitz, "lipschitz")
-    return Guarantee(above(known.zeta * to_sympy(slope)), math.ceil(above(known.r_k, _ORDER_DIGITS)) + 1)
+    slope = markov_bound(problem.f, problem.domain) if lipschitz is None else read_constant(lipschitz, "lipschitz")
+    if lipschitz is not None and sign_between(Fraction(0), slope) <= 0:
+        raise InputError(f"lipschitz must be positive, not {quote(lipschitz)}")
+    return Guarantee(above(known.zeta * real_in_sympy(slope)), math.ceil(above(known.r_k, _ORDER_DIGITS)) + 1)

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from operator import mul
 from typing import Any, ClassVar
 
 import numpy as np
 from flint import fmpq, fmpq_mpoly
 
+from exactub._basis.contract import Integrand, Objective
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
 from exactub._core.arguments import read_choice, read_integer
@@ -21,11 +23,13 @@ from exactub._domains.measure import Measure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._eigen.proof.quotient import quadratic_forms
 from exactub._poly.algebra import Expanded
+from exactub._poly.formula import Function, degree_of
 from exactub._poly.polynomial import Polynomial, constant, from_mpoly
+from exactub._poly.record import listed_field, restore_polynomial, write_polynomial
 from exactub._problem.problem import Problem
-from exactub._problem.record import listed_field, restore_polynomial, write_polynomial
 
 Vector = Mapping[int, fmpq]  # the coefficients that are not 0, by the position of their member in a basis
+NO_MEASURE = "these moments belong to no measure, as a square has no positive integral; check them"
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Space(ABC):
     w is the product of the region's inequalities with the numbers `factors`.
     """
 
-    f: Polynomial
+    f: Function
     domain: Domain
     degree: int
     factors: tuple[int, ...] = ()
@@ -61,7 +65,7 @@ class Space(ABC):
         """The most members that the basis can have."""
 
     @abstractmethod
-    def pencil(self, objective: Polynomial) -> Pencil:
+    def pencil(self, objective: Objective) -> Pencil:
         """Return the means of objective·w·p·q and of w·p·q over the basis, both times one positive number."""
 
     @abstractmethod
@@ -107,10 +111,15 @@ class ExactDensity:
         g = Expanded.of(self.g)
         return g * g * Expanded.of(self.space.weight)
 
-    def mean(self, objective: Polynomial) -> Fraction:
-        """Return the exact mean of a polynomial under the density. It lies between its minimum and its maximum."""
+    def mean(self, objective: Objective) -> Fraction:
+        """Return the exact mean of a function under the density. It lies between its minimum and its maximum."""
         space = self.space
-        if space.has_quick_pencil(objective):
+        if isinstance(objective, Integrand):
+            square = self.unnormalised.poly
+            means = objective.means([tuple(map(int, powers)) for powers in square.monoms()])
+            top = sum(map(mul, square.coeffs(), means), fmpq(0))
+            total = space.measure.mean_of(square)
+        elif space.has_quick_pencil(objective):
             pencil = space.pencil(objective)
             if max(self.members) >= pencil.size:
                 raise InputError(
@@ -121,7 +130,7 @@ class ExactDensity:
             top = space.measure.mean_of((Expanded.of(objective) * self.unnormalised).poly)
             total = space.measure.mean_of(self.unnormalised.poly)
         if total <= 0:
-            raise InputError("these moments belong to no measure, as a square has no positive integral; check them")
+            raise InputError(NO_MEASURE)
         return to_fraction(top / total)
 
     def record(self) -> dict[str, Any]:
@@ -156,7 +165,7 @@ def write_space(space: Space) -> dict[str, Any]:
 
 
 def restore_space(
-    f: Polynomial, domain: Domain, record: dict[str, Any], kinds: Sequence[type[Space]], factor_count: int
+    f: Function, domain: Domain, record: dict[str, Any], kinds: Sequence[type[Space]], factor_count: int
 ) -> Space:
     """Undo `write_space`, for a space of one of these `kinds`. Its factors must be numbers under `factor_count`."""
     by_tag = {kind.tag: kind for kind in kinds}
@@ -180,6 +189,7 @@ class Family(ABC):
     """A hierarchy of sets of densities."""
 
     name: ClassVar[str]  # for `family=`, and in stored files
+    depends_on_f: ClassVar[bool] = False  # whether its densities do, so that no stand-in can take the place of f
 
     @property
     def owner(self) -> str:
@@ -190,17 +200,17 @@ class Family(ABC):
     def spaces(self, problem: Problem, r: int, method: str, dps: int) -> list[Space]:
         """Return the spaces of order r, or raise `LimitError` if their pencils would not fit."""
 
-    def pencils(self, spaces: Sequence[Space], objective: Polynomial) -> Iterator[Pencil]:
+    def pencils(self, spaces: Sequence[Space], objective: Objective) -> Iterator[Pencil]:
         return (space.pencil(objective) for space in spaces)
 
     @abstractmethod
-    def restore(self, f: Polynomial, domain: Domain, record: dict[str, Any]) -> ExactDensity:
+    def restore(self, f: Function, domain: Domain, record: dict[str, Any]) -> ExactDensity:
         """Return the density of a stored form, if it is of this family. Damage shows as a ValueError or its like."""
 
     def size(self, problem: Problem, r: int) -> int:
         """Return the size of the largest basis at order r."""
         return problem.measure.monomials.count(r)
 
-    def moment_degree(self, f: Polynomial, r: int) -> int:
+    def moment_degree(self, f: Function, r: int) -> int:
         """Return the highest degree of a moment on which the bound of order r depends."""
-        return 2 * r + f.degree
+        return 2 * r + degree_of(f)

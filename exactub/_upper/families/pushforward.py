@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 
+from exactub._basis.contract import Objective
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
 from exactub._core.errors import InputError
@@ -18,6 +18,7 @@ from exactub._domains.domain import Domain
 from exactub._domains.measure import Measure, Separable
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import Expanded, separate, to_mpoly
+from exactub._poly.formula import Function, degree_of
 from exactub._poly.polynomial import Exponents, Polynomial, minus
 from exactub._problem.problem import Problem
 from exactub._upper.families.contract import ExactDensity, Family, Space, Vector, restore_space
@@ -26,6 +27,8 @@ from exactub._upper.families.contract import ExactDensity, Family, Space, Vector
 @dataclass(frozen=True)
 class PowersOfF(Space):
     """The basis is the powers (f − mean of f)^i up to the degree, or those that are independent if f has few values."""
+
+    f: Polynomial
 
     tag = "pushforward"
 
@@ -44,8 +47,8 @@ class PowersOfF(Space):
     def has_quick_pencil(self, objective: Polynomial) -> bool:
         return objective in (self.f, -self.f)
 
-    def pencil(self, objective: Polynomial) -> Pencil:
-        if not self.has_quick_pencil(objective):
+    def pencil(self, objective: Objective) -> Pencil:
+        if not isinstance(objective, Polynomial) or not self.has_quick_pencil(objective):
             raise ValueError("the powers of f have a pencil only for f and −f")
         means = _power_means(self._centred, 2 * self.degree + 2, self.measure)
 
@@ -82,7 +85,7 @@ def _power_means(f: Polynomial, count: int, measure: Measure) -> list[fmpq]:
     for done, (axes, part) in enumerate(parts):
         limits.check(part.degree * (count - 1), limits.DEGREE, "a power of f has degree {}", "lower the order")
         base = Expanded.of(part)
-        powers = [base.power(Fraction(0), "")]
+        powers = [base.power(0)]
         for _ in range(count - 1):
             report("raising f to powers", done * count + len(powers), len(parts) * count)
             powers.append(powers[-1] * base)
@@ -108,20 +111,25 @@ def _check_order(r: int) -> None:
     limits.check(r, limits.PUSHFORWARD_ORDER, "the order of the pushforward family is {}", "lower it")
 
 
+def _polynomial_of(problem: Problem) -> Polynomial:
+    return problem.polynomial_for("the pushforward family, whose densities depend on f,", "use family='sos'")
+
+
 class Pushforward(Family):
     name = "pushforward"
+    depends_on_f = True
 
     def spaces(self, problem: Problem, r: int, method: str, dps: int) -> list[Space]:
         _check_order(r)
-        return [PowersOfF(problem.f, problem.domain, r)]
+        return [PowersOfF(_polynomial_of(problem), problem.domain, r)]
 
-    def restore(self, f: Polynomial, domain: Domain, record: dict[str, Any]) -> ExactDensity:
-        space = restore_space(f, domain, record, [PowersOfF], factor_count=0)
+    def restore(self, f: Function, domain: Domain, record: dict[str, Any]) -> ExactDensity:
+        space = restore_space(_polynomial_of(Problem(f, domain)), domain, record, [PowersOfF], factor_count=0)
         _check_order(space.degree)
         return ExactDensity.restore(space, record)
 
     def size(self, problem: Problem, r: int) -> int:
         return r + 1
 
-    def moment_degree(self, f: Polynomial, r: int) -> int:
-        return (2 * r + 1) * f.degree
+    def moment_degree(self, f: Function, r: int) -> int:
+        return (2 * r + 1) * degree_of(f)

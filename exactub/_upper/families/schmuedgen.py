@@ -6,12 +6,14 @@ from itertools import combinations
 from typing import Any
 
 from exactub._basis.assemble import Stages
+from exactub._basis.contract import Objective
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import bits_for
 from exactub._domains.domain import Domain, measure_of
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._eigen.proof.pencil import Pencil
+from exactub._poly.formula import Function
 from exactub._poly.polynomial import Polynomial, Terms
 from exactub._problem.problem import Problem
 from exactub._upper.families.contract import ExactDensity, Family, Space
@@ -51,14 +53,14 @@ class Schmuedgen(Family):
             for factors in combinations(range(count), k)
         ]
 
-    def pencils(self, spaces: Sequence[Space], objective: Polynomial) -> Iterator[Pencil]:
+    def pencils(self, spaces: Sequence[Space], objective: Objective) -> Iterator[Pencil]:
         """Weights that differ only on the first axes share the work on the others."""
         shared: Stages = {}
         for space in spaces:
-            if isinstance(space, OrthogonalSquares):
+            if isinstance(space, OrthogonalSquares) and isinstance(objective, Polynomial):
                 yield space.basis().pencil(objective, shared)
             else:
                 yield space.pencil(objective)
 
-    def restore(self, f: Polynomial, domain: Domain, record: dict[str, Any]) -> ExactDensity:
+    def restore(self, f: Function, domain: Domain, record: dict[str, Any]) -> ExactDensity:
         return restore_squares(f, domain, record, factor_count=len(_inequalities(domain)))

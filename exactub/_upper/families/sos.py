@@ -3,25 +3,27 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly
 
-from exactub._basis.contract import Basis
+from exactub._basis.contract import Basis, Integrand, Means, Objective
 from exactub._basis.monomial import MonomialBasis, means_of_products
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
 from exactub._core.errors import LimitError
 from exactub._core.numbers import bits_for
 from exactub._domains.domain import Domain, measure_of, region_of
+from exactub._domains.irrational import has_irrational_ends, near_box
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import Expanded, context, to_mpoly
-from exactub._poly.polynomial import Exponents, Polynomial, from_mpoly, from_terms, monomial
+from exactub._poly.formula import Function, degree_of
+from exactub._poly.polynomial import Exponents, Polynomial, from_mpoly, from_terms
+from exactub._poly.record import restore_polynomial, write_polynomial
 from exactub._problem.problem import Problem
-from exactub._problem.record import restore_polynomial, write_polynomial
 from exactub._upper.families.contract import ExactDensity, Family, Space, Vector, restore_space, write_space
 
 # Peak memory, beside the digits of the numbers themselves.
@@ -58,8 +60,15 @@ class _Squares(Space):
             product *= to_mpoly(from_terms(self.f.variables, region_of(self.domain).inequalities[i]))
         return from_mpoly(self.f.variables, product)
 
-    def pencil(self, objective: Polynomial) -> Pencil:
+    def pencil(self, objective: Objective) -> Pencil:
+        if self.factors and isinstance(objective, Integrand):
+            objective = Integrand(partial(self._weighted, objective.means))
         return self.basis().pencil(objective)
+
+    def _weighted(self, means: Means, exponents: Sequence[Exponents]) -> list[fmpq]:
+        """Turn means under the measure into those under the measure times the weight."""
+        total = self.measure.mean_of(to_mpoly(self.weight))
+        return [mean / total for mean in means_of_products(means, [self.weight], exponents)[0]]
 
     def _coefficient_bits(self, vector: Vector) -> int:
         """About how long the coefficients of g are in monomials."""
@@ -88,7 +97,7 @@ class _Squares(Space):
             self.degree <= _READABLE_DEGREE
             and self.size**2 * words < _READABLE_WORK
             and _HALF_WORD * words < _READABLE_BITS
-            and math.comb(n + 2 * self.order + self.f.degree, n) <= _READABLE_TERMS
+            and math.comb(n + 2 * self.order + degree_of(self.f), n) <= _READABLE_TERMS
         )
 
 
@@ -115,12 +124,7 @@ class MonomialSquares(_Squares):
     def basis(self) -> Basis:
         if not self.factors:
             return self.measure.monomial_basis(self.degree)
-        return MonomialBasis(self.measure.monomials, self.degree, self._weighted_means)
-
-    def _weighted_means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        one = monomial(self.domain.dimension)
-        ((total, *means),) = means_of_products(self.measure.means, [self.weight], [one, *exponents])
-        return [mean / total for mean in means]
+        return MonomialBasis(self.measure.monomials, self.degree, partial(self._weighted, self.measure.means))
 
     def has_quick_pencil(self, objective: Polynomial) -> bool:
         return False
@@ -145,7 +149,7 @@ def choose_squares(problem: Problem, r: int, method: str, dps: int) -> type[Spac
     return MonomialSquares
 
 
-def restore_squares(f: Polynomial, domain: Domain, record: dict[str, Any], factor_count: int) -> ExactDensity:
+def restore_squares(f: Function, domain: Domain, record: dict[str, Any], factor_count: int) -> ExactDensity:
     """Undo either stored form. `factor_count` is as for `restore_space`."""
     kinds: list[type[Space]] = [MonomialSquares]
     if isinstance(measure_of(domain), OrthogonalMeasure):
@@ -160,6 +164,21 @@ def restore_squares(f: Polynomial, domain: Domain, record: dict[str, Any], facto
     return ExactDensity.checked(space, [places[powers] for powers in terms], list(terms.values()))
 
 
+def on_near_box(density: ExactDensity, domain: Domain, bits: int) -> ExactDensity:
+    """Move a density from the standard position to a rational box just inside the domain, if its ends are irrational.
+
+    The orthogonal basis of a box moves with it.
+    """
+    if not has_irrational_ends(domain):
+        return density
+    space = density.space
+    standard = OrthogonalSquares(space.f, space.domain, space.degree, space.factors)
+    vector = space.in_basis(standard.basis(), density)
+    common = math.lcm(*(int(c.q) for c in vector.values()))
+    numbers = tuple(int((c * common).p) for c in vector.values())
+    return ExactDensity(replace(standard, domain=near_box(domain, bits)), tuple(vector), numbers)
+
+
 class SumsOfSquares(Family):
     name = "sos"
 
@@ -171,5 +190,5 @@ class SumsOfSquares(Family):
         kind = choose_squares(problem, r, method, dps)
         return [kind(problem.f, problem.domain, r)]
 
-    def restore(self, f: Polynomial, domain: Domain, record: dict[str, Any]) -> ExactDensity:
+    def restore(self, f: Function, domain: Domain, record: dict[str, Any]) -> ExactDensity:
         return restore_squares(f, domain, record, factor_count=0)

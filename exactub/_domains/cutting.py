@@ -1,0 +1,66 @@
+"""Convex shapes in parts: cut by a hyperplane, or taken apart into their points."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import product
+
+from exactub._core import limits
+from exactub._domains import hull
+from exactub._domains.box import BoxMeasure
+from exactub._domains.measure import Measure
+from exactub._domains.points import Row, height
+from exactub._domains.polytope import PolytopeMeasure
+from exactub._domains.region import Shape
+from exactub._poly.polynomial import monomial
+
+
+def span(shape: Shape, row: Row) -> tuple[Fraction, Fraction]:
+    """Return ends between which an affine form stays on a shape. It takes both, unless the shape is curved."""
+    if shape.vertices:
+        heights = [height(row, vertex) for vertex in shape.vertices]
+        return min(heights), max(heights)
+    ends = [sorted((slope * lo, slope * hi)) for slope, (lo, hi) in zip(row[1:], shape.extent, strict=True) if slope]
+    return Fraction(row[0] + sum(lo for lo, _ in ends)), Fraction(row[0] + sum(hi for _, hi in ends))
+
+
+def cut(shape: Shape, row: Row) -> Shape:
+    """Return the part of a box or polytope where an affine form is ≥ 0. The form must take both signs on it."""
+    moving = [j for j, (lo, hi) in enumerate(shape.extent) if row[j + 1] and lo < hi]
+    if not shape.vertices and len(moving) == 1:
+        (j,) = moving
+        lo, hi = shape.extent[j]
+        root = shape.centre[j] - height(row, shape.centre) / row[j + 1]
+        side = (root, hi) if row[j + 1] > 0 else (lo, root)
+        return Shape.box((*shape.extent[:j], side, *shape.extent[j + 1 :]))
+    vertices = tuple(sorted(hull.corners([*_faces(shape), row])[0]))
+    return Shape.polytope(vertices, *hull.describe(vertices))
+
+
+def _faces(shape: Shape) -> list[Row]:
+    """Return affine forms that are all ≥ 0 on the shape, and nowhere else."""
+    if shape.vertices:
+        return [*shape.faces, *shape.flats, *([-a for a in row] for row in shape.flats)]
+    n = len(shape.extent)
+    faces: list[Row] = []
+    for j, (lo, hi) in enumerate(shape.extent):
+        faces += [(-lo, *monomial(n, j)), (hi, *(-a for a in monomial(n, j)))]
+    return faces
+
+
+def halves(shape: Shape, j: int) -> list[Shape]:
+    """Cut a box or polytope across the middle of coordinate j, which must vary on it."""
+    row = (-sum(shape.extent[j]) / 2, *monomial(len(shape.extent), j))
+    return [cut(shape, [-a for a in row]), cut(shape, row)]
+
+
+def connected_parts(shape: Shape) -> Sequence[Shape]:
+    """Return the shape itself; or each point of the corners of a box, or of a sphere in one variable."""
+    if not shape.hollow or (shape.quadric and len(shape.extent) > 1):
+        return [shape]
+    limits.check(2 ** len(shape.extent), limits.PATCHES, "a term of f takes values at {} points", "split it up")
+    return [Shape.box(tuple((a, a) for a in point)) for point in product(*shape.extent)]
+
+
+def uniform_on(shape: Shape) -> Measure:
+    """Return Lebesgue's measure on a box or polytope. Those with one affine hull have their `mass` in one unit."""
+    return PolytopeMeasure(shape.vertices) if shape.vertices else BoxMeasure(shape.extent)

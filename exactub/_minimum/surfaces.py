@@ -1,0 +1,183 @@
+"""f in float64, in coordinates u in which a shape spans [−1, 1], and in units in which it is at most about 1."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from exactub._core.arrays import Floats
+from exactub._core.errors import LimitError
+from exactub._core.numbers import floats
+from exactub._domains.scaled import ScaledShape
+from exactub._poly import tree
+from exactub._poly.algebra import Expanded, context, rescale
+from exactub._poly.elementary import FUNCTIONS
+from exactub._poly.formula import Formula, Function, node_of
+from exactub._poly.polynomial import Polynomial, monomial
+from exactub._poly.tree import Node
+from exactub._poly.values import enclose
+
+NOISE = 1e-14  # of a value
+
+_CONSTANT_BITS = 128
+_SCALE_SAMPLES = 200
+_UNDEFINED = 1e6  # the value where f has none, which is outside the shape
+_IMAGINARY_STEP = 1e-30
+_GRID = 2049  # points on a line
+_DIPS = 4  # of the lowest on a line, that are looked at closely
+_ZOOM_POINTS = 65
+_ZOOMS = 9
+
+_OnPoints = Callable[[Any], Any]  # takes an array of shape (..., n), which may be complex
+
+
+class Line(NamedTuple):
+    """f along one coordinate: its values at an array of places, and places among which are its local minimisers."""
+
+    at: Callable[[Any], Any]
+    dips: Callable[[], Floats]
+
+
+class Surface(ABC):
+    """f is about constant + scale·value(u)."""
+
+    constant: Fraction
+    scale: Fraction
+    has_kinks = False
+
+    @abstractmethod
+    def value(self, u: Floats) -> float: ...
+
+    @abstractmethod
+    def gradient(self, u: Floats) -> Floats: ...
+
+    @abstractmethod
+    def line(self, u: Floats, j: int) -> Line: ...
+
+
+def surface_of(f: Function, scaled: ScaledShape) -> Surface:
+    return _FormulaSurface(f, scaled) if isinstance(f, Formula) else _PolynomialSurface(f, scaled)
+
+
+def real_parts_of_roots(coefficients: Floats) -> Floats:
+    return np.asarray(polynomial.polyroots(polynomial.polytrim(coefficients, NOISE * abs(coefficients).max())).real)
+
+
+class _PolynomialSurface(Surface):
+    """The coefficients add up to 1 in size."""
+
+    def __init__(self, f: Polynomial, scaled: ScaledShape) -> None:
+        n = len(f.variables)
+        terms = rescale(f, scaled.middle, scaled.half).terms
+        self.constant = terms.pop(monomial(n), Fraction(0))
+        self.scale = sum(map(abs, terms.values()), Fraction(0))
+        self._powers = np.array(list(terms), dtype=int).reshape(-1, n)
+        self._coefficients = floats([c / self.scale for c in terms.values()])
+        # The terms of the gradient: one for each term of f and each variable in it.
+        rows, self._axes = np.nonzero(self._powers)
+        self._lowered = self._powers[rows] - np.eye(n, dtype=int)[self._axes]
+        self._slopes = self._coefficients[rows] * self._powers[rows, self._axes]
+
+    def value(self, u: Floats) -> float:
+        return float(np.prod(u**self._powers, axis=1) @ self._coefficients)
+
+    def gradient(self, u: Floats) -> Floats:
+        return np.bincount(self._axes, np.prod(u**self._lowered, axis=1) * self._slopes, len(u)).astype(float)
+
+    def line(self, u: Floats, j: int) -> Line:
+        weights = np.prod(np.where(np.arange(len(u)) == j, 1, u) ** self._powers, axis=1) * self._coefficients
+        line = np.bincount(self._powers[:, j], weights, 2).astype(float)
+        slope = line[1:] * np.arange(1, len(line))
+        return Line(lambda places: polynomial.polyval(places, line), lambda: real_parts_of_roots(slope))
+
+
+class _FormulaSurface(Surface):
+    """Its size is taken from samples, and its gradient from a tiny imaginary step."""
+
+    def __init__(self, f: Formula, scaled: ScaledShape) -> None:
+        ring = context(len(f.variables))
+        triples = zip(scaled.middle, scaled.half, Expanded.variables(ring), strict=True)
+        images = [Expanded.constant(ring, x) + Expanded.constant(ring, half) * u for x, half, u in triples]
+        root = tree.substituted(node_of(f), images, ring)
+        self.has_kinks = any(call.name in tree.KINKS for call in tree.calls_in(root))
+        self._function = _compiled(root)
+        points = np.random.default_rng(0).uniform(-1, 1, (_SCALE_SAMPLES, len(images))) * scaled.reach
+        with np.errstate(all="ignore"):
+            sizes = np.abs(self._function(np.vstack([points, 0 * points[0]])))
+        if np.isinf(sizes).any():
+            raise LimitError("f is too large for float64, in which the search is done; rescale the problem")
+        self._size = float(np.nanmax(sizes, initial=0)) or 1.0
+        self.constant = Fraction(0)
+        self.scale = Fraction(self._size)
+
+    def _values(self, points: Any) -> Any:
+        with np.errstate(all="ignore"):
+            values = self._function(points) / self._size
+        return np.where(np.isfinite(values), values, _UNDEFINED)
+
+    def value(self, u: Floats) -> float:
+        return float(self._values(u))
+
+    def gradient(self, u: Floats) -> Floats:
+        if self.value(u) == _UNDEFINED:
+            return np.zeros(len(u))
+        return np.asarray(self._values(u + 1j * _IMAGINARY_STEP * np.eye(len(u))).imag / _IMAGINARY_STEP)
+
+    def line(self, u: Floats, j: int) -> Line:
+        def at(places: Any) -> Any:
+            return self._values(np.where(np.arange(len(u)) == j, np.asarray(places)[..., None], u))
+
+        def dips() -> Floats:
+            grid = np.linspace(-1, 1, _GRID)
+            heights = np.pad(at(grid), 1, constant_values=np.inf)
+            (lows,) = np.nonzero((heights[1:-1] <= heights[:-2]) & (heights[1:-1] <= heights[2:]))
+            places = np.append(grid[lows[np.argsort(heights[lows + 1])[:_DIPS]]], u[j])
+            step = grid[1] - grid[0]
+            for _ in range(_ZOOMS):
+                near = np.clip(places[:, None] + np.linspace(-step, step, _ZOOM_POINTS), -1, 1)
+                places = near[np.arange(len(near)), at(near).argmin(axis=1)]
+                step *= 2 / (_ZOOM_POINTS - 1)
+            return places
+
+        return Line(at, dips)
+
+
+def _larger(a: Any, b: Any) -> Any:
+    return np.where(a.real >= b.real, a, b)
+
+
+_FOLDS: dict[str, Callable[[Any, Any], Any]] = {
+    tree.SUM: np.add,
+    tree.PRODUCT: np.multiply,
+    tree.POWER: np.power,
+    "max": _larger,
+    "min": lambda a, b: -_larger(-a, -b),
+}
+
+
+def _compiled(node: Node) -> _OnPoints:
+    if not tree.axes_of(node):
+        number = floats(enclose(node, (), _CONSTANT_BITS).middle)
+        return lambda points: np.broadcast_to(number, points.shape[:-1])
+    if isinstance(node, Expanded):
+        used = sorted(tree.axes_of(node))
+        powers = np.array([[int(k[j]) for j in used] for k in node.poly.monoms()])
+        coefficients = floats(node.poly.coeffs())
+        return lambda points: np.prod(points[..., None, used] ** powers, axis=-1) @ coefficients
+    k = tree.whole_of(node.arguments[-1])
+    parts = list(map(_compiled, node.arguments))
+    if node.name == tree.POWER and k is not None:  # through a logarithm, the imaginary step would be lost
+        return lambda points: _whole_power(parts[0](points), k)
+    if node.name in _FOLDS:
+        return lambda points: functools.reduce(_FOLDS[node.name], (part(points) for part in parts))
+    function = (lambda x: _larger(x, -x)) if node.name == "abs" else getattr(np, FUNCTIONS[node.name].in_numpy)
+    return lambda points: function(parts[0](points))
+
+
+def _whole_power(x: Any, k: int) -> Any:
+    value = x.real ** float(k)
+    return value + 1j * (k * x.real ** float(k - 1 if k else 0) * x.imag) if np.iscomplexobj(x) else value

@@ -1,0 +1,195 @@
+"""The symbols on which a user's function is called. They act as numbers towards Python, NumPy and SymPy."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NoReturn
+
+import numpy as np
+
+from exactub._core.errors import ExactubError, InputError
+from exactub._core.foreign import is_a
+from exactub._poly import derived, tree
+from exactub._poly.algebra import Expanded, context
+from exactub._poly.constants import read_constant
+from exactub._poly.elementary import FUNCTIONS
+from exactub._poly.formula import constant_node
+from exactub._poly.from_sympy import expand
+from exactub._poly.tree import Node
+
+_OF_ARRAYS = (np.sum, np.prod, np.mean, np.dot, np.vdot, np.inner, np.einsum, np.cumsum, np.cumprod, np.size)
+_OF_ARRAYS += (np.max, np.min, np.amax, np.amin, np.linalg.norm)
+_WHERE = "in the function"
+# NumPy takes the sine of an object by calling its method `sin`.
+_METHODS = {function.in_numpy: name for name, function in FUNCTIONS.items()}
+_METHODS |= {name: name for name in ("log2", "log10", "log1p", "expm1")} | {"cbrt": "root3", "fabs": "abs"}
+_EXTREMES = {np.maximum: "max", np.fmax: "max", np.minimum: "min", np.fmin: "min"}
+
+
+class Tracing:
+    """One call of a function, and what its symbols would not do.
+
+    A function that catches such an error goes on along a path that no number takes.
+    """
+
+    def __init__(self, n: int) -> None:
+        self.ring = context(n)
+        self.error: ExactubError | None = None
+        self.lacked_function = False  # such as NumPy's sign
+        self.was_converted = False  # to a number
+        self._in_sympy: dict[Any, Node] = {}
+
+    def symbols(self) -> Any:
+        return np.array([_Symbol(x, self) for x in Expanded.variables(self.ring)], dtype=object).view(_Symbols)
+
+    def is_symbol(self, value: Any) -> bool:
+        return isinstance(value, _Symbol)
+
+    def node(self, value: Any, what: str = "a number in f") -> Node:
+        if isinstance(value, _Symbol):
+            return value._value
+        if is_a(value, "sympy.Expr") and not value.is_number:
+            return expand(value, self._in_sympy, self.ring)
+        return constant_node(read_constant(value, what), self.ring.nvars())
+
+    def apply(self, operation: Callable[..., Node], *operands: Any) -> "_Symbol":
+        try:
+            return _Symbol(operation(*map(self.node, operands)), self)
+        except ExactubError as error:
+            self.error = error
+            raise
+
+    def call(self, name: str, *operands: Any) -> "_Symbol":
+        return self.apply(lambda *nodes: derived.call(name, nodes), *operands)
+
+    def in_sympy(self, node: Node) -> Any:
+        """SymPy gets a new symbol that stands for the node, so it never sees or rounds what is inside."""
+        import sympy
+
+        symbol = sympy.Dummy()
+        self._in_sympy[symbol] = node
+        return symbol
+
+    def refuse(self, message: str) -> NoReturn:
+        self.error = InputError(message)
+        raise self.error
+
+
+def _ufunc(_: Any, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+    """Let NumPy work on plain arrays of objects; but it would find a maximum by comparing."""
+    if "out" in options:
+        options["out"] = tuple(map(_plain, options["out"]))
+    if ufunc in _EXTREMES:
+        ufunc = np.frompyfunc(partial(_extreme, _EXTREMES[ufunc]), 2, 1, identity=None)
+    result = getattr(ufunc, method)(*map(_plain, inputs), **options)
+    return result.view(_Symbols) if isinstance(result, np.ndarray) and result.dtype == object else result
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):  # NumPy would make a Python float of it, which prints differently
+        return np.array([value], dtype=object).reshape(())
+    return np.asarray(value) if isinstance(value, _Symbol | _Symbols) else value
+
+
+def _extreme(name: str, a: Any, b: Any) -> Any:
+    for operand in (a, b):
+        if isinstance(operand, _Symbol):
+            return operand._tracing.call(name, a, b)
+    return max(a, b) if name == "max" else min(a, b)
+
+
+class _Symbols(np.ndarray[Any, Any]):
+    __array_ufunc__ = _ufunc
+
+
+class _Symbol:
+    """It has no length and no items, or NumPy would take it for an array."""
+
+    _op_priority = 100.0  # SymPy then leaves arithmetic with it to it
+    __array_ufunc__ = _ufunc
+
+    def __init__(self, value: Node, tracing: Tracing) -> None:
+        self._value = value
+        self._tracing = tracing
+
+    def _apply(self, other: Any, operation: Callable[[Node, Node], Node]) -> Any:
+        return NotImplemented if isinstance(other, np.ndarray) else self._tracing.apply(operation, self, other)
+
+    def __add__(self, other: Any) -> Any:
+        return self._apply(other, lambda a, b: tree.total([a, b]))
+
+    def __radd__(self, other: Any) -> Any:
+        return self._apply(other, lambda a, b: tree.total([b, a]))
+
+    def __mul__(self, other: Any) -> Any:
+        return self._apply(other, tree.product)
+
+    def __rmul__(self, other: Any) -> Any:
+        return self._apply(other, lambda a, b: tree.product(b, a))
+
+    def __sub__(self, other: Any) -> Any:
+        return self._apply(other, lambda a, b: tree.total([a, tree.negative(b)]))
+
+    def __rsub__(self, other: Any) -> Any:
+        return self._apply(other, lambda a, b: tree.total([b, tree.negative(a)]))
+
+    def __truediv__(self, other: Any) -> Any:
+        return self._apply(other, lambda a, b: tree.product(a, tree.reciprocal(b, _WHERE)))
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return self._apply(other, lambda a, b: tree.product(b, tree.reciprocal(a, _WHERE)))
+
+    def __pow__(self, other: Any) -> Any:
+        return self._apply(other, lambda a, b: tree.power(a, b, _WHERE))
+
+    def __rpow__(self, other: Any) -> Any:
+        return self._apply(other, lambda a, b: tree.power(b, a, _WHERE))
+
+    def __neg__(self) -> "_Symbol":
+        return self._tracing.apply(tree.negative, self)
+
+    def __abs__(self) -> "_Symbol":
+        return self._tracing.call("abs", self)
+
+    def __pos__(self) -> "_Symbol":
+        return self
+
+    conjugate = __pos__
+
+    def _sympy_(self) -> Any:
+        return self._tracing.in_sympy(self._value)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        """NumPy would sum one number in silence, where an array of some unknown dimension is meant."""
+        if function in _OF_ARRAYS and self._tracing.ring.nvars() == 1:
+            self._tracing.was_converted = True
+            raise TypeError(f"numpy.{function.__name__} needs an array")
+        return function.__wrapped__(*args, **kwargs)
+
+    def _branch(self, *_: Any) -> NoReturn:
+        self._tracing.refuse(
+            "f compares or rounds a variable, and must be one polynomial or formula; "
+            "for a kink use abs, numpy.maximum or numpy.minimum, and not if, max or min"
+        )
+
+    __bool__ = __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = _branch
+    __round__ = __mod__ = __rmod__ = __floordiv__ = __rfloordiv__ = _branch
+
+    def __xor__(self, other: Any) -> NoReturn:
+        self._tracing.refuse("in a Python function ^ is not a power; write **")
+
+    __rxor__ = __xor__
+
+    def __float__(self) -> NoReturn:
+        self._tracing.was_converted = True
+        raise TypeError("a variable is no float")
+
+    def __int__(self) -> NoReturn:
+        self._tracing.was_converted = True
+        raise TypeError("a variable is no integer")
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _METHODS:
+            return partial(self._tracing.call, _METHODS[name], self)
+        if isinstance(getattr(np, name, None), np.ufunc):
+            self._tracing.lacked_function = True
+        raise AttributeError(f"a variable has no {name!r}")

@@ -1,0 +1,91 @@
+"""The values of a tree on a shape, by branch and bound over boxes."""
+
+import heapq
+from collections.abc import Collection
+from itertools import count
+
+from exactub._core.progress import report
+from exactub._domains.points import Row
+from exactub._domains.region import Shape
+from exactub._poly import tree
+from exactub._poly.interval import Interval
+from exactub._poly.tree import Node
+from exactub._poly.values import ZERO, Sides, Undefined, enclose, sides_of
+
+_BITS = 128
+_STEPS = 400  # for each end, once all the boxes have an interval
+_UNDEFINED_STEPS = 5_000
+_CLOSE = 2_000  # the search ends when the lowest box has an interval this much narrower than the whole
+
+
+def _affine(row: Row, box: Sides) -> Interval:
+    terms = (Interval.point(slope) * side for slope, side in zip(row[1:], box, strict=True) if slope)
+    return sum(terms, Interval.point(row[0]))
+
+
+def may_meet(shape: Shape, box: Sides) -> bool:
+    """Return False only if a box within the shape's extent holds no point of it."""
+    if any(_affine(row, box).hi < 0 for row in shape.faces):
+        return False
+    if not all(_affine(row, box).holds_zero for row in shape.flats):
+        return False
+    if not shape.quadric:
+        return True
+    offsets = [side + Interval.point(-c) for side, c in zip(box, shape.centre, strict=True)]
+    square = ZERO
+    for i, row in enumerate(shape.quadric):
+        square += Interval.point(row[i]) * offsets[i].power(2)
+        square += offsets[i] * _affine((0, *(2 * q for q in row[:i])), offsets[:i])
+    return bool(square.lo <= 1 and (square.hi >= 1 or not shape.hollow))
+
+
+def widest(box: Sides, whole: Sides, axes: Collection[int]) -> int | None:
+    """Return the one of these axes on which the box has the largest share of the whole, if it has width on any."""
+    return max((j for j in sorted(axes) if box[j].radius), key=lambda j: box[j].radius / whole[j].radius, default=None)
+
+
+def split(shape: Shape, box: Sides, j: int) -> list[Sides]:
+    """Halve a box along an axis, and return the halves that may meet the shape."""
+    side = box[j]
+    both = ([*box[:j], half, *box[j + 1 :]] for half in (Interval(side.lo, side.middle), Interval(side.middle, side.hi)))
+    return [half for half in both if may_meet(shape, half)]
+
+
+def tight_values(node: Node, shape: Shape) -> Interval | None:
+    """Return an interval that holds all the values on the shape, and with luck little more; or None."""
+    low = _lowest(node, shape)
+    high = _lowest(tree.negative(node), shape)
+    return None if low is None or high is None else Interval(low.lo, -high.lo)
+
+
+def _lowest(node: Node, shape: Shape) -> Interval | None:
+    """Return the interval of a box that has the lowest lower end of all in a cover of the shape."""
+    whole = sides_of(shape.extent)
+    axes = tree.axes_of(node)
+    tickets = count()
+    cover: list[tuple[object, int, Interval, Sides]] = []
+    pending: list[Sides] = [whole]
+    highest = None  # some value seems to be at least this
+    retries = 0
+    for step in range(_STEPS):
+        report("bounding a part of f", step, _STEPS)
+        while pending:
+            box = pending.pop()
+            try:
+                values = enclose(node, box, _BITS)
+            except Undefined:
+                retries += 1
+                j = widest(box, whole, axes)
+                if j is None or retries > _UNDEFINED_STEPS:
+                    return None
+                pending += split(shape, box, j)
+                continue
+            heapq.heappush(cover, (values.lo, next(tickets), values, box))
+            highest = values.lo if highest is None else max(highest, values.lo)
+        _, _, values, box = cover[0]
+        j = widest(box, whole, axes)
+        if j is None or values.radius * _CLOSE <= highest - values.lo:
+            break
+        heapq.heappop(cover)
+        pending = split(shape, box, j)
+    return values

@@ -1,0 +1,100 @@
+"""The bound of a problem that is not rational: that of a nearby one, widened by the distance between them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from flint import fmpq, fmpq_mat
+
+from exactub._core.errors import LimitError
+from exactub._core.numbers import log2
+from exactub._core.rounding import GUARD, round_decimal
+from exactub._eigen.proof.pencil import Pencil
+from exactub._problem.nearby import Nearby, nearby
+from exactub._problem.problem import Problem
+from exactub._upper.families.contract import Family, Space
+from exactub._upper.found import Found, false_moments, has_definite_b, singular_moments
+from exactub._upper.means import first_bits
+
+_Find = Callable[[Iterable[Pencil]], Found]
+
+_ATTEMPTS = 12
+_STEP_BITS = 16  # past those that the last attempt lacked
+# A bound that seems to be 0 is pursued until the precision has risen this much, or its product with the terms is past this.
+_ZERO_BITS = 2_000
+_ZERO_WORK = 10**6
+_SINGULAR_BITS = 200  # for each order, past which a moment matrix is taken to be singular
+NEAR_ZERO = "the bound cannot be told from 0, as f is known only approximately. {}. Raise dps to look closer, or add 1 to f"
+
+
+def find_inexact(problem: Problem, r: int, family: Family, spaces: Sequence[Space], dps: int, find: _Find) -> Found:
+    """Raise the precision until the distance is under the guard digits. The problem is in standard position."""
+    first = first_bits(dps)
+    bits = first
+    last = None
+    for _ in range(_ATTEMPTS):
+        try:
+            near = nearby(problem.objective, problem.domain, r, bits)
+        except LimitError:
+            if last is None or last.failure != NEAR_ZERO:
+                raise
+            break
+        if near.moment_error:
+            found, error = _on_moments(near, spaces[0], bits, find)
+            if found is None:
+                if bits > first + _ZERO_BITS + _SINGULAR_BITS * r:
+                    raise singular_moments(r, ", or too nearly so")
+                bits *= 2
+                continue
+        else:
+            found = find(family.pencils(spaces, near.objective))
+            error = near.error
+        allowed = abs(found.upper) / 10 ** (dps + GUARD)
+        last = _widened(found, error, allowed, dps)._replace(bits=bits)
+        if error <= allowed or found.failure:
+            return last
+        if abs(found.upper) > 2 * error:
+            last = last._replace(failure="f could not be approximated closely enough. {}. Lower dps")
+            bits += (2 if near.moment_error else 1) * (log2(error / allowed) + _STEP_BITS)
+            continue
+        last = last._replace(failure=NEAR_ZERO)
+        if bits > first + _ZERO_BITS or bits * near.terms > _ZERO_WORK:
+            break
+        bits *= 2
+    if last is None:
+        raise singular_moments(r, ", or too nearly so")
+    return last
+
+
+def _widened(found: Found, error: fmpq, allowed: fmpq, dps: int) -> Found:
+    """The upper end gets a margin too, so that a check of the certificate needs no more precision than this."""
+    if not error:
+        return found
+    upper = round_decimal(found.upper + error + max(error, allowed), dps + GUARD, up=True)
+    lower = None if found.lower is None else round_decimal(found.lower - error, dps + GUARD, up=False)
+    return found._replace(lower=lower, upper=upper)
+
+
+def _on_moments(near: Nearby, space: Space, bits: int, find: _Find) -> tuple[Found | None, fmpq]:
+    """Return the bound for the rounded moments, and its distance from the true one; unless B is too near to singular.
+
+    Let the rounded B exceed β·I. Errors of δ in N² entries move a quadratic form by at most Nδ/β times the rounded
+    v'Bv. Call that share η for B, and η_A for A. As η ≤ 1/2, a quotient q moves by at most 2(η_A + η|q|).
+    """
+    pencil = replace(space, domain=near.domain).pencil(near.objective)
+    share = fmpq(1, 2 ** (bits // 2))
+    spread = pencil.size * near.moment_error
+    if not has_definite_b(_with_b_lowered(pencil, spread / share)):
+        if not has_definite_b(_with_b_lowered(pencil, -2 * spread)):
+            raise false_moments(space.degree)
+        return None, fmpq(0)
+    found = find([pencil])
+    size = max(abs(found.upper), abs(found.lower or found.upper))
+    return found, 2 * share * (near.error / near.moment_error + size)
+
+
+def _with_b_lowered(pencil: Pencil, level: fmpq) -> Pencil:
+    """Return a pencil with B − level·I on both sides."""
+    b = pencil.matrices()[1]
+    b[range(pencil.size), range(pencil.size)] -= level
+    matrix = fmpq_mat(b.tolist())
+    return Pencil.from_matrices(matrix, matrix)

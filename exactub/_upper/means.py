@@ -1,0 +1,57 @@
+"""The mean of any function under a density: exactly where that is rational, and else in ever narrower intervals."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from operator import add
+
+from exactub._core.errors import InputError
+from exactub._core.numbers import bits_for
+from exactub._core.rounding import GUARD
+from exactub._domains.moments import IrrationalMoment, real_moment
+from exactub._poly.formula import interval_of
+from exactub._poly.interval import Interval
+from exactub._poly.polynomial import Polynomial, monomial
+from exactub._poly.values import ONE, ZERO, Coefficients
+from exactub._problem.nearby import nearby, real_coefficients
+from exactub._problem.problem import Problem
+from exactub._upper.families.contract import NO_MEASURE, ExactDensity
+
+_SPARE_BITS = 32  # for a result that is smaller than the terms of f
+_CANCELLED_BITS = 20_000  # past which nothing more is tried
+
+
+def first_bits(dps: int) -> int:
+    """Return the precision at which f is first approximated, for a result of `dps` digits."""
+    return bits_for(dps + GUARD) + _SPARE_BITS
+
+
+def means_of(density: ExactDensity, problem: Problem, dps: int) -> Iterator[Interval]:
+    """Yield intervals that hold the mean of the problem's f. The density is one on the standard position of its domain."""
+    standard = problem.standard
+    if isinstance(standard.f, Polynomial):
+        with suppress(IrrationalMoment):
+            yield Interval.point(density.mean(standard.f))
+            return
+    bits = first_bits(dps)
+    while bits < 4 * first_bits(dps) + _CANCELLED_BITS:
+        if not standard.measure.assumed:
+            near = nearby(standard.f, standard.domain, density.space.order, bits)
+            yield Interval.point(density.mean(near.objective)).widened(near.error)
+        elif mean := _by_moments(density, standard, bits):
+            yield mean
+        bits *= 2
+
+
+def _by_moments(density: ExactDensity, problem: Problem, bits: int) -> Interval | None:
+    """Return None if the precision does not show the integral of the density to be positive."""
+    moment = cache(lambda powers: interval_of(real_moment(problem.domain, powers), bits))
+    square = [(tuple(map(int, powers)), Interval.point(c)) for powers, c in density.unnormalised.poly.terms()]
+
+    def integral(factor: Coefficients) -> Interval:
+        return sum((a * c * moment(tuple(map(add, own, powers))) for own, a in factor.items() for powers, c in square), ZERO)
+
+    total = integral({monomial(problem.domain.dimension): ONE})
+    if total.hi <= 0:
+        raise InputError(NO_MEASURE)
+    return None if total.holds_zero else integral(real_coefficients(problem.f, bits)) * total.reciprocal()
