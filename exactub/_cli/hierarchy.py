@@ -45,7 +45,9 @@ def run(args: argparse.Namespace) -> None:
     drawing = {}
     if args.guarantee:
         (given,) = problems.values()
-        drawing["guarantee"] = guarantee(given["f"], given["domain"], variables=given["variables"], lipschitz=args.lipschitz)
+        drawing["guarantee"] = guarantee(
+            given["f"], given["domain"], variables=given["variables"], lipschitz=args.lipschitz
+        )
     if args.of == "error" and any(_optima(variant) == (None, None) for variant in variants.values()):
         raise InputError("--of error needs the true optimum; give --minimum or --maximum")
     with study.arguments(args) as common:

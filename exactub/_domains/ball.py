@@ -118,8 +118,8 @@ class _BallMeasure(RoundMeasure):
     """Q is a multiple of the identity."""
 
     def __init__(self, centre: Point, radius_squared: Fraction, surface: bool) -> None:
-        super().__init__(centre, surface)
         self._radius_squared = radius_squared
+        super().__init__(centre, surface)
 
     @property
     def _quadric(self) -> Matrix:

@@ -110,7 +110,9 @@ class Box(Domain):
         """Say, exactly, whether a point is in the set. The boundary belongs to it."""
         with one_float_warning():
             x = read_point(point, "the point", self.dimension)
-        return all(min(sign_between(lo, a), sign_between(a, hi)) >= 0 for a, (lo, hi) in zip(x, self.sides, strict=True))
+        return all(
+            min(sign_between(lo, a), sign_between(a, hi)) >= 0 for a, (lo, hi) in zip(x, self.sides, strict=True)
+        )
 
     def _sampled(self) -> Domain:
         return Box(near_sides(self, FLOAT_BITS), self.measure)
@@ -322,7 +324,9 @@ def _read_side(pair: Any, i: int) -> Side:
     lo, hi = (read_constant(end, f"each end of side {i} of the box") for end in ends)
     order = sign_between(lo, hi)
     if order == 0 and not is_rational((lo, hi)):
-        raise InputError(f"side {i} of the box is the one irrational point {lo}; put that in place of its variable in f")
+        raise InputError(
+            f"side {i} of the box is the one irrational point {lo}; put that in place of its variable in f"
+        )
     if order < 0:
         raise InputError(f"side {i} of the box, {quote(pair)}, is empty; put the lower end first")
     return lo, hi

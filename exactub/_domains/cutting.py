@@ -54,7 +54,12 @@ def halves(shape: Shape, j: int) -> list[Shape]:
 
 
 def connected_parts(shape: Shape) -> Sequence[Shape]:
-    """Return the shape itself; or each point of the corners of a box, or of a sphere in one variable."""
+    """Return the shape itself; or each point of the corners of a box, or of a sphere in one variable.
+
+    A ball in one variable becomes a box, if its ends are rational.
+    """
+    if shape.quadric and not shape.hollow and len(shape.extent) == 1 and shape.contains(shape.extent[0][:1]):
+        return [Shape.box(shape.extent)]
     if not shape.hollow or (shape.quadric and len(shape.extent) > 1):
         return [shape]
     limits.check(2 ** len(shape.extent), limits.PATCHES, "a term of f takes values at {} points", "split it up")

@@ -53,7 +53,9 @@ def stretch_of(domain: Domain) -> Any:
     """Return the mass of the domain over that of its standard position, in SymPy."""
     if not isinstance(domain, Box) or domain.measure != "lebesgue":
         return 1
-    return math.prod((real_in_sympy(hi) - real_in_sympy(lo)) / 2 for lo, hi in domain.sides if not is_rational((lo, hi)))
+    return math.prod(
+        (real_in_sympy(hi) - real_in_sympy(lo)) / 2 for lo, hi in domain.sides if not is_rational((lo, hi))
+    )
 
 
 def near_box(domain: Domain, bits: int, inside: bool = True) -> Domain:

@@ -55,6 +55,7 @@ class RoundMeasure(OrthogonalMeasure):
         self._centre = centre
         self._surface = surface
         self._n = len(centre)
+        self.uniform = self._n == 1 and not surface and rational_root(1 / self._quadric[0][0]) is not None
         # In all the formulas, a sphere acts like a ball of two dimensions fewer.
         self._acting_dimension = self._n - 2 if surface else self._n
 

@@ -1,6 +1,7 @@
 """f in float64, in coordinates u in which a shape spans [−1, 1], and in units in which it is at most about 1."""
 
 import functools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
@@ -32,7 +33,7 @@ _DIPS = 4  # of the lowest on a line, that are looked at closely
 _ZOOM_POINTS = 65
 _ZOOMS = 9
 
-_OnPoints = Callable[[Any], Any]  # takes an array of shape (..., n), which may be complex
+_OnPoints = Callable[[Any], Any]  # takes a number or an array for each coordinate, which may be complex
 
 
 class Line(NamedTuple):
@@ -107,7 +108,7 @@ class _FormulaSurface(Surface):
         self._function = _compiled(root)
         points = np.random.default_rng(0).uniform(-1, 1, (_SCALE_SAMPLES, len(images))) * scaled.reach
         with np.errstate(all="ignore"):
-            sizes = np.abs(self._function(np.vstack([points, 0 * points[0]])))
+            sizes = np.abs(self._function(np.vstack([points, 0 * points[0]]).T))
         if np.isinf(sizes).any():
             raise LimitError("f is too large for float64, in which the search is done; rescale the problem")
         self._size = float(np.nanmax(sizes, initial=0)) or 1.0
@@ -125,11 +126,12 @@ class _FormulaSurface(Surface):
     def gradient(self, u: Floats) -> Floats:
         if self.value(u) == _UNDEFINED:
             return np.zeros(len(u))
-        return np.asarray(self._values(u + 1j * _IMAGINARY_STEP * np.eye(len(u))).imag / _IMAGINARY_STEP)
+        steps = self._values(u[:, None] + 1j * _IMAGINARY_STEP * np.eye(len(u)))
+        return np.asarray(steps.imag / _IMAGINARY_STEP + np.zeros(len(u)))
 
     def line(self, u: Floats, j: int) -> Line:
         def at(places: Any) -> Any:
-            return self._values(np.where(np.arange(len(u)) == j, np.asarray(places)[..., None], u))
+            return self._values([*u[:j], places, *u[j + 1 :]]) + 0 * places
 
         def dips() -> Floats:
             grid = np.linspace(-1, 1, _GRID)
@@ -162,12 +164,11 @@ _FOLDS: dict[str, Callable[[Any, Any], Any]] = {
 def _compiled(node: Node) -> _OnPoints:
     if not tree.axes_of(node):
         number = floats(enclose(node, (), _CONSTANT_BITS).middle)
-        return lambda points: np.broadcast_to(number, points.shape[:-1])
+        return lambda _: number
     if isinstance(node, Expanded):
-        used = sorted(tree.axes_of(node))
-        powers = np.array([[int(k[j]) for j in used] for k in node.poly.monoms()])
-        coefficients = floats(node.poly.coeffs())
-        return lambda points: np.prod(points[..., None, used] ** powers, axis=-1) @ coefficients
+        factors = [[(j, int(k)) for j, k in enumerate(powers) if k] for powers in node.poly.monoms()]
+        terms = list(zip(floats(node.poly.coeffs()), factors, strict=True))
+        return lambda u: sum(math.prod((_whole_power(u[j], k) for j, k in own), start=c) for c, own in terms)
     k = tree.whole_of(node.arguments[-1])
     parts = list(map(_compiled, node.arguments))
     if node.name == tree.POWER and k is not None:  # through a logarithm, the imaginary step would be lost
@@ -179,5 +180,7 @@ def _compiled(node: Node) -> _OnPoints:
 
 
 def _whole_power(x: Any, k: int) -> Any:
+    if k == 1:
+        return x
     value = x.real ** float(k)
     return value + 1j * (k * x.real ** float(k - 1 if k else 0) * x.imag) if np.iscomplexobj(x) else value

@@ -8,7 +8,13 @@ from exactub._core.rationals import is_irrational, read_number
 from exactub._poly.formula import Formula, Real, function_of, interval_of
 from exactub._poly.tree import Node
 
-_IN_MPMATH = {"pi": "pi", "e = exp(1)": "e", "ln(2)": "log(2)", "ln(10)": "log(10)", "Golden ratio phi": "(1+sqrt(5))/2"}
+_IN_MPMATH = {
+    "pi": "pi",
+    "e = exp(1)": "e",
+    "ln(2)": "log(2)",
+    "ln(10)": "log(10)",
+    "Golden ratio phi": "(1+sqrt(5))/2",
+}
 
 
 def read_constant(value: Any, what: str) -> Real:

@@ -191,7 +191,9 @@ def apply(name: str, arguments: Sequence[Node], ring: fmpq_mpoly_ctx) -> Node:
     if name == "sqrt":
         return power(arguments[0], Expanded.constant(ring, HALF))
     if name in OF_NUMBERS and axes_of(arguments[0]):
-        raise InputError(f"{name} may be taken only of a number; for a product with a variable {name}, write * after it")
+        raise InputError(
+            f"{name} may be taken only of a number; for a product with a variable {name}, write * after it"
+        )
     numbers = [number for number in map(number_of, arguments) if number is not None]
     value = _plain_value(name, numbers) if numbers and len(numbers) == len(arguments) else None
     return Call(name, arguments, ring) if value is None else Expanded.constant(ring, value)

@@ -20,6 +20,7 @@ from exactub._standin.ranges import tight_values
 from exactub._standin.series import Series, check_work
 
 _TWO = fmpq(2)
+_NONE = fmpq(0)
 _SHORT_BITS = 40  # of a bound on an error, and of the width of an interval
 _ROOM = 2**24
 _GUARD_BITS = 24  # for each operation, whose error is some units for each of its terms
@@ -49,8 +50,8 @@ class _Model(NamedTuple):
     values: Interval
 
 
-def approximate(node: Node, shape: Shape, bits: int, most: Callable[[int], int]) -> Approximation:
-    """Aim at an error of 2^−bits of the function's size, or raise `TooSteep`.
+def approximate(node: Node, shape: Shape, bits: int, most: Callable[[int], int], floor: fmpq = _NONE) -> Approximation:
+    """Aim at an error of 2^−bits of the function's size, or of `floor` if that is more; or raise `TooSteep`.
 
     `most` gives the highest degree for a function whose argument has so many variables.
     """
@@ -58,11 +59,25 @@ def approximate(node: Node, shape: Shape, bits: int, most: Callable[[int], int])
     try:
         if node.degree is not None:
             return rounded_polynomial(node, box, bits)
+        values = _rough_values(node, box, bits + _GUARD_BITS)
+        if values and values.radius * 2**bits <= max(values.size, floor):
+            point = _short_point(values)
+            error = (values + Interval.point(-point)).size
+            return Approximation(tree.ring_of(node).constant(point), round_up(error, _SHORT_BITS), values.size)
+        if values and floor > values.size:
+            bits -= log2(floor / values.size)
         model = _Builder(shape, bits + _GUARD_BITS, most).model(node)
     except Undefined as error:
         raise TooSteep(error.part) from None
     series, lost = model.series.rounded(_exponent(model.values.size, bits + _GUARD_BITS // 2))
     return Approximation(series.polynomial(box), round_up(model.error + lost, _SHORT_BITS), model.values.size)
+
+
+def _rough_values(node: Node, box: Sides, bits: int) -> Interval | None:
+    try:
+        return enclose(node, box, bits)
+    except Undefined:
+        return None
 
 
 def rounded_polynomial(node: Node, box: Sides, bits: int) -> Approximation:
@@ -158,7 +173,9 @@ class _Builder:
             raise TooSteep(call)
         return found
 
-    def _fit(self, call: Call, function: Analytic, inner: _Model, constants: list[Interval], most: int) -> _Model | None:
+    def _fit(
+        self, call: Call, function: Analytic, inner: _Model, constants: list[Interval], most: int
+    ) -> _Model | None:
         try:
             values = operate(call, [inner.values, *constants], self._bits)
         except Undefined:

@@ -11,8 +11,9 @@ from exactub._core.errors import InputError, PrecisionError
 from exactub._domains.cutting import connected_parts, halves, uniform_on
 from exactub._domains.measure import Measure
 from exactub._domains.region import Region, Shape
+from exactub._poly.interval import Interval
 from exactub._poly.tree import Node
-from exactub._poly.values import sides_of
+from exactub._poly.values import Undefined, enclose, sides_of
 from exactub._standin.kinks import Kinked, smooth_parts
 from exactub._standin.model import Approximation, TooSteep, approximate
 from exactub._standin.ranges import widest
@@ -61,13 +62,25 @@ def piecewise(node: Node, measure: Measure, region: Region, names: Sequence[str]
     total = measure.mass.rational if measure.uniform else len(parts)
     patches = [Patch(part, part.mass.rational / total, each.poly) for part, (_, each) in zip(parts, found, strict=True)]
     if sum(patch.share for patch in patches) != 1:
-        raise PrecisionError("the pieces of the domain do not add up, so nothing was proved; please report this as a bug")
+        raise PrecisionError(
+            "the pieces of the domain do not add up, so nothing was proved; please report this as a bug"
+        )
     return Piecewise(patches, error, size)
 
 
 def _hull(region: Region, j: int) -> tuple[Fraction, Fraction]:
     sides = [shape.extent[j] for shape in region.shapes]
     return min(lo for lo, _ in sides), max(hi for _, hi in sides)
+
+
+def _least_size(node: Node, shape: Shape) -> fmpq:
+    """Return a size that the function has somewhere. Where it is far smaller, it needs less precision."""
+    if shape.hollow:
+        return fmpq(0)
+    try:
+        return abs(enclose(node, list(map(Interval.point, shape.centre)), _FEWEST_BITS)).lo
+    except Undefined:
+        return fmpq(0)
 
 
 def _approximations(
@@ -80,14 +93,16 @@ def _approximations(
         return min(int(per_bit * max(bits, _FEWEST_BITS)), limits.DEGREE) if may_cut else limits.DEGREE
 
     whole = sides_of(shape.extent)
+    floor = fmpq(0)
     is_checked = False
     try:
         for smooth in smooth_parts(node, shape, bits, may_cut):
             pending = [smooth]
             while pending:
                 part, branch = pending.pop()
+                floor = max(floor, _least_size(branch, part))
                 try:
-                    yield part, approximate(branch, part, bits, most)
+                    yield part, approximate(branch, part, bits, most, floor)
                 except TooSteep as error:
                     if not is_checked:
                         check_analytic(node, shape, names)

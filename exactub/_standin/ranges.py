@@ -47,7 +47,9 @@ def widest(box: Sides, whole: Sides, axes: Collection[int]) -> int | None:
 def split(shape: Shape, box: Sides, j: int) -> list[Sides]:
     """Halve a box along an axis, and return the halves that may meet the shape."""
     side = box[j]
-    both = ([*box[:j], half, *box[j + 1 :]] for half in (Interval(side.lo, side.middle), Interval(side.middle, side.hi)))
+    both = (
+        [*box[:j], half, *box[j + 1 :]] for half in (Interval(side.lo, side.middle), Interval(side.middle, side.hi))
+    )
     return [half for half in both if may_meet(shape, half)]
 
 

@@ -23,7 +23,9 @@ _STEP_BITS = 16  # past those that the last attempt lacked
 _ZERO_BITS = 2_000
 _ZERO_WORK = 10**6
 _SINGULAR_BITS = 200  # for each order, past which a moment matrix is taken to be singular
-NEAR_ZERO = "the bound cannot be told from 0, as f is known only approximately. {}. Raise dps to look closer, or add 1 to f"
+NEAR_ZERO = (
+    "the bound cannot be told from 0, as f is known only approximately. {}. Raise dps to look closer, or add 1 to f"
+)
 
 
 def find_inexact(problem: Problem, r: int, family: Family, spaces: Sequence[Space], dps: int, find: _Find) -> Found:

@@ -49,7 +49,9 @@ def _by_moments(density: ExactDensity, problem: Problem, bits: int) -> Interval 
     square = [(tuple(map(int, powers)), Interval.point(c)) for powers, c in density.unnormalised.poly.terms()]
 
     def integral(factor: Coefficients) -> Interval:
-        return sum((a * c * moment(tuple(map(add, own, powers))) for own, a in factor.items() for powers, c in square), ZERO)
+        return sum(
+            (a * c * moment(tuple(map(add, own, powers))) for own, a in factor.items() for powers, c in square), ZERO
+        )
 
     total = integral({monomial(problem.domain.dimension): ONE})
     if total.hi <= 0:

@@ -175,7 +175,9 @@ class Measurements:
             # Only a rational polynomial is put together from rounded moments. Another f has its own rounded.
             objective = self.objective
             if not isinstance(self.problem.f, Polynomial):
-                objective = Integrand(lambda exponents: rounded(self._means_of_f(exponents), factor * measure.mass.rational))
+                objective = Integrand(
+                    lambda exponents: rounded(self._means_of_f(exponents), factor * measure.mass.rational)
+                )
             a, b = MonomialBasis(measure.monomials, self.r, means).arrays(objective)
         else:
             a, b = (objects(rounded(x.flat, factor)).reshape(x.shape) for x in self._dense)

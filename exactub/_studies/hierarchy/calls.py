@@ -88,7 +88,9 @@ def hierarchy(
     exponent = None if exponent is None else _read_exponent(exponent)
 
     kind = read_family(family)
-    study = [{"kind": "hierarchy", "problem": one} | settings.record() for one in spellings(problem, degree_of(problem.f))]
+    study = [
+        {"kind": "hierarchy", "problem": one} | settings.record() for one in spellings(problem, degree_of(problem.f))
+    ]
     work = {
         f"r = {r}": Job(problem, kind.moment_degree(problem.f, r), partial(_compute, r=r, settings=settings))
         for r in orders
