@@ -1,13 +1,15 @@
 """Problems and independent exact checks that the tests share."""
 
 import copy
+import functools
 import json
+import operator
 import time
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import arb, fmpq, fmpq_mpoly_ctx
 from hypothesis import strategies as st
 
 import exactub
@@ -68,6 +70,7 @@ def domain_of(data):
         "ball_r2": lambda given: Ball(given[0], radius_squared=given[1]),
         "simplices": lambda given: DisjointUnion(map(Simplex, given)),
         "cusp": lambda n: Moments(n, cusp),
+        "example_1": lambda _: exactub.problems.example_one,
     }[kind](argument)
 
 
@@ -187,3 +190,55 @@ def wait_until(condition, give_up=90):
     while not condition():
         assert time.monotonic() < end, "it never happened"
         time.sleep(0.02)
+
+
+def formulas(n, kinks=True):
+    """Text in x1 to xn of functions that are analytic everywhere, but for kinks of affine forms."""
+    variable = st.sampled_from([f"x{i + 1}" for i in range(n)])
+    number = st.sampled_from(["1", "(-2)", "(1/3)", "(5/2)", "pi", "sqrt(2)", "(-log(2))"])
+    affine = st.builds("({}*{} + {}/2 - {}/4)".format, number, variable, variable, number)
+    leaves = [affine, variable, st.builds("{}*{}".format, variable, affine)]
+    if kinks:
+        leaves += [st.builds(form.format, affine, affine) for form in ("abs({})", "max({}, {})", "min(1, abs({}), {})")]
+    outer = [
+        "sin({})",
+        "cos({})",
+        "exp(({})/4)",
+        "atan(({})/3)",
+        "tanh(({})/3)",
+        "1/(3 + sin({}))",
+        "({})^2",
+        "2^cos({})",
+    ]
+    outer += ["log(9 + ({})^2)", "sqrt(9 + ({})^2)", "(9 + ({})^2)^(-pi/7)", "asinh(({})/4)", "acos(sin({})/3)"]
+
+    def extend(inner):
+        applied = st.builds(str.format, st.sampled_from(outer), inner)
+        return applied | st.builds(str.format, st.sampled_from(["{} - ({})", "({})*({})"]), applied, inner)
+
+    return extend(st.one_of(leaves) | extend(st.one_of(leaves)))
+
+
+def in_arb(f, point):
+    """Evaluate a function at a point of Fractions by way of SymPy's tree, with no interval code of the package."""
+    places = dict(zip(f.variables, (arb(rational(x)) for x in point), strict=True))
+    folds = {"Add": operator.add, "Mul": operator.mul, "Max": arb.max, "Min": arb.min}
+
+    def value(node):
+        name = type(node).__name__
+        parts = list(map(value, node.args))
+        if node.is_Symbol or node.is_Rational:
+            return places[node.name] if node.is_Symbol else arb(fmpq(node.p, node.q))
+        if name == "Pow":
+            is_natural = node.exp.is_Integer and node.exp > 0
+            return functools.reduce(operator.mul, parts[:1] * node.exp) if is_natural else parts[0] ** parts[1]
+        if name in folds:
+            return functools.reduce(folds[name], parts)
+        return {"Pi": arb.pi, "Exp1": arb.const_e, "Abs": abs}.get(name, getattr(arb, name, None))(*parts)
+
+    return value(_in_sympy(f))
+
+
+@functools.lru_cache(4)
+def _in_sympy(f):
+    return f.to_sympy()

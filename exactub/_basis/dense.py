@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_mat
 
 from exactub._basis.contract import Means, Monomials
 from exactub._basis.monomial import pair_sums
@@ -63,14 +63,14 @@ def _by_congruence(basis: "OrthogonalBasis", means: Means, size: int) -> Objects
     return np.asarray(entries_of(c * h * c.transpose()) * scales * (scales / under)[:, None])
 
 
-def _moment_matrix(exponents: Sequence[Exponents], means: Means) -> tuple[fmpz_mat, fmpq]:
+def _moment_matrix(exponents: Sequence[Exponents], means: Means) -> tuple[fmpz_mat, fmpz]:
     sums, places = pair_sums(exponents)
     tops, under = fmpq_mat([means(sums)]).numer_denom()
     return to_fmpz_mat(entries_of(tops)[0][places]), under
 
 
 def _by_recurrence(basis: "OrthogonalBasis", means: Means) -> Objects:
-    """In one variable x·p_k = below_k·p_(k−1) + level_k·p_k + above_k·p_(k+1), and each row follows from the last two."""
+    """In one variable x·p_k = below_k·p_(k−1) + level_k·p_k + above_k·p_(k+1). So two rows give the next."""
     r = basis.r
     times_x = replace(basis, r=2 * r).pencil(from_terms(["x"], {(1,): Fraction(1)}))
     a = times_x.a

@@ -16,7 +16,7 @@ from exactub._basis.orthogonal import Affine, OrthogonalBasis
 from exactub._core import limits
 from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError, quote
-from exactub._core.numbers import height_bits, to_fmpq, to_fraction
+from exactub._core.numbers import height_bits, log2, to_fmpq, to_fraction
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
 from exactub._core.rationals import one_float_warning
@@ -27,6 +27,7 @@ from exactub._domains.points import Extent, literal, read_point
 from exactub._domains.region import Shape
 from exactub._poly.constants import read_constant
 from exactub._poly.formula import Real, interval_of, sign_between
+from exactub._poly.interval import Interval
 from exactub._poly.polynomial import Exponents, monomial
 
 Side = tuple[Real, Real]
@@ -34,6 +35,7 @@ _Weights = tuple[tuple[Fraction, Fraction], ...]  # (α, β) for each side
 _LEBESGUE = (Fraction(0), Fraction(0))
 _MEASURES = {"lebesgue": _LEBESGUE, "chebyshev": (Fraction(-1, 2), Fraction(-1, 2))}
 FLOAT_BITS = 80  # to which irrational ends are rounded for work in floats
+_SPARE_BITS = 4
 _WEIGHT_POWER = 1000  # the exponents of a weight get to about this power in a basis
 
 
@@ -130,13 +132,20 @@ def near_sides(box: Box, bits: int, inside: bool = True) -> Extent:
 def _near_side(lo: Real, hi: Real, bits: int, inside: bool) -> tuple[Fraction, Fraction]:
     if isinstance(lo, Fraction) and isinstance(hi, Fraction):
         return lo, hi
-    working = bits + 4
+    working = bits + _SPARE_BITS
     while True:
-        first, last = (x.rounded(working) if x.radius else x for x in (interval_of(end, working) for end in (lo, hi)))
-        if 2 * max(first.radius, last.radius) * 2**bits < last.lo - first.hi:
-            ends = (first.hi, last.lo) if inside else (first.lo, last.hi)
-            return to_fraction(ends[0]), to_fraction(ends[1])
+        first, last = (interval_of(end, working) for end in (lo, hi))
+        if max(first.radius, last.radius) * 2 ** (bits + _SPARE_BITS) < last.lo - first.hi:
+            break
         working *= 2
+    unit = fmpq(2) ** (log2(last.lo - first.hi) - bits - _SPARE_BITS)
+
+    def moved(end: Real, value: Interval, up: bool) -> Fraction:
+        """Go one unit further than is needed, so that the two ends are easily told apart."""
+        steps = (value.hi / unit).ceil() + 1 if up else (value.lo / unit).floor() - 1
+        return end if isinstance(end, Fraction) else to_fraction(steps * unit)
+
+    return moved(lo, first, inside), moved(hi, last, not inside)
 
 
 @public()
@@ -255,11 +264,14 @@ class _IrrationalMeasure(Measure):
     def symmetric(self) -> bool:
         return len(set(self._sides)) == 1 and len(set(self._weights)) == 1
 
-    def _refuse(self, *_: Any) -> NoReturn:
+    def means(self, exponents: Sequence[Exponents]) -> NoReturn:
         raise InputError("this needs a box whose ends are rational; put close fractions or decimals in their place")
 
-    means = _refuse
-    mass = support = tiles = property(_refuse)  # type: ignore[assignment]
+    @property
+    def mass(self) -> NoReturn:
+        self.means([])
+
+    support = tiles = mass
 
 
 class _LineMeans(dict[int, fmpq]):

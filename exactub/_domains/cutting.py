@@ -49,7 +49,8 @@ def _faces(shape: Shape) -> list[Row]:
 
 def halves(shape: Shape, j: int) -> list[Shape]:
     """Cut a box or polytope across the middle of coordinate j, which must vary on it."""
-    row = (-sum(shape.extent[j]) / 2, *monomial(len(shape.extent), j))
+    lo, hi = shape.extent[j]
+    row: Row = (-(lo + hi) / 2, *monomial(len(shape.extent), j))
     return [cut(shape, [-a for a in row]), cut(shape, row)]
 
 

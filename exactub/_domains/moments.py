@@ -132,8 +132,8 @@ def _read_moment(function: Callable[[Exponents], Any], powers: Exponents) -> Rea
     parts = moment.atoms() if is_a(moment, "sympy.Expr") else [moment]
     if any(is_float(part) and not _is_plainly_whole(part) for part in parts):
         raise InputError(
-            f"the moment {powers} must be exact, not {quote(moment)}; return a Fraction, text such as '1/3', "
-            "or a SymPy number without floats"
+            f"the moment {powers} must be an exact rational or formula, not {quote(moment)}; return a Fraction, "
+            "text such as '1/3', or a SymPy number without floats"
         )
     return read_constant(moment, f"the moment {powers}")
 

@@ -15,7 +15,7 @@ from exactub._core.progress import entry_point, report
 from exactub._core.rationals import one_float_warning
 from exactub._core.sequences import read_list
 from exactub._domains import hull
-from exactub._domains.box import Box, BoxMeasure
+from exactub._domains.box import Box, BoxMeasure, near_sides
 from exactub._domains.domain import Domain, region_of
 from exactub._domains.measure import Mass, Measure, Tile
 from exactub._domains.overlap import interiors_meet, meeting_pairs
@@ -138,7 +138,7 @@ class DisjointUnion(Domain):
     @entry_point
     def __init__(self, parts: Any) -> None:
         given = _read_parts(parts)
-        extents = [part.sides if isinstance(part, Box) else extent_of(part.vertices) for part in given]
+        extents = [near_sides(part, 0) if isinstance(part, Box) else extent_of(part.vertices) for part in given]
         for i, j in meeting_pairs(extents):
             if interiors_meet(region_of(given[i]).shapes[0], region_of(given[j]).shapes[0]):
                 raise InputError(f"parts {i + 1} and {j + 1} of the union overlap; cut one so that they at most touch")

@@ -1,4 +1,4 @@
-"""Domains as stored data: a tag, and the arguments of the constructor with rationals as text and irrationals as formulas."""
+"""Domains as stored data: a tag, and the constructor's arguments, with rationals as text and irrationals as trees."""
 
 import operator
 from collections.abc import Callable

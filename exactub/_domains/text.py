@@ -126,7 +126,7 @@ class _DomainParser:
         if self.token == "(" and ")" not in item[:-1]:  # a list of one
             return ""
         del self.stack[-len(item) :]
-        return " ".join(item)
+        return " ".join(item).replace("* *", "**")
 
     def sequence(self, closing: str, depth: int) -> list[Any]:
         items = self.items(closing, depth)

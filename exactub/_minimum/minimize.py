@@ -130,7 +130,7 @@ def _evaluator(f: Function, tol: Fraction | None) -> Callable[[Point], Fraction]
 
 
 def _bracket(problem: Problem, bits: int, point: Point, tol: Fraction, work: int) -> tuple[Fraction, Point]:
-    """Return a lower bound on the minimum, and the best point. Irrational ends move out for one, and in for the other."""
+    """Return a lower bound and the best point. Irrational ends move out for the one, and in for the other."""
     if problem.is_rational and isinstance(problem.f, Polynomial):
         bracket = Bracket(problem.f, problem.region.cells, point, tol, work)
         return bracket.lower, bracket.point

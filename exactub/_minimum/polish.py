@@ -11,7 +11,7 @@ from exactub._core.numbers import floats
 from exactub._domains.points import Point
 from exactub._domains.region import Shape
 from exactub._domains.scaled import ScaledShape
-from exactub._minimum.surfaces import NOISE, Line, real_parts_of_roots, surface_of
+from exactub._minimum.surfaces import NOISE, Section, real_parts_of_roots, surface_of
 from exactub._poly.formula import Function
 
 BETWEEN = (Fraction(21, 100), Fraction(1, 2), Fraction(83, 100))  # where a ridge between two points is sought
@@ -125,7 +125,7 @@ class Landscape:
                 return True
         return False
 
-    def _places_along(self, u: Floats, j: int, line: Line) -> Floats:
+    def _places_along(self, u: Floats, j: int, line: Section) -> Floats:
         """Return the values of coordinate j at which f may be least."""
         scaled = self.scaled
         if self.shape.hollow or scaled.flats[:, j + 1].any():

@@ -36,7 +36,7 @@ _ZOOMS = 9
 _OnPoints = Callable[[Any], Any]  # takes a number or an array for each coordinate, which may be complex
 
 
-class Line(NamedTuple):
+class Section(NamedTuple):
     """f along one coordinate: its values at an array of places, and places among which are its local minimisers."""
 
     at: Callable[[Any], Any]
@@ -57,7 +57,7 @@ class Surface(ABC):
     def gradient(self, u: Floats) -> Floats: ...
 
     @abstractmethod
-    def line(self, u: Floats, j: int) -> Line: ...
+    def line(self, u: Floats, j: int) -> Section: ...
 
 
 def surface_of(f: Function, scaled: ScaledShape) -> Surface:
@@ -89,11 +89,11 @@ class _PolynomialSurface(Surface):
     def gradient(self, u: Floats) -> Floats:
         return np.bincount(self._axes, np.prod(u**self._lowered, axis=1) * self._slopes, len(u)).astype(float)
 
-    def line(self, u: Floats, j: int) -> Line:
+    def line(self, u: Floats, j: int) -> Section:
         weights = np.prod(np.where(np.arange(len(u)) == j, 1, u) ** self._powers, axis=1) * self._coefficients
         line = np.bincount(self._powers[:, j], weights, 2).astype(float)
         slope = line[1:] * np.arange(1, len(line))
-        return Line(lambda places: polynomial.polyval(places, line), lambda: real_parts_of_roots(slope))
+        return Section(lambda places: polynomial.polyval(places, line), lambda: real_parts_of_roots(slope))
 
 
 class _FormulaSurface(Surface):
@@ -108,10 +108,10 @@ class _FormulaSurface(Surface):
         self._function = _compiled(root)
         points = np.random.default_rng(0).uniform(-1, 1, (_SCALE_SAMPLES, len(images))) * scaled.reach
         with np.errstate(all="ignore"):
-            sizes = np.abs(self._function(np.vstack([points, 0 * points[0]]).T))
-        if np.isinf(sizes).any():
+            sizes = np.abs(self._function(np.vstack([points, 0 * points[0]]).T)).reshape(-1)
+        if np.isinf(sizes).any() and not np.isfinite(sizes).any():
             raise LimitError("f is too large for float64, in which the search is done; rescale the problem")
-        self._size = float(np.nanmax(sizes, initial=0)) or 1.0
+        self._size = float(sizes[np.isfinite(sizes)].max(initial=0)) or 1.0
         self.constant = Fraction(0)
         self.scale = Fraction(self._size)
 
@@ -129,7 +129,7 @@ class _FormulaSurface(Surface):
         steps = self._values(u[:, None] + 1j * _IMAGINARY_STEP * np.eye(len(u)))
         return np.asarray(steps.imag / _IMAGINARY_STEP + np.zeros(len(u)))
 
-    def line(self, u: Floats, j: int) -> Line:
+    def line(self, u: Floats, j: int) -> Section:
         def at(places: Any) -> Any:
             return self._values([*u[:j], places, *u[j + 1 :]]) + 0 * places
 
@@ -145,7 +145,7 @@ class _FormulaSurface(Surface):
                 step *= 2 / (_ZOOM_POINTS - 1)
             return places
 
-        return Line(at, dips)
+        return Section(at, dips)
 
 
 def _larger(a: Any, b: Any) -> Any:

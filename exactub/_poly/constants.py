@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from exactub._core.errors import InputError, quote
+from exactub._core.errors import InputError, LimitError, quote
 from exactub._core.rationals import is_irrational, read_number
 from exactub._poly.formula import Formula, Real, function_of, interval_of
 from exactub._poly.tree import Node
@@ -31,8 +31,8 @@ def read_constant(value: Any, what: str) -> Real:
         if not isinstance(number, Formula):
             return number()
         interval_of(number, 1)
-    except InputError as error:
-        raise InputError(
+    except (InputError, LimitError) as error:
+        raise type(error)(
             f"{what} must be a finite number such as 0.26, 1/3 or -2*sqrt(3)/pi, not {quote(value)}: {error}"
         ) from None
     return number

@@ -21,11 +21,10 @@ from exactub._poly.interval import Interval
 from exactub._poly.polynomial import Polynomial, read_coordinates
 from exactub._poly.record import restore_polynomial, write_polynomial
 from exactub._poly.tree import Call, Node
-from exactub._poly.values import Undefined, enclose
+from exactub._poly.values import Undefined, value_at
 from exactub._poly.writing import in_sympy, written
 
 _SPARE_BITS = 32
-_CANCELLED_BITS = 4096  # past those asked for, beyond which a value is taken not to be told from 0
 _FLOAT_BITS = 64
 _ARGUMENTS = {tree.PI: 0, tree.POWER: 2, "abs": 1} | dict.fromkeys([*FUNCTIONS, *tree.OF_NUMBERS], 1)
 _ANY_NUMBER = (tree.SUM, tree.PRODUCT, "max", "min")
@@ -59,7 +58,7 @@ class Formula:
     def __float__(self) -> float:
         if self._root.axes:
             raise TypeError(f"{self!r} is no number")
-        return float(to_fraction(value_at(self, [Fraction(0)] * len(self.variables), _FLOAT_BITS).middle))
+        return float(to_fraction(_value(self, [Fraction(0)] * len(self.variables), _FLOAT_BITS).middle))
 
     def __neg__(self) -> "Function":
         return function_of(self.variables, tree.negative(self._root))
@@ -109,26 +108,17 @@ def constant_node(x: Real, n: int) -> Node:
     return tree.moved(x._root, [], n) if isinstance(x, Formula) else Expanded.constant(context(n), x)
 
 
-def value_at(f: Formula, point: Sequence[Fraction], bits: int) -> Interval:
-    """Return an interval for the value that is narrow by `bits` against its size, or else holds 0 and is tiny."""
-    box = list(map(Interval.point, point))
-    working = bits + _SPARE_BITS
-    while True:
-        is_last = working > 2 * bits + _CANCELLED_BITS
-        try:
-            value = enclose(f._root, box, working)
-            if is_last or value.radius * 2**bits <= value.size:
-                return value
-        except Undefined as error:
-            if is_last:
-                part = shortened(written(error.part, f.variables))
-                place = " at this point" if error.part.axes else ""
-                raise InputError(f"{part} has no real value{place}, or one past the limits; correct it") from None
-        working *= 2
+def _value(f: Formula, point: Sequence[Fraction], bits: int) -> Interval:
+    try:
+        return value_at(f._root, point, bits)
+    except Undefined as error:
+        part = shortened(written(error.part, f.variables))
+        place = " at this point" if error.part.axes else ""
+        raise InputError(f"{part} has no real value{place}, or one past the limits; correct it") from None
 
 
 def rounded_up(f: Formula, point: Sequence[Fraction], digits: int) -> Fraction:
-    value = value_at(f, point, bits_for(digits) + _SPARE_BITS)
+    value = _value(f, point, bits_for(digits) + _SPARE_BITS)
     return to_fraction(round_decimal(value.hi, digits, up=True) if value.radius else value.hi)
 
 
@@ -142,7 +132,7 @@ def degree_of(f: Function) -> int:
 
 
 def interval_of(x: Real, bits: int) -> Interval:
-    return value_at(x, (), bits) if isinstance(x, Formula) else Interval.point(x)
+    return _value(x, (), bits) if isinstance(x, Formula) else Interval.point(x)
 
 
 def sign_between(a: Real, b: Real) -> int:
@@ -152,7 +142,7 @@ def sign_between(a: Real, b: Real) -> int:
     if isinstance(a, Fraction) and isinstance(b, Fraction):
         return 1 if b > a else -1
     difference = function_of((), tree.total([constant_node(b, 0), tree.negative(constant_node(a, 0))]))
-    value = value_at(difference, (), 1) if isinstance(difference, Formula) else Interval.point(difference())
+    value = _value(difference, (), 1) if isinstance(difference, Formula) else Interval.point(difference())
     if value.holds_zero and value.radius:
         raise PrecisionError(f"cannot tell {shortened(str(a))} from {shortened(str(b))}; simplify them")
     if value.holds_zero:

@@ -30,7 +30,7 @@ def from_sympy(f: Any, whole: bool) -> tuple[Function, bool]:
     """
     generators, expression = _split(f)
     if not is_a(expression, "sympy.Expr") or expression.is_Matrix:
-        raise InputError(f"f must be one expression, not {describe(expression)}")
+        raise InputError(f"f must be one polynomial or formula, not {describe(expression)}")
     declared = [x for x in generators if is_a(x, *SYMBOLS)]
     symbols = list(dict.fromkeys([*declared, *_symbols(expression)]))
     if is_a(f, "sympy.Lambda") and len(symbols) > len(declared):
@@ -82,7 +82,7 @@ def expand_constant(number: Any) -> Node:
 def expand(expression: Any, variables: Mapping[Any, Node], ring: fmpq_mpoly_ctx) -> Node:
     """Return the expression as a tree, given the node that each symbol stands for."""
     one = Expanded.constant(ring, 1)
-    made = dict(variables)  # SymPy's expressions may share parts, to any depth
+    made: dict[Any, Node] = dict(variables)  # SymPy's expressions may share parts, to any depth
 
     def make(node: Any) -> Node:
         if node.is_Add:

@@ -6,14 +6,18 @@ from fractions import Fraction
 from flint import arb, fmpq
 
 from exactub._core import limits
+from exactub._core.errors import LimitError
 from exactub._core.numbers import log2, to_fmpq
 
 _TWO = fmpq(2)
 _TINY = _TWO**-limits.BITS
 
 
-class Unbounded(ArithmeticError):
+class Unbounded(LimitError):
     """No interval was found: an operation may be undefined on its operands, or its value is past the limits."""
+
+    def __init__(self, message: str = f"a value of f has over {limits.DIGITS:,} digits; rescale the problem") -> None:
+        super().__init__(message)
 
 
 @dataclass(frozen=True, slots=True)

@@ -25,7 +25,7 @@ _FUNCTIONS = re.compile(RESERVED)
 _WORDS = re.compile(
     "(mini|maxi)(mi[sz]e|mum)|sup|arg(min|max)|find|solve|return|subject|where|for|if|else|and|or|mod", re.IGNORECASE
 )
-_UPRIGHT_E = re.compile(r"\\(mathrm|text)\s*\{\s*e\s*\}|ℯ")
+_UPRIGHT_E = re.compile(r"\\(mathrm|text)\s*\{\s*e\s*\}")
 _USUAL = re.compile("[xyz][0-9]*")
 _VARIANT = re.compile(r"\\var|[ϕϑϵϱϖϰ]")  # the second forms of Greek letters
 _FORTRAN_EXPONENT = re.compile("[dD][-+]?[0-9]")

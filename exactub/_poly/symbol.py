@@ -8,6 +8,7 @@ import numpy as np
 
 from exactub._core.errors import ExactubError, InputError
 from exactub._core.foreign import is_a
+from exactub._core.rationals import read_number
 from exactub._poly import derived, tree
 from exactub._poly.algebra import Expanded, context
 from exactub._poly.constants import read_constant
@@ -16,8 +17,8 @@ from exactub._poly.formula import constant_node
 from exactub._poly.from_sympy import expand
 from exactub._poly.tree import Node
 
-_OF_ARRAYS = (np.sum, np.prod, np.mean, np.dot, np.vdot, np.inner, np.einsum, np.cumsum, np.cumprod, np.size)
-_OF_ARRAYS += (np.max, np.min, np.amax, np.amin, np.linalg.norm)
+_OF_ARRAYS: list[Any] = [np.sum, np.prod, np.mean, np.dot, np.vdot, np.inner, np.einsum, np.cumsum, np.cumprod, np.size]
+_OF_ARRAYS += [np.max, np.min, np.amax, np.amin, np.linalg.norm]
 _WHERE = "in the function"
 # NumPy takes the sine of an object by calling its method `sin`.
 _METHODS = {function.in_numpy: name for name, function in FUNCTIONS.items()}
@@ -85,8 +86,8 @@ def _ufunc(_: Any, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic):  # NumPy would make a Python float of it, which prints differently
-        return np.array([value], dtype=object).reshape(())
+    if isinstance(value, np.longdouble):  # it has no Python type to turn into, and would call this again
+        return read_number(value, "a number in f")
     return np.asarray(value) if isinstance(value, _Symbol | _Symbols) else value
 
 

@@ -24,6 +24,7 @@ ONE = Interval.point(1)
 _SIGNS = Interval(fmpq(-1), fmpq(1))
 _EXACT_BITS = 10_000  # past the precision, up to which a rational end is not rounded
 _SPARE_BITS = 16
+_CANCELLED_BITS = 4096  # past which a value is taken not to be told from 0
 _EXACT_POWER = 64  # a higher power is taken by squaring, with rounding between
 _CENTRED_WORK = 2_000  # terms, at most, of a leaf that is expanded about the centre of a box
 _INTERVAL_PRODUCTS = limits.PRODUCT_WORK // 100
@@ -53,7 +54,25 @@ def enclose(node: Node, box: Sides, bits: int) -> Interval:
     """
     if isinstance(node, Expanded):
         return _leaf(node, box)
-    return operate(node, [enclose(argument, box, bits) for argument in node.arguments], bits)
+    operands = [enclose(argument, box, bits) for argument in node.arguments]
+    try:
+        return operate(node, operands, bits)
+    except Undefined:
+        is_number = not any(box[j].radius for j in node.axes)
+        if not is_number or bits > _CANCELLED_BITS or not any(operand.radius for operand in operands):
+            raise
+    return enclose(node, box, 2 * bits)  # as for log(pi − 3.14159265358979323846)
+
+
+def value_at(node: Node, point: Sequence[Fraction], bits: int) -> Interval:
+    """Return an interval for the value that is narrow by `bits` against its size, or else holds 0 and is tiny."""
+    box = list(map(Interval.point, point))
+    working = bits + 2 * _SPARE_BITS
+    while True:
+        value = enclose(node, box, working)
+        if working > 2 * bits + _CANCELLED_BITS or value.radius * 2**bits <= value.size:
+            return value
+        working *= 2
 
 
 def operate(call: Call, operands: Sequence[Interval], bits: int) -> Interval:
@@ -66,7 +85,7 @@ def operate(call: Call, operands: Sequence[Interval], bits: int) -> Interval:
         if call.name == tree.WITHIN:
             return ZERO.widened(operands[0].size)
         if call.name == tree.POWER:
-            return _power(*operands, bits)
+            return _power(operands[0], operands[1], bits)
         if call.name == tree.PI:
             with arb_precision(bits):
                 return Interval.of_ball(arb.pi())

@@ -1,6 +1,5 @@
 """Trees as text that reads back, and as SymPy's expressions."""
 
-import re
 from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any
@@ -63,7 +62,7 @@ def _operand(node: Node, names: Sequence[str], tight: bool = True) -> str:
     """Add brackets unless the node is one thing. If it need not be `tight`, a power is one thing too."""
     text = written(node, names)
     if isinstance(node, Expanded):
-        is_one = text in names or re.fullmatch("[0-9]+", text)
+        is_one = text in names or text.isdigit()
     elif node.name == tree.POWER:
         is_one = not tight and not _is_divisor(node)
     else:

@@ -1,6 +1,7 @@
 """A rational problem near one that is not, with a proved distance."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from flint import fmpq
@@ -9,8 +10,9 @@ from exactub._basis.contract import Objective
 from exactub._core import limits
 from exactub._core.errors import InputError, shortened
 from exactub._core.numbers import to_fraction
+from exactub._domains.box import FLOAT_BITS
 from exactub._domains.domain import Domain, measure_of, region_of
-from exactub._domains.irrational import near_box, rounded_moments
+from exactub._domains.irrational import has_irrational_ends, near_box, rounded_moments
 from exactub._domains.moments import IrrationalMoment
 from exactub._poly.formula import Function, node_of
 from exactub._poly.polynomial import Polynomial, from_terms
@@ -64,6 +66,20 @@ def rational_version(problem: Problem, r: int, bits: int) -> Nearby:
                 problem.measure.monomial_basis(r).arrays(problem.f)
             return Nearby(problem.domain, problem.f, fmpq(0))
     return nearby(problem.f, near_box(problem.domain, bits), r, bits)
+
+
+@contextmanager
+def in_the_users_terms(problem: Problem) -> Iterator[None]:
+    """A refusal in standard position names a formula and a place that the user never saw, so it is sought again."""
+    try:
+        yield
+    except InputError:
+        if has_irrational_ends(problem.domain):
+            try:
+                nearby(problem.f, near_box(problem.domain, FLOAT_BITS, inside=False), 0, _ROUGH_BITS)
+            except InputError as plainer:
+                raise plainer from None
+        raise
 
 
 def real_coefficients(f: Function, bits: int) -> Coefficients:

@@ -20,6 +20,7 @@ Analytic = Callable[[acb], acb]
 
 _ROUGH_BITS = 64  # for the bound M
 _SPARE_BITS = 32
+_MOST_LOST_BITS = 5_000
 _FINEST = 64  # a cell of the ellipse is not split once it is this much smaller than L, and than 1
 _DEEPEST = 40  # halvings of a cell
 _MOST_CELLS = 3_000
@@ -60,6 +61,8 @@ def interpolate(function: Analytic, interval: Interval, exponent: int, bits: int
     """Aim at an error of 2^exponent, which is about 2^−bits of the function's size. Give up past the degree `most`."""
     # Neither the place of a short interval, nor a large argument, may cost digits.
     lost = max(log2(interval.size / interval.radius), log2(interval.size), 0)
+    if lost > 2 * bits + _MOST_LOST_BITS:
+        return None
 
     def moved(t: acb) -> acb:
         return function(t * arb(interval.radius) + arb(interval.middle))

@@ -21,7 +21,7 @@ _Branch = tuple[Shape, Node]
 
 
 class Kinked(Exception):
-    """The kink of this `part` may cross the shape. It `is_flat` if it lies in hyperplanes, but the shape has no parts."""
+    """The kink of this `part` may cross the shape. If it `is_flat`, it is only that the shape may not be cut."""
 
     def __init__(self, part: Call, is_flat: bool) -> None:
         self.part = part

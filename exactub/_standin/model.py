@@ -17,13 +17,14 @@ from exactub._poly.values import ONE, Sides, Undefined, coefficients, enclose, o
 from exactub._standin import chebyshev
 from exactub._standin.chebyshev import Analytic, Interpolant
 from exactub._standin.ranges import tight_values
-from exactub._standin.series import Series, check_work
+from exactub._standin.series import Laurent, check_work
 
 _TWO = fmpq(2)
 _NONE = fmpq(0)
 _SHORT_BITS = 40  # of a bound on an error, and of the width of an interval
 _ROOM = 2**24
 _GUARD_BITS = 24  # for each operation, whose error is some units for each of its terms
+_LARGEST_ARGUMENT_BITS = 4_000
 _CHEAP_DEGREE = 1  # for each bit of precision: up to this, the range of an argument is not searched
 
 
@@ -45,7 +46,7 @@ class TooSteep(Exception):
 class _Model(NamedTuple):
     """On the shape the function has these `values`, and is within `error` of the series at each z of the point."""
 
-    series: Series
+    series: Laurent
     error: fmpq
     values: Interval
 
@@ -115,7 +116,7 @@ class _Builder:
     def model(self, node: Node) -> _Model:
         if isinstance(node, Expanded) or node.degree is not None:
             poly, error, size = rounded_polynomial(node, self._box, self._bits)
-            series, lost = Series.near(poly, self._box, _exponent(size, self._bits))
+            series, lost = Laurent.near(poly, self._box, _exponent(size, self._bits))
             return self._tidy(series, error + lost, enclose(node, self._box, self._bits))
         if node.name == tree.SUM:
             return reduce(self._add, map(self.model, node.arguments))
@@ -124,22 +125,21 @@ class _Builder:
         if node.name != tree.POWER:
             return self._compose(node, chebyshev.elementary(node.name), [])
         base, exponent = node.arguments
-        if tree.axes_of(exponent):
+        if any(self._box[j].radius for j in tree.axes_of(exponent)):
             logarithm = tree.apply("log", [base], node.ring)
             return self.model(tree.apply("exp", [tree.product(exponent, logarithm)], node.ring))
-        k = tree.whole_of(exponent)
-        if k is not None and k >= 0:
-            return self._raise(self.model(base), k, node)
         constant = enclose(exponent, self._box, self._bits)
+        if not constant.radius and constant.lo.q == 1 and constant.lo >= 0:
+            return self._raise(self.model(base), int(constant.lo.p), node)
         return self._compose(node, chebyshev.power(constant), [constant])
 
-    def _tidy(self, series: Series, error: fmpq, values: Interval) -> _Model:
+    def _tidy(self, series: Laurent, error: fmpq, values: Interval) -> _Model:
         """Narrow the values by the series, and shorten all."""
         values &= series.real_values().widened(error)
         series, lost = series.rounded(_exponent(values.size + error, self._bits))
         return _Model(series, round_up(error + lost, _SHORT_BITS), values.rounded(self._bits))
 
-    def _times(self, a: Series, b: Series) -> Series:
+    def _times(self, a: Laurent, b: Laurent) -> Laurent:
         self._work += a.work_with(b)
         check_work(self._work)
         return a * b
@@ -153,7 +153,7 @@ class _Builder:
 
     def _raise(self, base: _Model, k: int, call: Call) -> _Model:
         values = operate(call, [base.values, Interval.point(k)], self._bits)
-        result = _Model(Series.constant(len(self._box), 1, 0), fmpq(0), ONE)
+        result = _Model(Laurent.constant(len(self._box), 1, 0), fmpq(0), ONE)
         for digit in f"{k:b}":
             result = self._multiply(result, result)
             if digit == "1":
@@ -163,7 +163,7 @@ class _Builder:
     def _compose(self, call: Call, function: Analytic, constants: list[Interval]) -> _Model:
         """Return the model of a function of the call's first argument. `constants` are its other arguments."""
         argument = call.arguments[0]
-        inner = self.model(argument)
+        inner = self._argument(call)
         most = self._most(len(call.axes))
         found = self._fit(call, function, inner, constants, min(most, _CHEAP_DEGREE * self._bits))
         if found is None:
@@ -172,6 +172,17 @@ class _Builder:
         if found is None:
             raise TooSteep(call)
         return found
+
+    def _argument(self, call: Call) -> _Model:
+        """The whole part of a large argument, as in sin(10^30 + x), takes up bits that say nothing about the value."""
+        values = _rough_values(call.arguments[0], self._box, self._bits)
+        extra = log2(abs(values).lo + 1) if values else 0
+        if extra > _LARGEST_ARGUMENT_BITS:
+            raise TooSteep(call)
+        self._bits += extra
+        inner = self.model(call.arguments[0])
+        self._bits -= extra
+        return inner
 
     def _fit(
         self, call: Call, function: Analytic, inner: _Model, constants: list[Interval], most: int
@@ -182,10 +193,12 @@ class _Builder:
             return None
         n = len(self._box)
         if not inner.values.radius:  # the argument is a constant in disguise, so the values are tight
-            series, lost = Series.near(call.ring.constant(values.middle), self._box, _exponent(values.size, self._bits))
+            series, lost = Laurent.near(
+                call.ring.constant(values.middle), self._box, _exponent(values.size, self._bits)
+            )
             return _Model(series, values.radius + lost, values)
         # The argument u is moved to t = (u − middle)·scale in [−1, 1]. Beside that, its error must be small.
-        centre, _ = Series.near(call.ring.constant(inner.values.middle), self._box, inner.series.exponent)
+        centre, _ = Laurent.near(call.ring.constant(inner.values.middle), self._box, inner.series.exponent)
         middle = centre.real_values().middle
         reach = (inner.values + Interval.point(-middle)).size + inner.error * _ROOM
         steps = _exponent(1 / reach, _SHORT_BITS)
@@ -193,13 +206,13 @@ class _Builder:
         scale = multiple * _TWO**steps
         interval = Interval.point(middle).widened(1 / scale)
         interpolant = chebyshev.interpolate(function, interval, _exponent(values.size, self._bits), self._bits, most)
-        t, lost = ((inner.series + -centre) * Series.constant(n, multiple, steps)).rounded(-self._bits)
+        t, lost = ((inner.series + -centre) * Laurent.constant(n, multiple, steps)).rounded(-self._bits)
         doubt = inner.error * scale + lost
         if interpolant is None or 2 * doubt * len(interpolant.coefficients) ** 2 > 1:
             return None
         return self._tidy(*self._sum(interpolant, t, doubt), values)
 
-    def _sum(self, interpolant: Interpolant, t: Series, doubt: fmpq) -> tuple[Series, fmpq]:
+    def _sum(self, interpolant: Interpolant, t: Laurent, doubt: fmpq) -> tuple[Laurent, fmpq]:
         """Return the interpolant of t by Clenshaw's recurrence, and how far the function of the true t may be from it.
 
         The series is within `doubt` of the true t. By Markov's inequality for each derivative, T_k then changes by at
@@ -208,10 +221,10 @@ class _Builder:
         numbers, exponent, error = interpolant
         error += 2 * doubt * sum(k * k * abs(c) for k, c in enumerate(numbers)) * _TWO**exponent
         n = len(self._box)
-        last = before_last = Series.constant(n, 0, exponent)
+        last = before_last = Laurent.constant(n, 0, exponent)
         for k in reversed(range(len(numbers))):
             report("approximating f", len(numbers) - k, len(numbers))
-            step = self._times(last, t.doubled() if k else t) + -before_last + Series.constant(n, numbers[k], exponent)
+            step = self._times(last, t.doubled() if k else t) + -before_last + Laurent.constant(n, numbers[k], exponent)
             before_last = last
             last, lost = step.rounded(exponent)
             error += 2 * lost

@@ -67,7 +67,7 @@ def _lowest(node: Node, shape: Shape) -> Interval | None:
     tickets = count()
     cover: list[tuple[object, int, Interval, Sides]] = []
     pending: list[Sides] = [whole]
-    highest = None  # some value seems to be at least this
+    seen: Interval | None = None  # the lower ends so far
     retries = 0
     for step in range(_STEPS):
         report("bounding a part of f", step, _STEPS)
@@ -83,10 +83,10 @@ def _lowest(node: Node, shape: Shape) -> Interval | None:
                 pending += split(shape, box, j)
                 continue
             heapq.heappush(cover, (values.lo, next(tickets), values, box))
-            highest = values.lo if highest is None else max(highest, values.lo)
+            seen = Interval.point(values.lo) | (seen or Interval.point(values.lo))
         _, _, values, box = cover[0]
         j = widest(box, whole, axes)
-        if j is None or values.radius * _CLOSE <= highest - values.lo:
+        if j is None or (seen and values.radius * _CLOSE <= seen.hi - values.lo):
             break
         heapq.heappop(cover)
         pending = split(shape, box, j)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from operator import add, sub
+from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
@@ -29,7 +30,7 @@ def _ring(n: int) -> fmpz_mpoly_ctx:
 
 
 @dataclass(frozen=True)
-class Series:
+class Laurent:
     """2^exponent·poly/z^shift."""
 
     poly: fmpz_mpoly
@@ -37,11 +38,11 @@ class Series:
     exponent: int
 
     @staticmethod
-    def constant(n: int, c: fmpz | int, exponent: int) -> "Series":
-        return Series(_ring(n).constant(c), monomial(n), exponent)
+    def constant(n: int, c: fmpz | int, exponent: int) -> "Laurent":
+        return Laurent(_ring(n).constant(c), monomial(n), exponent)
 
     @staticmethod
-    def near(poly: fmpq_mpoly, box: Sequence[Interval], exponent: int) -> tuple["Series", fmpq]:
+    def near(poly: fmpq_mpoly, box: Sequence[Interval], exponent: int) -> tuple["Laurent", fmpq]:
         """Return a polynomial in x as a series in multiples of 2^exponent, and a bound on the error."""
         ring = poly.context()
         z = ring.gens()
@@ -58,35 +59,35 @@ class Series:
             total += math.prod((raised(j, int(k)) for j, k in enumerate(powers) if shift[j]), start=ring.constant(c))
         unit = _TWO**exponent
         terms = {powers: (c / unit + fmpq(1, 2)).floor() for powers, c in total.terms()}
-        return Series(_ring(len(z)).from_dict(terms), shift, exponent), len(terms) * unit
+        return Laurent(_ring(len(z)).from_dict(terms), shift, exponent), len(terms) * unit
 
-    def __add__(self, other: "Series") -> "Series":
+    def __add__(self, other: "Laurent") -> "Laurent":
         shift = tuple(map(max, self.shift, other.shift))
         exponent = min(self.exponent, other.exponent)
-        return Series(self._aligned(shift, exponent) + other._aligned(shift, exponent), shift, exponent)
+        return Laurent(self._aligned(shift, exponent) + other._aligned(shift, exponent), shift, exponent)
 
     def _aligned(self, shift: Exponents, exponent: int) -> fmpz_mpoly:
         if (shift, exponent) == (self.shift, self.exponent):
             return self.poly
         return self.poly * self.poly.context().term(2 ** (self.exponent - exponent), tuple(map(sub, shift, self.shift)))
 
-    def __neg__(self) -> "Series":
-        return Series(-self.poly, self.shift, self.exponent)
+    def __neg__(self) -> "Laurent":
+        return Laurent(-self.poly, self.shift, self.exponent)
 
-    def __mul__(self, other: "Series") -> "Series":
-        return Series(self.poly * other.poly, tuple(map(add, self.shift, other.shift)), self.exponent + other.exponent)
+    def __mul__(self, other: "Laurent") -> "Laurent":
+        return Laurent(self.poly * other.poly, tuple(map(add, self.shift, other.shift)), self.exponent + other.exponent)
 
-    def doubled(self) -> "Series":
-        return Series(self.poly, self.shift, self.exponent + 1)
+    def doubled(self) -> "Laurent":
+        return Laurent(self.poly, self.shift, self.exponent + 1)
 
-    def work_with(self, other: "Series") -> int:
+    def work_with(self, other: "Laurent") -> int:
         """Return about how many products of two terms a product takes, or raise `LimitError` if it would not fit."""
         pairs = len(self.poly) * len(other.poly)
         dense = math.prod(int(a + b) + 1 for a, b in zip(self.poly.degrees(), other.poly.degrees(), strict=True))
         check_terms(min(pairs, abs(dense)) // 4)
         return min(pairs, _DENSE_WORK * abs(dense))
 
-    def rounded(self, exponent: int) -> tuple["Series", fmpq]:
+    def rounded(self, exponent: int) -> tuple["Laurent", fmpq]:
         """Return the series in multiples of 2^exponent, without the terms that vanish; and a bound on the error."""
         if exponent <= self.exponent:
             return self, fmpq(0)
@@ -95,11 +96,11 @@ class Series:
         poly = self.poly // half - self.poly // (2 * half)
         error = 2 * len(self.poly) * _TWO**exponent
         if poly.is_zero():
-            return Series(poly, monomial(len(self.shift)), exponent), error
+            return Laurent(poly, monomial(len(self.shift)), exponent), error
         lowest = tuple(map(int, poly.term_content().degrees()))
         if any(lowest):
             poly /= poly.context().term(1, lowest)
-        return Series(poly, tuple(map(sub, self.shift, lowest)), exponent), error
+        return Laurent(poly, tuple(map(sub, self.shift, lowest)), exponent), error
 
     def real_values(self) -> Interval:
         """Return an interval that holds the real part everywhere."""
@@ -113,21 +114,22 @@ class Series:
         So it is as close to a function of x as the series is.
         """
         ring = context(len(box))
-        terms: dict[Exponents, fmpq_mpoly] = {}
+        terms: dict[Exponents, Any] = {}  # numbers, and then polynomials in the later variables
         for powers, c in self.poly.terms():
             degrees = tuple(abs(int(k) - s) for k, s in zip(powers, self.shift, strict=True))
             terms[degrees] = terms.get(degrees, 0) + c
         for j in reversed(range(len(box))):
             members = _chebyshev(ring.gen(j), box[j], max((degrees[j] for degrees in terms), default=0))
             merged: dict[Exponents, fmpq_mpoly] = {}
-            for done, (degrees, c) in enumerate(terms.items()):
+            for done, (degrees, rest) in enumerate(terms.items()):
                 report("approximating f", done, len(terms))
-                merged[degrees[:j]] = merged.get(degrees[:j], 0) + members[degrees[j]] * c
+                merged[degrees[:j]] = merged.get(degrees[:j], 0) + members[degrees[j]] * rest
             terms = merged
-        return ring.constant(_TWO**self.exponent) * terms.get((), 0)
+        total: fmpq_mpoly = terms.get((), 0) * ring.constant(_TWO**self.exponent)
+        return total
 
 
-def _spread(powers: Sequence[fmpz]) -> int:
+def _spread(powers: Exponents) -> int:
     return math.prod(2 * int(k) + 1 for k in powers)
 
 

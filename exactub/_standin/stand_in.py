@@ -1,12 +1,13 @@
 """What takes the place of f in the exact pencil.
 
-If |f − p| ≤ ε, the means of f and of p differ by at most ε under every density. So do their bounds, for any family whose
-densities do not depend on f.
+If |f − p| ≤ ε, the means of f and of p differ by at most ε under every density. So do their bounds, for any family
+whose densities do not depend on f.
 """
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import mul
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
@@ -65,7 +66,7 @@ def stand_in(f: Function, measure: Measure, region: Region, r: int, bits: int) -
         count += sum(lengths)
         is_whole = all(len(factor.function.patches) == 1 for factor in factors)
         if is_whole and (len(factors) == 1 or math.prod(lengths) <= _FEW_TERMS):
-            product = math.prod(_spread(factor, len(f.variables)) for factor in factors)
+            product = reduce(mul, (_spread(factor, len(f.variables)) for factor in factors))
             is_dense |= term.degree is None and _is_slow(product, measure, r)
             poly += product
         else:
@@ -97,7 +98,8 @@ def _factors(term: Node, measure: Measure, region: Region, names: Sequence[str],
 
 def _error_of(factors: Sequence[Piecewise]) -> fmpq:
     """Multiplied out, Π(f + e) − Π f has no term that is larger than its like in Π(size + error) − Π size."""
-    return math.prod(each.size + each.error for each in factors) - math.prod(each.size for each in factors)
+    widened = math.prod((each.size + each.error for each in factors), start=fmpq(1))
+    return widened - math.prod(each.size for each in factors)
 
 
 def _spread(factor: _Factor, n: int) -> fmpq_mpoly:

@@ -20,7 +20,7 @@ from exactub._eigen.proof.pencil import Pencil
 from exactub._upper.families.contract import Space
 
 
-class Found(NamedTuple):
+class Ends(NamedTuple):
     """The bound of the objective lies between the ends, and the vector of the `enclosure` bears out the upper one."""
 
     lower: fmpq | None
@@ -30,24 +30,24 @@ class Found(NamedTuple):
     bits: int = 0  # to which the problem was approximated, if it was
     failure: str | None = None  # why the ends are not as close as was asked, and the remedy
 
-    def ends(self, maximize: bool) -> tuple[Fraction, Fraction | None]:
+    def of_f(self, maximize: bool) -> tuple[Fraction, Fraction | None]:
         """Return the safe end for f, and the other one."""
         sign = -1 if maximize else 1
         return sign * to_fraction(self.upper), None if self.lower is None else sign * to_fraction(self.lower)
 
 
-def find(pencils: Iterable[Pencil], dps: int, solver: MakeSolver, enclose: bool | Literal["auto"]) -> Found:
+def find(pencils: Iterable[Pencil], dps: int, solver: MakeSolver, enclose: bool | Literal["auto"]) -> Ends:
     try:
         enclosure, working_bits = lowest(pencils, dps, solver, enclose)
     except Unproved as stop:
         failure = f"{stop.reason}. {{}}. Lower the order or dps, or bring the terms of f closer in size"
-        return Found(stop.proved.lower, stop.proved.upper, stop.proved, failure=failure)
-    return Found(enclosure.lower, enclosure.upper, enclosure, working_bits)
+        return Ends(stop.proved.lower, stop.proved.upper, stop.proved, failure=failure)
+    return Ends(enclosure.lower, enclosure.upper, enclosure, working_bits)
 
 
-def failure_of(found: Found, maximize: bool) -> PrecisionError:
+def failure_of(found: Ends, maximize: bool) -> PrecisionError:
     """Put what was proved in place of the {} in the failure."""
-    safe, other = found.ends(maximize)
+    safe, other = found.of_f(maximize)
     statement = "max f >= f^(r) >=" if maximize else "min f <= f^(r) <="
     proved = f"Proved: {statement} {decimal_text(safe, MESSAGE_DIGITS, up=not maximize)}"
     if other is not None:

@@ -12,23 +12,23 @@ from exactub._eigen.proof.pencil import Pencil
 from exactub._problem.nearby import Nearby, nearby
 from exactub._problem.problem import Problem
 from exactub._upper.families.contract import Family, Space
-from exactub._upper.found import Found, false_moments, has_definite_b, singular_moments
+from exactub._upper.found import Ends, false_moments, has_definite_b, singular_moments
 from exactub._upper.means import first_bits
 
-_Find = Callable[[Iterable[Pencil]], Found]
+_Find = Callable[[Iterable[Pencil]], Ends]
 
 _ATTEMPTS = 12
 _STEP_BITS = 16  # past those that the last attempt lacked
-# A bound that seems to be 0 is pursued until the precision has risen this much, or its product with the terms is past this.
-_ZERO_BITS = 2_000
-_ZERO_WORK = 10**6
+# A bound that seems to be 0 is pursued no further than this.
+_ZERO_BITS = 2_000  # past the first precision
+_ZERO_WORK = 10**6  # bits times terms
 _SINGULAR_BITS = 200  # for each order, past which a moment matrix is taken to be singular
 NEAR_ZERO = (
     "the bound cannot be told from 0, as f is known only approximately. {}. Raise dps to look closer, or add 1 to f"
 )
 
 
-def find_inexact(problem: Problem, r: int, family: Family, spaces: Sequence[Space], dps: int, find: _Find) -> Found:
+def find_inexact(problem: Problem, r: int, family: Family, spaces: Sequence[Space], dps: int, find: _Find) -> Ends:
     """Raise the precision until the distance is under the guard digits. The problem is in standard position."""
     first = first_bits(dps)
     bits = first
@@ -67,7 +67,7 @@ def find_inexact(problem: Problem, r: int, family: Family, spaces: Sequence[Spac
     return last
 
 
-def _widened(found: Found, error: fmpq, allowed: fmpq, dps: int) -> Found:
+def _widened(found: Ends, error: fmpq, allowed: fmpq, dps: int) -> Ends:
     """The upper end gets a margin too, so that a check of the certificate needs no more precision than this."""
     if not error:
         return found
@@ -76,7 +76,7 @@ def _widened(found: Found, error: fmpq, allowed: fmpq, dps: int) -> Found:
     return found._replace(lower=lower, upper=upper)
 
 
-def _on_moments(near: Nearby, space: Space, bits: int, find: _Find) -> tuple[Found | None, fmpq]:
+def _on_moments(near: Nearby, space: Space, bits: int, find: _Find) -> tuple[Ends | None, fmpq]:
     """Return the bound for the rounded moments, and its distance from the true one; unless B is too near to singular.
 
     Let the rounded B exceed β·I. Errors of δ in N² entries move a quadratic form by at most Nδ/β times the rounded

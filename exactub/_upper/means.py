@@ -27,7 +27,7 @@ def first_bits(dps: int) -> int:
 
 
 def means_of(density: ExactDensity, problem: Problem, dps: int) -> Iterator[Interval]:
-    """Yield intervals that hold the mean of the problem's f. The density is one on the standard position of its domain."""
+    """Yield intervals that hold the mean of the problem's f. The density is on the standard position of its domain."""
     standard = problem.standard
     if isinstance(standard.f, Polynomial):
         with suppress(IrrationalMoment):

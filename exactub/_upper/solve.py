@@ -12,12 +12,13 @@ from exactub._eigen.guess.automatic import automatic
 from exactub._eigen.guess.direct import Direct
 from exactub._eigen.guess.solver import MakeSolver
 from exactub._poly.polynomial import Polynomial
+from exactub._problem.nearby import in_the_users_terms
 from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
 from exactub._upper.claim import Claim
 from exactub._upper.families.catalog import read_family
 from exactub._upper.families.contract import ExactDensity, Family, Space
-from exactub._upper.found import Found, checked_pencil, failure_of, find
+from exactub._upper.found import Ends, checked_pencil, failure_of, find
 from exactub._upper.inexact import NEAR_ZERO, find_inexact
 from exactub._upper.result import Bound
 
@@ -116,20 +117,21 @@ class Settings:
         return {"dps": self.dps, "method": self.method, "enclose": self.enclose, "family": self.family}
 
     def solve(self, problem: Problem, r: int, allow_zero: bool = False) -> Solution:
-        """If a bound cannot be told from 0, the claim is the inequality alone: with `allow_zero`, or unless enclosing."""
+        """With `allow_zero`, or unless enclosing, a bound that cannot be told from 0 gives the inequality alone."""
         family = read_family(self.family)
         spaces = family.spaces(problem.standard, r, self.method, self.dps)
-        found = self._find(problem.standard, r, family, spaces)
+        with in_the_users_terms(problem):
+            found = self._find(problem.standard, r, family, spaces)
         if found.failure == NEAR_ZERO and (allow_zero or not self.enclose):
             found = found._replace(lower=None)
         elif found.failure:
             raise failure_of(found, problem.maximize)
-        safe, other = found.ends(problem.maximize)
+        safe, other = found.of_f(problem.maximize)
         enclosure = None if other is None else (min(safe, other), max(safe, other))
         density = ExactDensity(spaces[found.enclosure.source], found.enclosure.members, found.enclosure.vector)
         return Solution(Claim(problem, r, self.dps, family, safe, enclosure, density), found.working_bits, found.bits)
 
-    def _find(self, problem: Problem, r: int, family: Family, spaces: list[Space]) -> Found:
+    def _find(self, problem: Problem, r: int, family: Family, spaces: list[Space]) -> Ends:
         lowest = partial(find, dps=self.dps, solver=_SOLVERS[self.method], enclose=self.enclose)
         objective = problem.objective
         if isinstance(objective, Polynomial):

@@ -42,6 +42,8 @@ def test_json_rounds_outwards(run, flags):
         ("[(0, 1), (2, 3)]", exactub.Box([(0, 1), (2, 3)])),
         ("[-1, 1]^3", exactub.Box([(-1, 1)] * 3)),
         ("x2=[0,1], x1=[2,3]", exactub.Box([(0, 1), (2, 3)])),
+        ("[-pi/2, (1+sqrt(5))/2]x[1/2, 2*pi]", exactub.Box([("-pi/2", "(1+sqrt(5))/2"), ("1/2", "2*pi")])),
+        ("Box([(0, pi)] * 2, measure=chebyshev)", exactub.Box([(0, "pi")] * 2, "chebyshev")),
         ("ball(2, radius=1/2)", exactub.Ball(2, radius=0.5)),
     ],
     ids=str,
@@ -53,7 +55,8 @@ def test_domains(run, text, expected):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("sin(x) --domain box -r 1", "function"),
+        ("sign(x) --domain box -r 1", "function"),
+        ("1/x --domain box -r 1", "x = 0"),
         ("-x+ --domain box -r 1", "column 3"),
         ("x --domain box -r -1", "0 or more"),
         ("x --domain box -r 1000000000", "highest order"),

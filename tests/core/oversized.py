@@ -64,13 +64,23 @@ CALLS = {
     "a sample size": ('theory.sample_size("1e-9000", "1/2")', ANSWER),
     "a long chain": ("problems.rosenbrock(10**9)", REFUSED),
     "a long sum": ("problems.styblinski_tang(10**9)", REFUSED),
+    "many waves": ("problems.rastrigin(10**9)", REFUSED),
+    "a long product": ("problems.griewank(10**9)", REFUSED),
+    "a formula that doubles": (
+        'bound(lambda x: functools.reduce(lambda y, _: y + np.sin(y), range(99), x), "box", 1)',
+        REFUSED,
+    ),
+    "a tower": ('bound("exp(exp(exp(9*x)))", "box", 1)', REFUSED),
+    "a fast wave": ('bound("sin(1e30*x)", "ball", 1)', LONG),
+    "a wave in many variables": ("bound(lambda x: np.sin(x.sum()), Ball(30), 1)", LONG),
+    "a dense pencil": ('bound("abs(x - y)", "box", 300)', REFUSED),
     "a long sum by name": ('problems.get("styblinski-tang-99999999")', REFUSED),
 }
 
 PROGRAM = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, ({cap}, {cap}))
-import itertools, warnings, numpy as np
+import functools, itertools, warnings, numpy as np
 from exactub import *
 warnings.simplefilter("ignore")
 dense_poema, long_list = sys.argv[1:]

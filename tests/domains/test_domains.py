@@ -122,7 +122,11 @@ def test_binary_cube_against_lasserres_table():
         (lambda k: [1, 0, 1][k[0]], "IndexError"),
         (lambda k: math.nan, "exact rational"),
         (lambda k: 1 / (k[0] + 1), "exact rational"),
-        (lambda k: pi / (k[0] + 1), "common factor"),
+        (lambda k: 0.3 * pi / (k[0] + 1), "without floats"),
+        (lambda k: pi * (-1) ** (k[0] // 2), "negative integral"),
+        (lambda k: pi * Rational(1, k[0] + 1) - pi * Rational(int(k[0] == 6), 2799), "negative integral"),
+        (lambda k: pi ** k[0], "singular"),
+        (lambda k: 3 - pi, "must be positive"),
         (lambda: 1, "one tuple"),
     ],
 )

@@ -27,7 +27,6 @@ from exactub._eigen.proof.enclose import Enclosure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._eigen.proof.quotient import quadratic_forms
 from exactub._eigen.proof.witness import FloatFactor, LongFactor, Subspace
-from exactub._upper import solve
 
 LEAST = fmpq(1, 7**9)
 UGLY = fmpq(10**9, 7**11)  # no short number, so that no exact kernel is sought
@@ -297,6 +296,6 @@ def test_the_ends_are_rounded_outwards():
 
 
 def test_a_guess_that_b_is_definite_is_checked(monkeypatch):
-    monkeypatch.setattr(solve, "definite_bits", lambda pencil: 64)
+    monkeypatch.setattr("exactub._upper.found.definite_bits", lambda pencil: 64)
     with pytest.raises(exactub.InputError, match="no measure"):
         exactub.bound("x^2", exactub.Moments(1, lambda k: [1, 2, 1, 2, 4][k[0]]), 1)

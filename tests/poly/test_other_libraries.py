@@ -108,12 +108,12 @@ def test_chaospys_polynomial_is_refused_by_name(chaospy_polynomial):
         (sympy.ring("x,y", sympy.GF(5))[1], "modulo a prime"),
         (sympy.ring("x", sympy.GF(5)["y"])[1], "modulo a prime"),
         (sympy.Poly(x, modulus=3), "modulo a prime"),
-        (1 / sympy.field("x,y", sympy.QQ)[1], "whole number"),
+        (1 / sympy.field("x,y", sympy.QQ)[1], "not analytic"),
         (sympy.Symbol("x", integer=True) ** 2, "declared an integer"),
         (sympy.Symbol("x", commutative=False) ** 2, "no real number"),
         (sympy.Symbol("x", imaginary=True) ** 2, "no real number"),
         (sympy.Lambda(x, x * y), "not among the arguments"),
-        (x + sympy.O(x**2), "not a polynomial"),
+        (x + sympy.O(x**2), "cannot read O"),
         (sympy.Matrix([x]), "sympy's MutableDenseMatrix"),
         (sympy.Poly(x).rep, "sympy's D"),
         (flint.nmod_poly([1, 2], 5), "flint's nmod_poly"),
@@ -170,7 +170,7 @@ def guarded(function, otherwise):
     return f
 
 
-@pytest.mark.parametrize("function", [math.sin, np.exp, abs, int, round, lambda t: 1 / t, lambda t: max(t, 0)])
+@pytest.mark.parametrize("function", [math.sin, np.rint, int, round, lambda t: t % 2, lambda t: max(t, 0)])
 def test_a_function_that_catches_the_error_is_not_read_as_its_fallback(function):
     with pytest.raises(InputError, match="polynomial"):
         read(guarded(function, lambda t: 10**9), "box")
@@ -269,7 +269,7 @@ def test_printing_options_change_no_number():
         mpmath.mpi(0, 1),
         mpmath.mpc(1, 1),
         mpmath.inf,
-        cloned(20).pi,
+        cloned(20).khinchin,
     ],
     ids=lambda value: type(value).__name__,
 )

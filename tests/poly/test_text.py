@@ -63,11 +63,8 @@ def test_declared_names_keep_their_spelling():
         ("a^2 + 2ab", r"a\*b"),
         ("x + x(2)", "index or a product"),
         ("x (2)", "index or a product"),
-        ("sqrt(2)*x", "is a function"),
-        ("sin x", "is a function"),
-        (r"\sin x", "column 1"),
+        (r"\sgn x", "column 1"),
         ("g(x)", "is a function"),
-        (r"2\pi x", "not rational"),
         ("x 2", "follows no operator"),
         ("1 000 x", "follows no operator"),
         ("x^2\ny^2", "line 2, column 1"),
@@ -82,7 +79,7 @@ def test_declared_names_keep_their_spelling():
         (r"\sum_{i=1}^3 x_i^2", "column 1"),
         ("x²^3", "raised number"),
         ("1d-3*x", "1d-3"),
-        ("2πx", "not rational"),
+        ("2πx", "one name or a product"),
         ("cosx + x", "is a function"),
         ("abc + a + b", r"a\*b\*c"),
         ("ax_1 + bx_2", r"a\*x1"),
@@ -108,14 +105,14 @@ PIECES = [
     "x(1)",
     "1e99",
     "f(x,y)=",
-    "sin",
+    *("sin", "max(", "|", "pi", r"\sqrt", r"\left|", r"\right|"),
     "...",
 ]
 
 
 @settings(max_examples=1500)
 @given(st.lists(st.sampled_from(PIECES) | st.characters(), max_size=12).map("".join))
-def test_any_text_gives_a_polynomial_or_one_of_our_errors(text):
+def test_any_text_gives_a_function_or_one_of_our_errors(text):
     with contextlib.suppress(ExactubError):
         f = pose(text, "ball").f
         assert pose(str(f), "ball", f.variables).f == f
@@ -190,7 +187,7 @@ def test_other_scripts_are_welcome():
     ("text", "message"),
     [
         *((f"{word} x^2 + 1", "word or a variable") for word in ("minimize", "Maximise", "return", "x mod")),
-        *((text, "is a function") for text in ("Sqrt[2] x^2", "sqrt2*x", "Exp[1]*x")),
+        *((text, "is a function") for text in ("Sign[2] x^2", "sqrt2*x", "Sum[1]*x")),
         *((text, "index or a factor") for text in ("x[-1]", "x[i+1] - x[i]^2", "Erf[x]")),
     ],
 )

@@ -84,6 +84,9 @@ def results(folder):
     yield "a subclass", b
     yield "a density", b.density
     yield "a polynomial", b.f
+    wave = bound("sin(x) + abs(x - 1)", [(0, "pi")], 2, DPS)
+    yield "a bound of a formula", wave
+    yield "a formula", wave.f
     for name, domain in {"ball": Ball(2), "moments": Moments(2, cusp)}.items():
         bound("x*y + x", domain, 2, DPS).save(folder / name)
         yield f"loaded on {name}", exactub.load(folder / name)

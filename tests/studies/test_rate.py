@@ -168,7 +168,7 @@ def test_a_maximum_from_a_bracket():
         "1/0",
         "log(0)",
         "x",
-        "2pi",
+        "1/2pi",
         "9^9^9^9",
         "exp(1e9)",
         "(-8)^(1/3)",
