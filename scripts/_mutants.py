@@ -21,6 +21,10 @@ CERTIFICATES = ("upper/test_certificates.py",)
 RESULT = ("upper/test_result.py", "eigen/test_spectra.py")
 ASSEMBLY = ("upper/test_assembly.py",)
 VALUES = ("upper/test_reference.py", "upper/test_families.py", "domains/test_properties.py")
+INTERVALS = ("standin/test_intervals.py",)
+ERRORS = ("standin/test_errors.py",)
+WIDER = ("upper/test_wider.py",)
+FORMULA_BRACKET = ("minimum/test_formula_minimum.py",)
 
 MUTANTS = [
     *group(
@@ -189,8 +193,8 @@ MUTANTS = [
     *group(
         "_minimum/minimize.py",
         BRACKET,
-        ("a point need not be in the domain", "not problem.region.contains(end.point) or ", ""),
-        ("a value is taken on trust", " or problem.f(end.point) != end.value", ""),
+        ("a point need not be in the domain", "not problem.domain.contains(end.point) or ", ""),
+        ("a value is taken on trust", " or value(end.point) != end.value", ""),
     ),
     *group(
         "_minimum/result.py",
@@ -231,15 +235,15 @@ MUTANTS = [
         ("the float rounds to the unsafe side", "safe, up=not self.maximize)", "safe, up=self.maximize)"),
     ),
     *group(
-        "_upper/solve.py",
+        "_upper/found.py",
         ("eigen/test_lying_solvers.py", "domains/test_domains.py", *RESULT),
-        ("the user's moments are not checked", "if not space.measure.assumed:", "if True:"),
+        ("the user's moments are not checked", "if not space.measure.assumed or", "if True or"),
         (
             "B is taken to be definite",
             " and is_definite(pencil.b, pencil.weights, dense_recipe(pencil.size, bits))",
             "",
         ),
-        ("a maximum keeps the sign of −f", "sign = -1 if problem.maximize else 1", "sign = 1"),
+        ("a maximum keeps the sign of −f", "sign = -1 if maximize else 1", "sign = 1"),
     ),
     *group(
         "_upper/families/pushforward.py",
@@ -272,5 +276,179 @@ MUTANTS = [
         ("entries are set aside that later axes spread", "np.logical_and if coupled else ", ""),
         ("an identity reaches one row", "np.cumsum(steps)", "steps"),
         ("a stand-in is not 1", "last, last, denominators[last]", "last, last, objects([1])"),
+    ),
+    *group(
+        "_poly/interval.py",
+        INTERVALS,
+        ("a ball loses its radius", "widened(radius + doubt + more_doubt)", "widened(doubt + more_doubt)"),
+        ("a tiny number is taken for 0", "return fmpq(0), _TINY", "return fmpq(0), fmpq(0)"),
+        ("an interval becomes its middle", " + arb(self.radius) * arb(0, 1)", ""),
+        ("an end rounds inwards", "(x / unit).ceil()", "(x / unit).floor()"),
+        ("a product looks at two corners", "self.lo * other.hi, self.hi * other.lo, ", ""),
+        ("an even power keeps the sign", "self if k % 2 else abs(self)", "self"),
+        ("a divisor may hold 0", "        if self.holds_zero:", "        if False:"),
+    ),
+    *group(
+        "_poly/values.py",
+        INTERVALS + ERRORS,
+        ("tan has no poles", 'if name == "tan" and', "if False and"),
+        ("cosh is monotone", 'if name == "cosh":', "if False:"),
+        ("sin is monotone", 'if name in ("sin", "cos"):', "if False:"),
+        ("a rounded kink is taken to be exact", "ZERO.widened(operands[0].size)", "ZERO"),
+        ("a leaf is expanded over half the box", "ZERO.widened(side.radius)", "ZERO.widened(side.radius / 2)"),
+        ("a high odd power loses a factor", "result = _short(result * base, bits)", "pass"),
+    ),
+    *group(
+        "_standin/chebyshev.py",
+        ERRORS,
+        ("branch cuts are not looked for", "if off_cut and _touches_cut(off_cut(z))", "if False"),
+        ("a real power has no cut", "logarithm(z) * exponent.ball()", "z.log() * exponent.ball()"),
+        ("an exponent is its middle", "exponent.ball()", "arb(exponent.middle)"),
+        ("the theorem's factor is halved", "factor = 4 * size", "factor = 2 * size"),
+        ("the error of interpolation is dropped", "n, error = found", "n, error = found[0], fmpq(0)"),
+        ("rounding the coefficients is free", " + abs(c.middle - coefficients[-1] * unit)", ""),
+        ("the balls of the coefficients are dropped", "error += c.radius + ", "error += "),
+        ("half of the ellipse is covered", "_TURN = 3.25", "_TURN = 1.6"),
+        ("only the rim of the ellipse is covered", "[((0.0, reach), ", "[((0.9 * reach, reach), "),
+        ("the last ball gives the size", "size = size.max(value.abs_upper())", "size = value.abs_lower()"),
+    ),
+    *group(
+        "_poly/elementary.py",
+        ERRORS,
+        ("the cuts of asin are those of atan", "return 1 - z * z", "return 1 + z * z"),
+        ("the cut of acosh ends at 0", "lambda z: z - 1", "lambda z: z"),
+    ),
+    *group(
+        "_standin/series.py",
+        ERRORS,
+        ("rounding a polynomial is free", "len(terms) * unit", "0 * unit"),
+        ("rounding a series is free", "error = 2 * len(self.poly)", "error = 0 * len(self.poly)"),
+        (
+            "the terms of a series cancel",
+            "sum(map(abs, self.poly.coeffs()), -abs(middle))",
+            "abs(sum(self.poly.coeffs(), -middle))",
+        ),
+    ),
+    *group(
+        "_standin/model.py",
+        ERRORS,
+        ("a sum has one error", "a.error + b.error, a.values", "a.error, a.values"),
+        ("a product lacks the first cross term", "a.values.size * b.error + ", ""),
+        ("a product lacks the second cross term", " + b.values.size * a.error", ""),
+        ("a product lacks the product of errors", " + a.error * b.error", ""),
+        ("the series narrows the values by itself", ".real_values().widened(error)", ".real_values()"),
+        (
+            "tidying is free",
+            "round_up(error + lost, _SHORT_BITS), values.rounded",
+            "round_up(error, _SHORT_BITS), values.rounded",
+        ),
+        ("the last rounding is free", "round_up(model.error + lost,", "round_up(model.error,"),
+        ("rounding irrational coefficients is free", "term_by_term(doubts, box, used).size", "fmpq(0)"),
+        ("a nearly constant function is constant", "error = (values + Interval.point(-point)).size", "error = fmpq(0)"),
+        ("the error of an argument is dropped", "doubt = inner.error * scale + lost", "doubt = lost"),
+        ("the error of an argument may be large", " or 2 * doubt * len(interpolant.coefficients) ** 2 > 1", ""),
+        ("Markov's factor is k", "sum(k * k * abs(c)", "sum(abs(c)"),
+        ("Clenshaw's roundings are free", "error += 2 * lost", "pass"),
+        (
+            "the interpolant is exact",
+            "numbers, exponent, error = interpolant",
+            "numbers, exponent, error = *interpolant[:2], 0",
+        ),
+    ),
+    *group(
+        "_standin/ranges.py",
+        INTERVALS,
+        ("a box that touches a face is dropped", "_affine(row, box).hi < 0", "_affine(row, box).lo < 0"),
+        ("a box that touches the rim is dropped", "square.lo <= 1 and", "square.hi <= 1 and"),
+        ("the highest box gives the lower end", "Interval(low.lo, -high.lo)", "Interval(low.hi, -high.hi)"),
+    ),
+    *group(
+        "_standin/kinks.py",
+        ERRORS + WIDER,
+        ("the rounding of a kink is dropped", "_with_error(poly, error)\n", "_with_error(poly, fmpq(0))\n"),
+        ("a rival wins by overlapping", "ranges[i].lo >= other.hi", "ranges[i].hi >= other.hi"),
+        (
+            "a curved kink is taken to be flat",
+            "(poly - polys[0]).total_degree() > 1",
+            "(poly - polys[0]).total_degree() > 2",
+        ),
+        ("a minimum keeps the sign", "(part, tree.negative(value))", "(part, value)"),
+        ("any measure may be cut", "if not may_cut:", "if False:"),
+    ),
+    *group(
+        "_standin/patches.py",
+        ERRORS + WIDER,
+        ("the best patch gives the error", "error = max(each.error", "error = min(each.error"),
+        ("the smallest patch gives the size", "size = max(each.size", "size = min(each.size"),
+        ("the patches need not add up", "if sum(patch.share for patch in patches) != 1:", "if False:"),
+    ),
+    *group(
+        "_standin/stand_in.py",
+        ERRORS + WIDER,
+        ("only the last term has an error", "error += _error_of(", "error = _error_of("),
+        (
+            "the errors of factors add up",
+            "return widened - math.prod(each.size for each in factors)",
+            "return sum(each.error for each in factors)",
+        ),
+        ("the shares are forgotten", "+= patch.share * mean", "+= mean"),
+    ),
+    *group("_standin/terms.py", WIDER, ("linked factors are taken apart", "if not group[0] & axes]", "]")),
+    *group(
+        "_domains/box.py",
+        WIDER + FORMULA_BRACKET,
+        (
+            "an irrational end moves the wrong way",
+            "moved(lo, first, inside), moved(hi, last, not inside)",
+            "moved(lo, first, True), moved(hi, last, False)",
+        ),
+    ),
+    *group(
+        "_problem/nearby.py",
+        WIDER,
+        ("the moments' error ignores the mass", "distance /= measure.mass.rational", "pass"),
+        ("A ignores the rounding of the moments", "error = distance * sum(", "error = 0 * sum("),
+        ("A ignores the rounding of the coefficients", "    if doubt:", "    if False:"),
+    ),
+    *group(
+        "_upper/inexact.py",
+        WIDER,
+        (
+            "the upper end is not widened",
+            "found.upper + error + max(error, allowed)",
+            "found.upper + max(error, allowed)",
+        ),
+        ("the lower end is not widened", "found.lower - error", "found.lower"),
+        ("the stand-in's error is dropped", "            error = near.error\n", "            error = 0 * near.error\n"),
+        ("any error will do", "if error <= allowed or found.failure:", "if True:"),
+        ("B needs no room", "spread / share)", "0 * spread)"),
+        ("rounded moments move no quotient", "2 * share * (", "0 * share * ("),
+    ),
+    *group("_upper/means.py", WIDER, ("a check ignores the stand-in's error", ".widened(near.error)", "")),
+    *group(
+        "_upper/verify.py",
+        WIDER,
+        (
+            "a check takes the unsafe end of the mean",
+            "mean.lo if claim.problem.maximize else mean.hi",
+            "mean.hi if claim.problem.maximize else mean.lo",
+        ),
+    ),
+    *group(
+        "_poly/formula.py",
+        ("poly/test_formulas.py",),
+        ("a value rounds down", "value.hi, digits, up=True", "value.hi, digits, up=False"),
+    ),
+    *group(
+        "_minimum/formula_bracket.py",
+        FORMULA_BRACKET,
+        ("the approximation is taken for f", " - to_fraction(approximation.error))", ")"),
+        ("a cell's upper end is its bound", "self._bits).lo))", "self._bits).hi))"),
+        ("half of a cell is dropped", "in halves(cell.shape, j):", "in halves(cell.shape, j)[:1]:"),
+    ),
+    *group(
+        "_minimum/minimize.py",
+        FORMULA_BRACKET,
+        ("the inner box gives the lower bound", "in (False, True))", "in (True, True))"),
     ),
 ]

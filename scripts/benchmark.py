@@ -96,6 +96,18 @@ def paper():
     return f"{proved} proved"
 
 
+def wider():
+    """Report the slowest of the problems that are not rational."""
+    makers = {"example_1": lambda _: exactub.problems.example_one}
+    times = {}
+    for case in json.loads((Path(__file__).parent.parent / "tests/data/wider.json").read_text("utf-8")):
+        ((kind, shape),) = case["domain"].items()
+        domain = (makers.get(kind) or getattr(exactub, kind.title()))(shape)
+        times[case["name"]] = timed(partial(one, case["f"], domain, case["r"]), 0.01)[0]
+    slowest = max(times, key=times.get)
+    return f"{len(times)} bounds; '{slowest}' took {times[slowest]:.2g} s"
+
+
 def power_sum(n, power):
     return " + ".join(f"x{i + 1}^{power}" for i in range(n))
 
@@ -181,6 +193,14 @@ CASES = [
         partial(orders_up_to, BOOTH, BOOTH_BOX, 100),
         Yardstick("times r=100", partial(seconds_of, partial(one, BOOTH, BOOTH_BOX, 100))),
     ),
+    Case("formula, Branin, r=40, dps=100", "20 s", partial(one, *named("branin"), 40, 100), units(861)),
+    Case("formula, Rastrigin, n=10, r=4", "20 s", partial(one, *named("rastrigin-10"), 4), units(1001)),
+    Case("formula, abs(x), r=500", "20 s", partial(one, *named("absolute-value"), 500), units(501)),
+    Case("formula, Griewank, n=2, r=10", "", partial(one, *named("griewank-2"), 10)),
+    Case("formula, exp(x*y)*sin(3*x + y), disc, r=20", "", partial(one, "exp(x*y)*sin(3*x + y)", "ball", 20)),
+    Case("formula, log(exp(x) + exp(y)), square, r=6", "", partial(one, "log(exp(x) + exp(y))", [(-1, 1)] * 2, 6)),
+    Case("formula, sin(x + y + z), cube, r=5", "", partial(one, "sin(x + y + z)", [(-1, 1)] * 3, 5)),
+    Case("formula, the reference values", "5 s each", wider),
     Case("Motzkin, [-2,2]^2, r=100", "seconds", partial(one, MOTZKIN, [(-2, 2)] * 2, 100)),
     Case("Motzkin, disc, r=30, dps=10000", "seconds", partial(one, MOTZKIN, "ball", 30, 10_000)),
     Case("camel, sphere, r=60 (N=3721)", "as the next", partial(one, CAMEL, exactub.Sphere(3), 60)),

@@ -21,13 +21,14 @@ from exactub._poly.interval import Interval
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import from_mpoly
 from exactub._poly.tree import Node
-from exactub._poly.values import Undefined, enclose, sides_of
+from exactub._poly.values import Undefined, enclose, sides_of, value_at
 from exactub._standin.kinks import Kinked, smooth_parts
 from exactub._standin.model import Approximation, TooSteep, approximate
 from exactub._standin.ranges import widest
 from exactub._standin.terms import separate_sums
 
 _SPARE_BITS = 100  # of intervals, past those of the tolerance
+_FAR_UNDER = 8  # an error counts as small if it is this many times under the tolerance
 _MOST_COEFFICIENTS = 20_000  # in the Bernstein form of an approximation
 _LEAST_DEGREE = 16  # that is allowed for a function, and to which a third of the bits is added
 # In the unit of `max_work`, for each operation of the tree.
@@ -70,6 +71,10 @@ class _OpenCell(NamedTuple):
     shape: Shape
     branch: Node
     tol: Fraction
+
+
+def _approximation(cell: _OpenCell, bits: int) -> Approximation:
+    return approximate(cell.branch, cell.shape, bits, lambda _: _LEAST_DEGREE + bits // 3)
 
 
 class _CellSearch:
@@ -115,7 +120,9 @@ class _CellSearch:
         return lower
 
     def _value(self, point: Point) -> Fraction:
-        return to_fraction(enclose(self._root, list(map(Interval.point, point)), self._bits).hi)
+        value = enclose(self._root, list(map(Interval.point, point)), self._bits)
+        is_close = to_fraction(value.radius) * _FAR_UNDER <= self._tol
+        return to_fraction(value.hi if is_close else value_at(self._root, point, self._bits).hi)
 
     def _offer(self, point: Point) -> Fraction:
         point = self._into(point)
@@ -139,14 +146,16 @@ class _CellSearch:
         try:
             size = enclose(cell.branch, sides_of(cell.shape.extent), self._bits).size
             bits = max(log2(size / to_fmpq(cell.tol) + 1), 0)
-            found = approximate(cell.branch, cell.shape, bits, lambda _: _LEAST_DEGREE + bits // 3)
+            found = _approximation(cell, bits)
+            if (excess := found.error * _FAR_UNDER / to_fmpq(cell.tol)) > 1:  # something cancels
+                found = _approximation(cell, bits + 2 * log2(excess) + 2)
         except (Undefined, TooSteep, LimitError):
             return None
         degrees = [max(int(k), 0) for k in found.poly.degrees()]
         if cell.shape.vertices:
             degrees = [found.poly.total_degree()] * len(degrees)
         is_short = isinstance(cell.branch, Expanded) or math.prod(k + 1 for k in degrees) <= _MOST_COEFFICIENTS
-        return found if is_short and 8 * to_fraction(found.error) <= cell.tol else None
+        return found if is_short and _FAR_UNDER * to_fraction(found.error) <= cell.tol else None
 
     def _bracket(self, cell: _OpenCell, approximation: Approximation) -> None:
         shape = cell.shape

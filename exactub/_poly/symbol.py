@@ -1,5 +1,6 @@
 """The symbols on which a user's function is called. They act as numbers towards Python, NumPy and SymPy."""
 
+import inspect
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NoReturn
@@ -172,8 +173,15 @@ class _Symbol:
             "for a kink use abs, numpy.maximum or numpy.minimum, and not if, max or min"
         )
 
-    __bool__ = __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = _branch
+    __bool__ = __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = _branch
     __round__ = __mod__ = __rmod__ = __floordiv__ = __rfloordiv__ = _branch
+
+    def __hash__(self) -> NoReturn:
+        """SymPy's functions try their cache first, and do without it after this very error."""
+        caller = getattr(inspect.currentframe(), "f_back", None)
+        if caller and caller.f_globals.get("__name__") == "sympy.core.cache":
+            raise TypeError("unhashable type: a variable")
+        self._branch()
 
     def __xor__(self, other: Any) -> NoReturn:
         self._tracing.refuse("in a Python function ^ is not a power; write **")

@@ -22,7 +22,7 @@ from exactub._standin.series import Laurent, check_work
 _TWO = fmpq(2)
 _NONE = fmpq(0)
 _SHORT_BITS = 40  # of a bound on an error, and of the width of an interval
-_ROOM = 2**24
+_ROOM = 2**10  # an interval is at least this many times as wide as the error of the argument in it
 _GUARD_BITS = 24  # for each operation, whose error is some units for each of its terms
 _LARGEST_ARGUMENT_BITS = 4_000
 _CHEAP_DEGREE = 1  # for each bit of precision: up to this, the range of an argument is not searched
@@ -200,7 +200,7 @@ class _Builder:
         # The argument u is moved to t = (u − middle)·scale in [−1, 1]. Beside that, its error must be small.
         centre, _ = Laurent.near(call.ring.constant(inner.values.middle), self._box, inner.series.exponent)
         middle = centre.real_values().middle
-        reach = (inner.values + Interval.point(-middle)).size + inner.error * _ROOM
+        reach = max((inner.values + Interval.point(-middle)).size, inner.error * _ROOM)
         steps = _exponent(1 / reach, _SHORT_BITS)
         multiple = (1 / reach / _TWO**steps).floor()
         scale = multiple * _TWO**steps

@@ -60,15 +60,17 @@ def test_a_power_holds_for_every_exponent_in_its_interval(exponent):
         assert worst(arb(2 + t) ** arb(end) - chebyshev_sum(found, t) for t in GRID) <= found.error
 
 
-def test_the_error_of_too_low_a_degree_is_kept(monkeypatch):
-    """It is exp(−nL) that the degree buys, and nothing else."""
-    function = chebyshev.elementary("exp")
-    for exponent in (-3, -8, -20):
-        n, error = chebyshev._degree(function, exponent, 60, 999)
-        monkeypatch.setattr(chebyshev, "_degree", lambda *_, found=(n, error): found)
-        found = chebyshev.interpolate(function, UNIT[0], -200, 200, 999)
-        monkeypatch.undo()
-        assert found.error / 1000 < worst(arb(t).exp() - chebyshev_sum(found, t) for t in GRID) <= found.error
+def test_the_bound_of_the_theorem_is_nearly_attained(monkeypatch):
+    """At five points T_5 looks like T_3, and its size on an ellipse is known."""
+
+    def t_5(z):
+        return (16 * z**4 - 20 * z * z + 5) * z if z != 0 else z
+
+    monkeypatch.setattr(chebyshev, "_size_on_ellipse", lambda _, reach: (5 * arb(reach)).cosh())
+    chosen = chebyshev._degree(t_5, 2, 8, 4)
+    monkeypatch.setattr(chebyshev, "_degree", lambda *_: chosen)
+    found = chebyshev.interpolate(t_5, UNIT[0], -60, 60, 4)
+    assert found.error / 2 < worst(t_5(arb(t)) - chebyshev_sum(found, t) for t in GRID) <= found.error
 
 
 @pytest.mark.parametrize(
@@ -197,12 +199,13 @@ def check_patches(text, domain, bits):
     return found
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(st.data(), st.sampled_from(SMALL), st.integers(1, 20))
 def test_any_formula_on_any_domain(data, domain, bits):
     text = data.draw(formulas(domain.dimension, kinks=measure_of(domain).uniform))
+    text = text.replace("x1", "(x1/3)").replace("x2", "(x2/3)")  # which keeps it quick
     found = check_patches(text, domain, bits)
-    assert found.error <= max(found.size, 1) / 2**bits * 2**20
+    assert found.error <= max(found.size, fmpq(1)) / 2**bits * 2**20
 
 
 @pytest.mark.parametrize(

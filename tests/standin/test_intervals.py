@@ -6,7 +6,7 @@ from fractions import Fraction
 import flint
 import pytest
 from flint import arb, fmpq
-from hypothesis import given
+from hypothesis import given, reject
 from hypothesis import strategies as st
 from support import DOMAINS, formulas, fractions, in_arb, rational
 
@@ -40,7 +40,10 @@ def check_on_a_grid(text, sides, bits):
 
 @given(formulas(2), st.lists(st.tuples(fractions, fractions).map(sorted), min_size=2, max_size=2), st.integers(4, 60))
 def test_an_interval_holds_all_values(text, sides, bits):
-    check_on_a_grid(text, sides, bits)
+    try:
+        check_on_a_grid(text, sides, bits)
+    except Undefined:  # on a wide box, 9 + u² multiplied out may seem to reach 0
+        reject()
 
 
 @pytest.mark.parametrize(

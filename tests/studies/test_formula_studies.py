@@ -25,7 +25,8 @@ def test_a_hierarchy_in_workers_and_from_its_checkpoint(f, domain, tmp_path):
 
 
 def test_an_order_that_cannot_be_told_from_0_gets_a_note():
-    first, second = hierarchy("sin(x)", [(-1, 1)], [0, 1], minimum="bracket").rows
+    with pytest.warns(UserWarning, match="1 of 2 rows"):
+        first, second = hierarchy("sin(x)", [(-1, 1)], [0, 1], minimum="bracket").rows
     assert "told from 0" in first["note"]
     assert float(second["error"] - second["bound"]) == pytest.approx(float(sympy.sin(1)))
 

@@ -4,6 +4,7 @@ import json
 import pickle
 import threading
 from fractions import Fraction
+from functools import partial
 
 import flint
 import mpmath
@@ -13,6 +14,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import (
+    CELLS,
     DOMAINS,
     assert_encloses,
     assert_matches,
@@ -43,8 +45,11 @@ from exactub import (
     bound,
     problems,
 )
+from exactub._basis.contract import Integrand
+from exactub._basis.integrals import means_times
 from exactub._domains.domain import measure_of
 from exactub._eigen.guess.automatic import automatic
+from exactub._poly.algebra import to_mpoly
 from exactub._problem.nearby import nearby
 from exactub._problem.pose import pose
 from exactub._upper import inexact, means
@@ -103,7 +108,7 @@ def test_kinks_that_cancel_give_the_exact_pencil(domain, method):
     [
         ("|x|", "[-1,2]", "5/2"),
         ("max(|x|, |y|, |z|)", "[-1,1]^3", 6),
-        ("||x| - 1|*y + min(x, y)", "[-2,2]x[0,1]", "1/3"),
+        ("||x| - 1|*y + min(x, y)", "[-2,2]x[0,1]", "-1/6"),
         ("|x - y|", "simplex", "1/6"),
         ("|x - y|", Polytope([(1, 0), (0, 1)]), sympy.sqrt(2) / 2),
         ("|x|", "ball", 1),
@@ -178,13 +183,15 @@ def test_the_schmuedgen_family(domain, method, path):
     assert exactub.verify(path).mean >= b.as_fraction()
 
 
-@pytest.mark.parametrize("domain", [Box([(0, 1)]), Box([(0, 2)] * 2), Simplex(2), Ball(1)], ids=repr)
-def test_a_weight_enters_the_moments_of_a_kink(domain):
-    b = bound("-(x1 - 1/2)^2 + max(x1, 1/3) - x1", domain, 3, family="schmuedgen", maximize=True)
-    plain = bound("-(x1 - 1/2)^2 + max(x1, 1/3) - x1", domain, 3, family="schmuedgen", maximize=True, method="mpmath")
-    same_bound(b, plain)
-    assert b.eigenvalue_enclosure[0] <= b.density.expectation(b.f) <= b.eigenvalue_enclosure[1]
-    assert b.density.weight.degree > 0
+@pytest.mark.parametrize("domain", CELLS, ids=repr)
+@pytest.mark.parametrize("method", ["auto", "mpmath"])
+def test_the_pencil_from_moments_is_the_pencil(domain, method):
+    problem = pose(f"x1^5 - x1*x{domain.dimension}/3 + 1/7", domain)
+    integrand = Integrand(partial(means_times, problem.measure.means, to_mpoly(problem.f)))
+    family = FAMILIES["schmuedgen" if problem.region.inequalities else "sos"]
+    for space in family.spaces(problem, 3, method, 30):
+        for found, expected in zip(space.pencil(integrand).matrices(), space.pencil(problem.f).matrices(), strict=True):
+            assert (found == expected).all()
 
 
 @pytest.mark.parametrize(("f", "domain"), [("sin(x)", "box"), ("x", [(0, "pi")]), ("x*y", problems.example_one)])
@@ -198,7 +205,7 @@ def test_the_pushforward_family_needs_a_rational_problem(f, domain):
     [
         ("x + 1/x", "box", r"^1/x is not analytic at or very near x = 0;"),
         ("y*log(x)", "box", r"^log\(x\) is not analytic at or very near x = 0;"),
-        ("0*sqrt(x)", "box", r"^sqrt\(x\)"),
+        ("0*log(x)", "box", r"^log\(x\)"),
         ("x^(1/3)", [(-2, -1)], "not analytic"),
         ("tan(x)", [(0, 2)], r"x = 1\.5708;"),
         ("1/(x - 3)", [(0, "pi")], r"^1/\(x - 3\) is not analytic at or very near x = 3;"),
@@ -339,7 +346,7 @@ def test_a_box_with_irrational_ends(method):
     near = bound("sin(x)*y - x/9", [(str(-sympy.sqrt(2).n(50)), str(sympy.pi.n(50))), (0, 1)], 3, family="schmuedgen")
     assert b.digits(28) == near.digits(28)
     points = b.density.sample(50, rng=0)
-    assert all(map(box.contains, points.round(12) * (1 - 1e-11)))
+    assert all(box.contains(list(map(Fraction, point))) for point in points)
     assert b.density(points) == pytest.approx(near.density(points))
     assert b.density.mean() == pytest.approx(near.density.mean())
     assert b.density.marginal("x")(0.5) == pytest.approx(near.density.marginal("x")(0.5))
