@@ -37,6 +37,8 @@ def parse(text: str, declared: Sequence[str] = ()) -> tuple[Function, bool]:
     if len(source.tokens) == 1:
         raise InputError("f is empty; give a polynomial such as 'x^2 - x*y'")
     result = _Parser(source).whole()
+    if isinstance(result, tree.Call):
+        source.check_e({call.name for call in tree.calls_in(result)})
     names = [source.spellings.get(name, name) for name in source.names]
     return function_of(names, result), source.ordered
 
@@ -117,10 +119,17 @@ class _Parser:
             # The tokens of a raised number, as in x², all have the same place.
             if self.next > 2 and self.tokens[self.next - 2].start == self.tokens[self.next - 3].start:
                 self.source.fail(sign, "follows a raised number; use brackets to say which power is taken first")
+            self.check_chain(sign)
             exponent = self.nested(self.signed)
             self.check_power(first, exponent)
             result = tree.power(result, exponent, self.source.place(sign))
         return tree.negative(result) if negative else result
+
+    def check_chain(self, sign: Token) -> None:
+        """Matlab takes the powers of a.^b.^c from the left, and Julia from the right."""
+        is_chained = self.tokens[self.next].kind in ("number", "name") and self.tokens[self.next + 1].text == "^"
+        if is_chained and "." in (self.source.text[each.start] for each in (sign, self.tokens[self.next + 1])):
+            self.source.fail(sign, "starts a chain of powers; use brackets to say which is taken first")
 
     def check_power(self, base: Token, exponent: Node) -> None:
         k = tree.whole_of(exponent)
@@ -177,17 +186,31 @@ class _Parser:
     def call(self, function: Token) -> Node:
         exponent = 1
         if self.take("^"):
-            exponent = 0 if self.take("-") else tree.whole_of(self.nested(self.atom)) or 0
-            if exponent < 1:
-                self.source.fail(function, "may be inverted or divided by; write a name such as asin, or 1/sin(x)")
+            exponent = self.power_of_function(function)
         opening = self.take(*CLOSING)
         arguments = self.arguments(function, opening) if opening else [self.bare_argument(function)]
         if function.text in ("max", "min") and len(arguments) == 1:
             self.source.fail(function, "needs two arguments or more, as in max(x, y); before f, leave it out")
         if function.text not in ("max", "min") and len(arguments) > 1:
-            self.source.fail(function, "takes one argument; write decimals with a point, and log(x)/log(b) for a base")
+            self.source.fail(function, "takes one argument; for a logarithm to a base b, write log(x)/log(b)")
+        is_barred = function.text == "abs" and self.source.text[function.start : function.stop].endswith("|")
+        if is_barred and tree.is_call(arguments[0], "abs"):
+            self.source.fail(function, "may start the norm of a vector; write that out, or |x| for one variable")
         result = derived.call(function.text, arguments)
         return tree.power(result, tree.rational(result, exponent))
+
+    def power_of_function(self, function: Token) -> int:
+        first = self.tokens[self.next]
+        exponent = -1 if self.take("-") else tree.whole_of(self.nested(self.atom))
+        if exponent == -1:
+            self.source.fail(function, "may be inverted or divided by; write a name such as asin, or 1/sin(x)")
+        if exponent is None or exponent < 1 or self.is_cut_short(function, first):
+            self.source.fail(function, "has a power that is unclear before its argument; put it after, as in sin(x)^y")
+        return exponent
+
+    def is_cut_short(self, function: Token, first: Token) -> bool:
+        """Without braces, LaTeX takes only one digit of a number."""
+        return self.source.text[function.start] == "\\" and first.kind == "number" and len(first.text) > 1
 
     def arguments(self, function: Token, opening: Token) -> list[Node]:
         first = self.tokens[self.next]
@@ -202,8 +225,9 @@ class _Parser:
             arguments.append(self.inside())
         self.close(opening)
         is_unseen = self.source.text[opening.start] == "{" and not _is_root(function)
-        if is_unseen and self.tokens[self.next].text == "^":
-            self.source.fail(self.tokens[self.next], "may raise the function or its argument; use round brackets")
+        following = self.tokens[self.next]
+        if is_unseen and (following.text in ("^", "(", r"\frac") or following.kind in ("name", "constant")):
+            self.source.fail(following, "may belong to the function or its argument; use round brackets")
         return arguments
 
     def bare_argument(self, function: Token) -> Node:
@@ -215,8 +239,7 @@ class _Parser:
             is_clear = _is_root(function) or self.tokens[self.next + 1].kind == "function"
         else:
             is_clear = following.text in _AFTER_A_TERM or (following.kind == "function" and following.text != "abs")
-        is_one_digit_of_many = _is_root(function) and first.kind == "number" and len(first.text) > 1
-        if not is_clear or (is_one_digit_of_many and self.source.text[function.start] == "\\"):
+        if not is_clear or (_is_root(function) and self.is_cut_short(function, first)):
             self.source.fail(function, "has no brackets to show where its argument ends; add them, as in sin(2*x)")
         return argument
 

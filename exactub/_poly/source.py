@@ -1,7 +1,7 @@
 """The text of f as tokens: its head, its names, and the places where it could be read in two ways."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
@@ -26,6 +26,10 @@ _WORDS = re.compile(
     "(mini|maxi)(mi[sz]e|mum)|sup|arg(min|max)|find|solve|return|subject|where|for|if|else|and|or|mod", re.IGNORECASE
 )
 _UPRIGHT_E = re.compile(r"\\(mathrm|text)\s*\{\s*e\s*\}")
+_EXPONENTIAL = re.compile(r"(?<![^\W\d])e\s*\^\s*[{(]?\s*[^\s0-9{(]")
+_RUN_TOGETHER = re.compile(
+    "ln[0-9]+|(?:(?:sin|cos|tan|cot)h?|exp|ln|log|sqrt)_?[0-9]+(?:pi)?[xyzt][0-9]*", re.IGNORECASE
+)
 _USUAL = re.compile("[xyz][0-9]*")
 _VARIANT = re.compile(r"\\var|[ϕϑϵϱϖϰ]")  # the second forms of Greek letters
 _FORTRAN_EXPONENT = re.compile("[dD][-+]?[0-9]")
@@ -74,8 +78,9 @@ class Source:
         # The names that stand somewhere without a bracket right after them.
         self._bare = {a.text for a, b in pairwise(self.tokens) if a.kind == "name" and not _is_call(a, b)}
         self._join_indices()
-        self._is_constant = is_constant
-        self._is_closed = bool(declared) or self.ordered  # so that any other name is no variable
+        # After f(x) =, x may be a vector and other names variables; but e^x is then plainly no power of one.
+        has_exponential = bool(self._head and _EXPONENTIAL.search(text))
+        self._is_closed = is_constant or bool(declared) or self.ordered or has_exponential  # e is then no variable
         self._mark_functions()
         for token in self.tokens:
             if token.kind == "other" and token.text.startswith("\\"):
@@ -93,6 +98,9 @@ class Source:
         """Take off a leading "f =", "f(x, y) =" or "f = @(x, y)", and a closing mark; return the names it lists."""
         while len(self.tokens) > 1 and self.tokens[-2].text in (";", ",", "."):
             del self.tokens[-2]
+        is_wrapped = self.tokens[0].text == "{" and self._closer(0) == len(self.tokens) - 2
+        if is_wrapped and any(token.text == "=" for token in self.tokens):  # as Wikipedia's formulas are copied
+            del self.tokens[-2], self.tokens[0]
         head = _HEAD.match("".join(map(_mark, self.tokens)))
         if not head:
             return []
@@ -136,17 +144,17 @@ class Source:
                 continue
             if token.text in _PI:
                 self.tokens[i] = token._replace(kind="constant")
-            elif self._is_euler(token, self.tokens[i + 1]):
+            elif self._is_euler(token):
                 self.tokens[i] = token._replace(kind="constant", text=EULER)
             elif name := self._function(token):
                 self.tokens[i] = token._replace(kind="function", text=name)
         if any(token.text in (BAR, LEFT_BAR, RIGHT_BAR) for token in self.tokens):
             self.tokens = without_bars(self.tokens, self.fail)
 
-    def _is_euler(self, token: Token, following: Token) -> bool:
+    def _is_euler(self, token: Token) -> bool:
         if token.text not in ("e", "E"):
             return token.kind == "other" and bool(_UPRIGHT_E.fullmatch(token.text))
-        return self._is_constant or (self._is_closed and following.text == "^")
+        return self._is_closed
 
     def _function(self, token: Token) -> str | None:
         """A name such as sec is a variable if it stands anywhere without its bracket."""
@@ -183,6 +191,8 @@ class Source:
         if re.match(rf"{RESERVED}\[|sqrt[0-9]", self.text[token.start : token.stop], re.IGNORECASE):
             return True
         name = token.text
+        if _RUN_TOGETHER.fullmatch(name):
+            return True
         applied = re.fullmatch(f"{RESERVED}(?P<argument>.*)", name)
         if applied and (not applied["argument"] or self._is_known(applied["argument"])):
             return True
@@ -277,14 +287,29 @@ class Source:
                     return True
         return False
 
+    def _closer(self, position: int) -> int | None:
+        """Return the position at which the bracket closes that opens at this one."""
+        depth = 0
+        for i in range(position, len(self.tokens)):
+            if self.tokens[i].text in CLOSING:
+                depth += 1
+            elif self.tokens[i].text in _CLOSERS:
+                depth -= 1
+            if not depth:
+                return i
+        return None
+
     def is_all_of_a_group(self, position: int) -> bool:
         """Say whether a "}" comes right after the bracket that opens at this position closes."""
-        depth = 0
-        for i in range(position, len(self.tokens) - 1):
-            depth += (self.tokens[i].text in CLOSING) - (self.tokens[i].text in _CLOSERS)
-            if not depth:
-                return self.tokens[i + 1].text == "}"
-        return False
+        closer = self._closer(position)
+        return closer is not None and self.tokens[closer + 1].text == "}"
+
+    def check_e(self, used: Collection[str]) -> None:
+        """Refuse an e that may be Euler's number, as in Ackley's function. `used` are the calls of the formula."""
+        suspects = {"e", "E"} if "exp" in used else {"e"}
+        for token in self.tokens if len(self.names) > 1 else ():
+            if token.kind == "name" and token.text in suspects and token.text not in self.spellings:
+                self.fail(token, "may be a variable or Euler's number; write exp(1), or give variables=")
 
     def unexpected(self, token: Token) -> NoReturn:
         if token.text in _CLOSERS:
@@ -320,4 +345,5 @@ def _within_limits(stream: Iterable[Token], length: int) -> list[Token]:
 
 
 def _is_call(name: Token, following: Token) -> bool:
-    return following.text == "(" and name.stop == following.start
+    is_bracket = following.text == "(" or (following.text == "[" and function_named(name.text) is not None)
+    return is_bracket and name.stop == following.start

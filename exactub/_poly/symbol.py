@@ -157,6 +157,12 @@ class _Symbol:
 
     conjugate = __pos__
 
+    def exp2(self) -> Any:
+        return 2**self
+
+    def hypot(self, other: Any) -> Any:
+        return (self * self + other * other).sqrt()
+
     def _sympy_(self) -> Any:
         return self._tracing.in_sympy(self._value)
 

@@ -25,7 +25,7 @@ _KEYS = ("f", "variables", "domain", "maximize")
 _INPUT = "standard input"
 _LOOKS_LIKE_JSON = re.compile(r'\s*\{\s*"')
 _LOOKS_LIKE_TOML = re.compile(r"""^[^\S\n]*(f\s*=\s*["']|(domain|variables)\s*=|\[domain\])""", re.MULTILINE)
-_EATEN_COMMAND = re.compile(r"[\b\f]|\t(imes|heta|au|frac)|\r(ight|ho)|\nu")  # LaTeX, after TOML's escapes
+_EATEN_COMMAND = re.compile(r"[\b\f]|\t(imes|heta|au|an|ext|frac)|\r(ight|ho)|\nu")  # LaTeX, after TOML's escapes
 
 
 @public()

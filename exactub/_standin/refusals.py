@@ -70,7 +70,9 @@ def check_analytic(node: Node, shape: Shape, names: Sequence[str]) -> None:
             raise InputError(f"{_text(call, names)} has no real value, or one past the limits; correct it")
         if _is_too_large(call, box):
             raise LimitError(f"{_text(call, names)} is past the limits on size near {place}; rescale the problem")
-        raise InputError(f"{_text(call, names)} is not analytic at or very near {place}; {_SUPPORTED}")
+        is_real_power = call.name == tree.POWER and tree.whole_of(call.arguments[1]) is None
+        hint = "a real power or root needs a positive base, and " if is_real_power else ""
+        raise InputError(f"{_text(call, names)} is not analytic at or very near {place}; {hint}{_SUPPORTED}")
 
 
 def _is_too_large(call: Call, box: Sides) -> bool:

@@ -50,7 +50,8 @@ def read(f, variables=None):
             lambda x, y: math.sin(x) ** 2 / (1 + y) - math.exp(-math.pi * y),
         ),
         (r"\max\{x, y, 1/2\} + \operatorname{atan}{\left(x \right)}^{2}", lambda x, y: y + math.atan(x) ** 2),
-        ("f(x, y) = e^{x} - e^2", lambda x, y: math.exp(x) - math.exp(2)),
+        (r"{\displaystyle f(x, y) = e^{x} - e}", lambda x, y: math.exp(x) - math.e),
+        ("f(x) = e^{-x_1} + Sec[x_2]", lambda x, y: math.exp(-x) + 1 / math.cos(y)),
         ("|x - y| - 2|y| + |x||y - 1|", lambda x, y: y - x - 2 * y + x * (1 - y)),
         ("||x - 1| - |y + 1||^3 + |-x|*y", lambda x, y: (x + y) ** 3 + x * y),
         (r"\left|2\left|x\right| - 1\right| + \lvert y\rvert x", lambda x, y: 1 - 2 * x + x * y),
@@ -78,7 +79,7 @@ def test_the_function_is_the_one_meant(given, expected):
         lambda x, y: np.sin(x) * np.arctan(y) - np.sqrt(x) + np.log1p(y) + np.expm1(x) + np.log10(y) + np.cbrt(x),
         lambda x, y: np.maximum(x, y) + np.minimum(0.5, y) + abs(x - 1) + np.fabs(y) + 2**x + np.reciprocal(y),
         lambda v: np.max(np.abs(v - 1)) + v.min() + np.linalg.norm(v) + np.sum(np.cosh(v)) + np.maximum(v, 0.5).sum(),
-        lambda v: np.longdouble("0.5") * v[0] + np.prod(np.cos(v / np.arange(1, 3))),
+        lambda v: np.longdouble("0.5") * v[0] + np.prod(np.cos(v / np.arange(1, 3))) + np.hypot(*np.exp2(v)),
     ],
 )
 def test_a_function_with_numpy(f):
@@ -111,6 +112,7 @@ def test_polynomials_stay_polynomials(text, variables, names):
 
 
 def test_a_declared_e_is_a_variable_in_any_power():
+    assert pose("E*sin(I)", "box").f.variables == ("E", "I")
     assert read("e^x", "e x")(4, Fraction(1, 2)) == pytest.approx(2)
 
 
@@ -122,7 +124,12 @@ def test_a_declared_e_is_a_variable_in_any_power():
         *((text, "inverted or divided") for text in (r"\sin^{-1} x", "tan^-1(x)")),
         *((text, "two ways") for text in ("|2|x|-1|", "|x|y|x|")),
         ("|x", "no partner"),
-        (r"\sin{x}^2", "function or its argument"),
+        *((text, "function or its argument") for text in (r"\sin{x}^2", r"\sin{2\pi}x")),
+        *((text, "unclear before") for text in (r"\sin^23x", r"\sin^{y}(x)")),
+        *((text, "lacks its brackets") for text in ("sin2x + y", "cos2pix", "log_2x", "x - ln2*y")),
+        *((text, r"write exp\(1\)") for text in ("sin(x) + e", "20 + E - exp(cos(x))")),
+        ("x.^2.^3", "chain of powers"),
+        ("||x||^2", "norm of a vector"),
         ("log(x, 2)", "one argument"),
         ("min(x^2 + y^2)", "two arguments"),
         (r"\min x^2", "where its argument ends"),
@@ -150,6 +157,12 @@ def test_text_is_never_executed(tmp_path):
         with pytest.raises(InputError):
             place(f"open({str(tmp_path / 'a')!r}, 'w')")
     assert not list(tmp_path.iterdir())
+
+
+def test_toml_must_not_eat_a_tangent(tmp_path):
+    (tmp_path / "a.toml").write_text('f = "\\tan x"\ndomain = "box"')
+    with pytest.raises(InputError, match="single quotes"):
+        exactub.read_problem(tmp_path / "a.toml")
 
 
 def test_deep_nesting_is_refused():

@@ -188,7 +188,7 @@ def test_other_scripts_are_welcome():
     [
         *((f"{word} x^2 + 1", "word or a variable") for word in ("minimize", "Maximise", "return", "x mod")),
         *((text, "is a function") for text in ("Sign[2] x^2", "sqrt2*x", "Sum[1]*x")),
-        *((text, "index or a factor") for text in ("x[-1]", "x[i+1] - x[i]^2", "Erf[x]")),
+        *((text, "index or a factor") for text in ("x[-1]", "x[i+1] - x[i]^2", "Zeta[x]")),
     ],
 )
 def test_pasted_code_is_not_read_as_a_product(text, message):
