@@ -12,11 +12,15 @@ from exactub import _old_pickles
 from exactub._core.errors import ExactubError, InputError, LimitError, PrecisionError, VerificationError
 from exactub._core.version import __version__
 from exactub._domains.ball import Ball, Sphere
-from exactub._domains.box import BinaryCube, Box
+from exactub._domains.binary import BinaryCube
+from exactub._domains.box import Box
 from exactub._domains.ellipsoid import Ellipsoid
 from exactub._domains.moments import Moments
+from exactub._domains.polygon import Polygon
 from exactub._domains.polytope import DisjointUnion, Polytope
+from exactub._domains.product import Product
 from exactub._domains.simplex import Simplex
+from exactub._domains.unbounded import Exponential, Gaussian
 from exactub._poly.formula import Formula
 from exactub._poly.polynomial import Polynomial
 from exactub._upper.density import Density
@@ -76,17 +80,21 @@ __all__ = [
     "DisjointUnion",
     "Ellipsoid",
     "ExactubError",
+    "Exponential",
     "Formula",
+    "Gaussian",
     "Hierarchy",
     "InputError",
     "LimitError",
     "Matrices",
     "Minimum",
     "Moments",
+    "Polygon",
     "Polynomial",
     "Polytope",
     "PrecisionError",
     "ProblemFile",
+    "Product",
     "Simplex",
     "Sphere",
     "Verification",

@@ -16,6 +16,8 @@ from typing import Any
 
 from flint import fmpq_mat
 
+from exactub._domains import box
+from exactub._domains.binary import BinaryCube
 from exactub._upper.density import Density
 from exactub._upper.families.catalog import FAMILIES
 from exactub._upper.families.contract import ExactDensity
@@ -116,3 +118,4 @@ class _Finder:
 
 def install() -> None:
     sys.meta_path.append(_Finder())
+    vars(box)["BinaryCube"] = BinaryCube

@@ -253,7 +253,7 @@ MUTANTS = [
     *group(
         "_upper/families/schmuedgen.py",
         VALUES,
-        ("a weight of odd degree is given too much room", "math.ceil(k * each / 2)", "k * each // 2"),
+        ("a weight of odd degree is given too much room", "math.ceil(i / 2)", "i // 2"),
     ),
     *group(
         "_basis/assemble.py",

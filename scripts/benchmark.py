@@ -50,6 +50,16 @@ def dense_quadratic(n):
     return " + ".join(f"{rng.choice([-9, -5, -2, 1, 4, 7])}*{a}*{b}" for i, a in enumerate(x) for b in x[i:])
 
 
+def biquadratic():
+    rng = np.random.default_rng(0)
+    halves = [[f"x{i}*x{j}" for i in axes for j in axes if i <= j] for axes in ((1, 2, 3), (4, 5, 6))]
+    return " + ".join(f"{rng.choice([-9, -5, -2, 1, 4, 7])}*{a}*{b}" for a in halves[0] for b in halves[1])
+
+
+def cut_cube(n):
+    return ", ".join([*(f"0 <= x{i + 1} <= 1" for i in range(n)), f"{power_sum(n, 1)} <= {n - 1}"])
+
+
 def named(name):
     return exactub.problems.get(name).f, exactub.problems.get(name).domain
 
@@ -101,6 +111,8 @@ def wider():
     makers = {"example_1": lambda _: exactub.problems.example_one}
     times = {}
     for case in json.loads((Path(__file__).parent.parent / "tests/data/wider.json").read_text("utf-8")):
+        if case["group"] not in ("irrational", "analytic", "piecewise"):
+            continue
         ((kind, shape),) = case["domain"].items()
         domain = (makers.get(kind) or getattr(exactub, kind.title()))(shape)
         times[case["name"]] = timed(partial(one, case["f"], domain, case["r"]), 0.01)[0]
@@ -201,6 +213,20 @@ CASES = [
     Case("formula, log(exp(x) + exp(y)), square, r=6", "", partial(one, "log(exp(x) + exp(y))", [(-1, 1)] * 2, 6)),
     Case("formula, sin(x + y + z), cube, r=5", "", partial(one, "sin(x + y + z)", [(-1, 1)] * 3, 5)),
     Case("formula, the reference values", "5 s each", wider),
+    Case("sets, Motzkin, Gaussian, r=60", "5 s", partial(one, MOTZKIN, exactub.Gaussian(2), 60), units(1891)),
+    Case("sets, dense biquadratic, two 2-spheres, r=8", "20 s", partial(one, biquadratic(), "Sphere(3)^2", 8)),
+    Case(
+        "sets, dense quadratic, flat simplex in 5 variables, r=12",
+        "as the 4-simplex",
+        partial(one, dense_quadratic(5), exactub.Simplex(np.eye(5)), 12),
+        Yardstick("times the 4-simplex", partial(seconds_of, partial(one, dense_quadratic(4), "simplex", 12))),
+    ),
+    Case("sets, dense quadratic, 8-cube with a cut, r=2", "", partial(one, dense_quadratic(8), cut_cube(8), 2)),
+    Case(
+        "sets, handelman, Styblinski-Tang, n=100, r=25",
+        "5 s",
+        partial(one, *named("styblinski-tang-100"), 25, 30, "handelman"),
+    ),
     Case("Motzkin, [-2,2]^2, r=100", "seconds", partial(one, MOTZKIN, [(-2, 2)] * 2, 100)),
     Case("Motzkin, disc, r=30, dps=10000", "seconds", partial(one, MOTZKIN, "ball", 30, 10_000)),
     Case("camel, sphere, r=60 (N=3721)", "as the next", partial(one, CAMEL, exactub.Sphere(3), 60)),

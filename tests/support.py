@@ -13,14 +13,28 @@ from flint import arb, fmpq, fmpq_mpoly_ctx
 from hypothesis import strategies as st
 
 import exactub
-from exactub import Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Moments, Polytope, Simplex, Sphere
+from exactub import (
+    Ball,
+    BinaryCube,
+    Box,
+    DisjointUnion,
+    Ellipsoid,
+    Exponential,
+    Gaussian,
+    Moments,
+    Polygon,
+    Polytope,
+    Product,
+    Simplex,
+    Sphere,
+)
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 MOTZKIN = "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1"
 
 # Every test that takes a `domain` from this list is part of the suite that all domains must pass.
-DOMAINS = [
+BOUNDED = [
     Box([(0, 1)]),
     Box([(-1, 1), ("1/3", 2)]),
     Box([(-2, 2)] * 3),
@@ -46,8 +60,23 @@ DOMAINS = [
     Polytope([(0, 0, 0), (2, 0, 1), (0, 1, 3), (1, 2, -1), (2, 2, 2)]),
     Polytope([(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, -1)]),
     DisjointUnion([Box([(0, 2), (0, 1)]), Simplex([(0, 1), (1, 1), (0, 3)])]),
+    Simplex([(1, 0, 0), (0, 1, 0), (0, 0, 1)]),
+    Simplex([(1, 1), (3, 1), (1, -2)], measure=("-1/2", "1/3", 2)),
+    Ball(2, center=(0, 1), measure="-2/3"),
+    Sphere(2, radius_squared=3),
+    BinaryCube(2, values=(0, 3)),
+    Polygon([(0, 0), (2, 0), (1, "1/2"), (0, 2)]),
+    Ball(2, radius_squared=2) * Box([(0, 2)]),
+    Box([(0, 1)], measure="chebyshev") * Sphere(2) * Simplex(1),
+    DisjointUnion([[(0, 1)], [(2, 3)]]) * Simplex([(1, 1), (3, "1/2"), (0, -2)]),
 ]
-CELLS = [domain for domain in DOMAINS if not isinstance(domain, Polytope | DisjointUnion)]
+WITH_EXACT_POINTS = [domain for domain in BOUNDED if domain != Sphere(2, radius_squared=3)]
+DOMAINS = [*BOUNDED, Gaussian(2, mean=(0, "1/2"), variance=("2/3", 1)), Exponential(1, rate="3/2") * Simplex(1)]
+CELLS = [
+    domain
+    for domain in DOMAINS
+    if not any(isinstance(part, Polytope | Polygon | DisjointUnion) for part in (domain, *getattr(domain, "parts", ())))
+]
 
 
 def reference(name):
@@ -70,6 +99,9 @@ def domain_of(data):
         "ball_r2": lambda given: Ball(given[0], radius_squared=given[1]),
         "simplices": lambda given: DisjointUnion(map(Simplex, given)),
         "cusp": lambda n: Moments(n, cusp),
+        "product": lambda parts: Product(map(domain_of, parts)),
+        "gaussian": Gaussian,
+        "exponential": Exponential,
         "example_1": lambda _: exactub.problems.example_one,
     }[kind](argument)
 
@@ -80,7 +112,7 @@ def cusp(powers):
 
 
 def family_of(case):
-    return case["group"] if case["group"] in ("schmuedgen", "pushforward") else "sos"
+    return case["group"] if case["group"] in ("schmuedgen", "pushforward", "handelman") else "sos"
 
 
 def assert_promises(b):

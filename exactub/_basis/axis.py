@@ -24,7 +24,7 @@ from exactub._core.numbers import to_fmpq
 
 @dataclass(frozen=True)
 class Step:
-    """Takes the polynomial of degree k and parameter g to (low·q + high·q') / (2k + g), or over 1 if that is 0.
+    """Takes the polynomial of degree k and parameter g to (low·q + high·q') over the axis's `divisor`, if not 0.
 
     (low, high) = factors(axis, k, g), with k and g counted in the axis's `unit`. q has degree k + `degree`, q' has
     the family's `stride` more, and both have parameter g + `parameter`.
@@ -60,14 +60,14 @@ class Axis(ABC):
     up: ClassVar[tuple[Step, ...]]  # writes p[a, k] in the p[a + 1, ·]
     down: ClassVar[tuple[Step, ...]]  # writes σ²·p[a, k] in the p[a − 1, ·]
 
-    @abstractmethod
-    def exponents(self, a: int = 0) -> tuple[Fraction, Fraction]:
-        """Return (α, β) such that, with t moved to [−1, 1], the weight of the p[a, ·] is (1 − t)^α·(1 + t)^β."""
-
     @cached_property
     def unit(self) -> int:
         """A common denominator of the parameters."""
-        return 1 if self.stride == 2 else math.lcm(*(x.denominator for x in self.exponents()))
+        return self.first.denominator
+
+    def divisor(self, k: Any, g: Any) -> Any:
+        """Return what a step divides by. It depends only on 2k + g."""
+        return 2 * k + g
 
     @cached_property
     def denominator(self) -> int:
@@ -124,11 +124,18 @@ class Axis(ABC):
     def remaining(self, room: fmpq_mpoly, x: fmpq_mpoly) -> fmpq_mpoly:
         """Return the room that this coordinate leaves to the next one."""
 
-    def _variable(self, x: fmpq_mpoly) -> fmpq_mpoly:
+    def variable(self, x: fmpq_mpoly) -> fmpq_mpoly:
         return (x - to_fmpq(self.start)) / to_fmpq(self.slope or 1)
 
 
-def _horner(coefficients: list[fmpq], step: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
+@dataclass(frozen=True)
+class Bounded(Axis):
+    @abstractmethod
+    def exponents(self, a: int = 0) -> tuple[Fraction, Fraction]:
+        """Return (α, β) such that, with t moved to [−1, 1], the weight of the p[a, ·] is (1 − t)^α·(1 + t)^β."""
+
+
+def horner(coefficients: list[fmpq], step: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
     """Return Σ coefficients[i]·step^(d − i)·room^i."""
     total = 0 * room
     power = room**0
@@ -139,16 +146,16 @@ def _horner(coefficients: list[fmpq], step: fmpq_mpoly, room: fmpq_mpoly) -> fmp
 
 
 @dataclass(frozen=True)
-class Gegenbauer(Axis):
-    """The weight (1 − t²)^((g − 1)/2) on [−1, 1], for a whole g; v = t, and σ² = 1 − t² if coupled.
+class Gegenbauer(Bounded):
+    """The weight (1 − t²)^((g − 1)/2) on [−1, 1]; v = t, and σ² = 1 − t² if coupled.
 
-    g = −1 with cap 1 is the two points ±1. p[0, k](1) = 1, and p[a + 1, k](1) = p[a, k](1) / (g + 1): that scale
-    keeps the factors of the steps small. Those of odd degree are also multiplied by √stretch, to be rational.
+    g = −1 with cap 1 is the two points ±1. p[0, k](1) = 1, and p[a + 1, k](1) = p[a, k](1) / ((g + 1)·unit): that
+    scale keeps the factors of the steps small. Those of odd degree are also multiplied by √stretch, to be rational.
     """
 
     stride = 2
     times = (Step(0, -1, lambda _, k, g: (k, _lead(k, g))),)
-    up = (Step(2, -2, lambda _, k, g: (-k * (k - 1), _lead(k, g) * (k + g + 1))),)
+    up = (Step(2, -2, lambda axis, k, g: (-k * (k - axis.unit), _lead(k, g) * (k + g + axis.unit))),)
     down = (Step(-2, 0, lambda _, k, g: (1, -1)),)
 
     def exponents(self, a: int = 0) -> tuple[Fraction, Fraction]:
@@ -159,29 +166,33 @@ class Gegenbauer(Axis):
             return {e + 2 * i: (-1) ** i * math.comb(m // 2, i) for i in range(m // 2 + 1)}
         return super().expand(e, m)
 
+    def _in_units(self, a: int) -> tuple[int, int, int]:
+        """Return the unit; and in it, the first parameter and that of the p[a, ·]."""
+        first = self.first.numerator
+        return self.unit, first, first + 2 * a * self.unit
+
     def norms(self, a: int, count: int) -> Objects:
-        first = int(self.first)
-        g = first + 2 * a
-        ratios = (fmpq(k + 1, 2 * k + 2 + g) * (fmpq(2 * k + g, k + g) if k else 1) for k in range(count - 1))
-        norms: Objects = np.multiply.accumulate(objects([fmpq(1, math.prod(range(first + 1, g + 1))), *ratios]))
+        u, first, g = self._in_units(a)
+        ks = range(0, (count - 1) * u, u)
+        ratios = (fmpq(k + u, 2 * k + 2 * u + g) * (fmpq(2 * k + g, k + g) if k else 1) for k in ks)
+        norms: Objects = np.multiply.accumulate(objects([fmpq(1, math.prod(range(first + u, g + u, u))), *ratios]))
         norms[1::2] *= to_fmpq(self.stretch)
         return norms
 
     def moments(self, count: int) -> list[fmpq]:
         moments = [fmpq(1), fmpq(0)]
         for n in range(count - 2):
-            moments.append(moments[n] * fmpq(n + 1, n + int(self.first) + 2))
+            moments.append(moments[n] * (n + 1) / (to_fmpq(self.first) + n + 2))
         return moments[:count]
 
     def homogeneous(self, a: int, k: int, x: fmpq_mpoly, room: fmpq_mpoly) -> fmpq_mpoly:
-        first = int(self.first)
-        g = first + 2 * a
-        t = self._variable(x)
-        below = math.prod(range(g + 1, g + k)) * math.prod(range(first + 1, g, 2))
-        coefficients = [fmpq(math.prod(range(g + 2, g + 2 * k, 2)), below)]
+        u, first, g = self._in_units(a)
+        t = self.variable(x)
+        below = math.prod(range(g + u, g + k * u, u)) * math.prod(range(first + u, g, 2 * u))
+        coefficients = [fmpq(math.prod(range(g + 2 * u, g + 2 * k * u, 2 * u)), below)]
         for i in range(k, 1, -2):
-            coefficients.append(coefficients[-1] * fmpq(-i * (i - 1), (k - i + 2) * (k + i - 2 + g)))
-        return _horner(coefficients, t * t / to_fmpq(self.stretch), room) * t ** (k % 2)
+            coefficients.append(coefficients[-1] * fmpq(-i * (i - 1) * u, (k - i + 2) * ((k + i - 2) * u + g)))
+        return horner(coefficients, t * t / to_fmpq(self.stretch), room) * t ** (k % 2)
 
     def remaining(self, room: fmpq_mpoly, x: fmpq_mpoly) -> fmpq_mpoly:
         return room - x * x / to_fmpq(self.stretch) if self.coupled else room
@@ -192,7 +203,7 @@ _LOWER = Step(-1, 0, lambda axis, k, g: (k + g - int((axis.beta + 1) * axis.unit
 
 
 @dataclass(frozen=True)
-class Jacobi(Axis):
+class Jacobi(Bounded):
     """The weight (1 − t)^α·t^β on [0, 1], with g = α + β + 1; v = 1 − t, and that is σ if coupled.
 
     p[a, k] is Jacobi's P_k^(α, β)(2t − 1). The coordinate of a coupled axis is t.
@@ -204,6 +215,10 @@ class Jacobi(Axis):
     times = (_RAISE, _LOWER)
     up = (_RAISE, _RAISE)
     down = (_LOWER, _LOWER)
+
+    @cached_property
+    def unit(self) -> int:
+        return math.lcm(*(x.denominator for x in self.exponents()))
 
     def exponents(self, a: int = 0) -> tuple[Fraction, Fraction]:
         return Fraction(self.first + 2 * a - 1 - self.beta), Fraction(self.beta)
@@ -234,7 +249,7 @@ class Jacobi(Axis):
         coefficients = [math.prod(((k + g + i) / (i + 1) for i in range(k)), start=fmpq(1))]
         for i in range(k, 0, -1):
             coefficients.append(coefficients[-1] * -i * (beta + i) / ((k - i + 1) * (k + g + i - 1)))
-        return _horner(coefficients, x if self.coupled else 1 - self._variable(x), room)
+        return horner(coefficients, x if self.coupled else 1 - self.variable(x), room)
 
     def remaining(self, room: fmpq_mpoly, x: fmpq_mpoly) -> fmpq_mpoly:
         return room - x if self.coupled else room

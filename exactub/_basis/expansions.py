@@ -41,7 +41,7 @@ class Expansions:
         steps = degree * len(axis.times)
         self.denominators = np.ones(len(self._k), dtype=object)
         for i in range(1 - steps, steps):
-            divisors = (2 * self._k + axis.stride * i) * self._unit + self._g
+            divisors = axis.divisor(self._k * self._unit, self._g + axis.stride * i * self._unit)
             self.denominators *= np.maximum(np.abs(divisors), 1).astype(object)
 
     def rows(self, a: Indices, k: Indices) -> Indices:
@@ -84,7 +84,8 @@ class Expansions:
         k = (self._k[:, None] + band.offset + self._axis.stride * np.arange(width)) * self._unit
         g = self._g[:, None] + band.parameter * self._unit
         low, high = step.factors(self._axis, k, g)
-        divisors = np.where(2 * k + g == 0, 1, 2 * k + g).astype(object)
+        divisors = self._axis.divisor(k, g)
+        divisors = np.where(divisors == 0, 1, divisors).astype(object)
         parts = band.values // divisors
         if (parts * divisors != band.values).any():
             raise PrecisionError("an exact division in the basis left a remainder; please report this as a bug")

@@ -17,10 +17,10 @@ from exactub._core.arrays import Indices, ragged
 class Grading:
     """One level. The arrays have an entry for each member, but for `starts`, which has one for each degree."""
 
-    degrees: Indices  # k + a
+    degrees: Indices  # k, plus the degree of the tail
     tails: Indices
     starts: Indices  # the member with this tail and degree d has the number starts[d] + tail
-    a: Indices
+    a: Indices  # the degree of the tail; in a product of domains, only on the axes of this axis's factor
     k: Indices
 
 

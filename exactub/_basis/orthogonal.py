@@ -1,6 +1,6 @@
 """The orthogonal basis of a domain that is a product of axes, perhaps after an affine map."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -69,6 +69,18 @@ class OrthogonalBasis(Basis):
         """The levels, from the first axis to the last."""
         return list(gradings(self.axes, self.r))[::-1]
 
+    def ends_factor(self, j: int) -> bool:
+        """Say whether axis j scales none of the later axes, nor do those before it."""
+        return j == len(self.axes) - 1
+
+    def _rooms(self, coordinates: Sequence[fmpq_mpoly]) -> list[fmpq_mpoly]:
+        """Return what the earlier axes leave to each."""
+        one = coordinates[0] ** 0
+        rooms = [one]
+        for j, (axis, x) in enumerate(zip(self.axes, coordinates, strict=True)):
+            rooms.append(one if self.ends_factor(j) else axis.remaining(rooms[-1], x))
+        return rooms
+
     def _products(self, monic: bool) -> Objects:
         products = objects([fmpq(1)])
         x = context(1).gen(0)
@@ -93,7 +105,7 @@ class OrthogonalBasis(Basis):
     def combine(self, coefficients: Mapping[int, fmpq]) -> fmpq_mpoly:
         ring = context(self.dimension)
         coordinates = self.placement.inverse(ring.gens()) if self.placement else ring.gens()
-        room = ring.constant(1)
+        rooms = self._rooms(coordinates)
         # After an axis, `sums` holds the factor, in the variables so far, of each member of the next level.
         sums = {i: ring.constant(c) for i, c in coefficients.items()}
         for j, (axis, level, x) in enumerate(zip(self.axes, self.levels, coordinates, strict=True)):
@@ -102,20 +114,17 @@ class OrthogonalBasis(Basis):
             merged: dict[int, fmpq_mpoly] = {}
             for (a, k), members in groups.items():
                 report("expanding the density", j, len(self.axes))
-                factor = axis.homogeneous(a, k, x, room) / norms[a][k]
+                factor = axis.homogeneous(a, k, x, rooms[j]) / norms[a][k]
                 for i, tail in zip(members, level.tails[members].tolist(), strict=True):
                     merged[tail] = merged.get(tail, 0) + factor * sums[i]
             sums = merged
-            room = axis.remaining(room, x)
         return sums[0]
 
     def members(self) -> list[fmpq_mpoly]:
         """Return each member in the domain's own coordinates."""
         ring = context(self.dimension)
         coordinates = self.placement.inverse(ring.gens()) if self.placement else ring.gens()
-        rooms = [ring.constant(1)]
-        for axis, x in zip(self.axes, coordinates, strict=True):
-            rooms.append(axis.remaining(rooms[-1], x))
+        rooms = self._rooms(coordinates)
         products = [ring.constant(1)]
         for j in reversed(range(len(self.axes))):
             level = self.levels[j]
@@ -133,9 +142,7 @@ class OrthogonalBasis(Basis):
         # With the last coordinate first in FLINT's order, dividing by a member peels off that coordinate.
         ring = context(len(self.axes))
         y = ring.gens()[::-1]
-        rooms = [ring.constant(1)]
-        for axis, x in zip(self.axes, y, strict=True):
-            rooms.append(axis.remaining(rooms[-1], x))
+        rooms = self._rooms(y)
         parts = {0: g.compose(*(self.placement(y) if self.placement else y), ctx=ring)}
         for j in reversed(range(len(self.axes))):
             axis = self.axes[j]

@@ -10,6 +10,7 @@ from exactub._cli import options
 from exactub._cli.output import deliver, plot_to
 from exactub._core.rounding import GUARD, decimal_text
 from exactub._core.version import __version__
+from exactub._problem.problem import Problem
 from exactub._upper.result import Bound
 from exactub._upper.solve import bound
 
@@ -40,13 +41,14 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _summary(b: Bound) -> dict[str, Any]:
+    extremum = Problem(b.f, b.domain, b.maximize).extremum
     ends = None
     if b.eigenvalue_enclosure:
         lo, hi = b.eigenvalue_enclosure
         ends = [decimal_text(lo, b.dps + GUARD, up=False), decimal_text(hi, b.dps + GUARD, up=True)]
     return {
         "value": b.digits(),
-        "meaning": "value <= max f" if b.maximize else "min f <= value",
+        "meaning": f"value <= {extremum}" if b.maximize else f"{extremum} <= value",
         "eigenvalue_enclosure": ends,
         "f": str(b.f),
         "variables": b.variables,

@@ -6,22 +6,26 @@ from typing import Any
 
 from exactub._core.errors import InputError, quote
 from exactub._core.rationals import read_decimal
-from exactub._domains.box import with_measure
+from exactub._domains.read import with_measure
 from exactub._problem.examples import get, is_named
 from exactub._problem.files import read_problem
 from exactub._problem.pose import pose
 from exactub._upper.families.catalog import FAMILIES
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
-_JACOBI = re.compile(r"\s*(?:jacobi)?\s*\(?([^(),]+),([^(),]+)\)?\s*", re.IGNORECASE)
+_EXPONENTS = re.compile(r"\s*(?:jacobi)?\s*\(?([-+0-9.,/e\s]+)\)?\s*", re.IGNORECASE)
 _DOMAINS = """domains:
   box, simplex, ball, sphere     [0,1]^n, {x >= 0, sum x <= 1}, the unit ball, its surface; n is read from f
   "[-2,2]x[0,pi/3]", "[-1,1]^3"  a box by its sides
   "temp=[300,400], p=[1,2]"      a box by its variables
+  "0<=x<=2, y in [-1,1]"         a box by conditions
+  "x>=0, y>=0, x+y<=1"           any set below by its inequalities and equations
   "Ball(2, center=(1,0), radius=1/2)"
   "Polytope([(0,0), (2,0), (1,1), (0,1)])"
   "Box([(-1,1)]*2, measure='chebyshev')"
-  and likewise Simplex, Ellipsoid, Sphere, BinaryCube, DisjointUnion and Polytope.from_inequalities
+  "Sphere(3) * Sphere(3)"
+  and likewise Simplex, Ellipsoid, Polygon, BinaryCube, DisjointUnion, Gaussian, Exponential and
+  Polytope.from_inequalities
 """
 
 
@@ -36,7 +40,11 @@ def add_problem(parser: argparse.ArgumentParser, action: str = "store") -> None:
     )
     parser.add_argument("--domain", help="a name, the sides of a box, or a set; see below")
     parser.add_argument("--variables", metavar="NAMES", help='the variable of each coordinate, such as "a,b"')
-    parser.add_argument("--measure", action=action, help='on a box: lebesgue, chebyshev or "jacobi(2,2)"')
+    parser.add_argument(
+        "--measure",
+        action=action,
+        help='on a box, ball or simplex: lebesgue, chebyshev, or exponents such as "jacobi(2,2)"',
+    )
 
 
 def problem(args: argparse.Namespace) -> dict[str, Any]:
@@ -67,11 +75,13 @@ def problem(args: argparse.Namespace) -> dict[str, Any]:
 
 def _with_measure(given: dict[str, Any], text: str) -> dict[str, Any]:
     posed = pose(given["f"], given["domain"], given["variables"])
-    exponents = _JACOBI.fullmatch(text)
-    if not exponents and text.lower() not in ("lebesgue", "chebyshev"):
-        raise InputError(f'--measure must be lebesgue, chebyshev or like "jacobi(2,-1/2)", not {quote(text)}')
-    box = with_measure(posed.domain, exponents.groups() if exponents else text.lower())
-    return {"f": posed.f, "domain": box, "variables": posed.f.variables}
+    measure: Any = text.strip().lower()
+    if measure not in ("lebesgue", "chebyshev"):
+        exponents = _EXPONENTS.fullmatch(text)
+        if not exponents:
+            raise InputError(f'--measure must be lebesgue, chebyshev or like "jacobi(2,-1/2)", not {quote(text)}')
+        measure = exponents[1].split(",") if "," in exponents[1] else exponents[1]
+    return {"f": posed.f, "domain": with_measure(posed.domain, measure), "variables": posed.f.variables}
 
 
 def add_order(parser: argparse.ArgumentParser, required: bool = True) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, ClassVar
 
 from flint import fmpq, fmpq_poly
 
@@ -19,7 +19,10 @@ from exactub._domains.domain import Domain
 from exactub._domains.measure import Mass, Measure, Separable, check_moment
 from exactub._domains.points import Matrix, Point, literal, read_point
 from exactub._domains.round import RoundMeasure, ball_volume, center_text, diagonal, rational_root
+from exactub._domains.weights import read_exponent
 from exactub._poly.polynomial import Exponents
+
+_NO_POWER = Fraction(0)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -27,11 +30,18 @@ class _WithRadius(Domain):
     center: Point
     radius_squared: Fraction
 
-    _pickled = ("center", "radius_squared")
+    _pickled: ClassVar[tuple[str, ...]] = ("center", "radius_squared")
 
-    def _set_center(self, n: int, center: Any) -> None:
+    def _set_size(self, n: int, center: Any, radius: Any, radius_squared: Any) -> None:
+        if radius is not None and radius_squared is not None:
+            raise InputError("give radius or radius_squared, not both")
         n = read_dimension(n)
         self._set(center=read_point([0] * n if center is None else center, "the center", n))
+        if radius_squared is not None:
+            square = read_positive(radius_squared, "radius_squared")
+        else:
+            square = read_positive(1 if radius is None else radius, "the radius (or else give radius_squared)") ** 2
+        self._set(radius_squared=square)
 
     @property
     def dimension(self) -> int:
@@ -62,7 +72,7 @@ class _WithRadius(Domain):
 @public()
 @dataclass(frozen=True, init=False, repr=False)
 class Ball(_WithRadius):
-    """The closed ball in n variables, with Lebesgue measure.
+    """The closed ball in n variables.
 
     Parameters
     ----------
@@ -72,6 +82,9 @@ class Ball(_WithRadius):
         The origin by default.
     radius, radius_squared : number, optional
         Give one of them, rational and positive. The radius is 1 by default.
+    measure : "lebesgue", "chebyshev" or a number α
+        The weight (1 − ‖x − center‖²/radius²)^α, with a rational α above −1; "chebyshev" is −1/2. Any measure but
+        Lebesgue's is scaled to total mass 1.
 
     Examples
     --------
@@ -79,36 +92,54 @@ class Ball(_WithRadius):
     True
     """
 
+    _power: Fraction = _NO_POWER
+
     _tag = "ball"
+    _pickled = (*_WithRadius._pickled, "_power")
 
     @entry_point
-    def __init__(self, n: int, center: Any = None, radius: Any = None, *, radius_squared: Any = None) -> None:
-        if radius is not None and radius_squared is not None:
-            raise InputError("give radius or radius_squared, not both")
+    def __init__(
+        self, n: int, center: Any = None, radius: Any = None, *, radius_squared: Any = None, measure: Any = "lebesgue"
+    ) -> None:
         with one_float_warning():
-            self._set_center(n, center)
-            if radius_squared is not None:
-                square = read_positive(radius_squared, "radius_squared")
-            else:
-                square = read_positive(1 if radius is None else radius, "the radius (or else give radius_squared)") ** 2
-        self._set(radius_squared=square)
+            self._set_size(n, center, radius, radius_squared)
+            self._set(_power=read_exponent(measure))
+
+    @property
+    def measure(self) -> str | Fraction:
+        """The name "lebesgue", or the exponent α."""
+        return self._power or "lebesgue"
+
+    def __repr__(self) -> str:
+        plain = super().__repr__()
+        return f"{plain[:-1]}, measure={literal(self._power)})" if self._power else plain
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments | ({"measure": self._power} if self._power else {})
 
     def _make_measure(self) -> Measure:
-        return _BallMeasure(self.center, self.radius_squared, surface=False)
+        return _BallMeasure(self.center, self.radius_squared, surface=False, power=self._power)
+
+
+class _Unit(int):
+    """The default radius, which can be told from a 1 that was given."""
+
+
+_UNIT = _Unit(1)
 
 
 @public()
 @dataclass(frozen=True, init=False, repr=False)
 class Sphere(_WithRadius):
-    """The surface of the ball in n variables, with the surface measure. The radius must be rational."""
+    """The surface of the ball in n variables, with the surface measure. The arguments are those of `Ball`."""
 
     _tag = "sphere"
 
     @entry_point
-    def __init__(self, n: int, center: Any = None, radius: Any = 1) -> None:
+    def __init__(self, n: int, center: Any = None, radius: Any = _UNIT, *, radius_squared: Any = None) -> None:
         with one_float_warning():
-            self._set_center(n, center)
-            self._set(radius_squared=read_positive(radius, "the radius") ** 2)
+            self._set_size(n, center, None if radius is _UNIT else radius, radius_squared)
 
     def _make_measure(self) -> Measure:
         return _BallMeasure(self.center, self.radius_squared, surface=True)
@@ -117,9 +148,9 @@ class Sphere(_WithRadius):
 class _BallMeasure(RoundMeasure):
     """Q is a multiple of the identity."""
 
-    def __init__(self, centre: Point, radius_squared: Fraction, surface: bool) -> None:
+    def __init__(self, centre: Point, radius_squared: Fraction, surface: bool, power: Fraction = _NO_POWER) -> None:
+        super().__init__(centre, surface, power)
         self._radius_squared = radius_squared
-        super().__init__(centre, surface)
 
     @property
     def _quadric(self) -> Matrix:
@@ -145,6 +176,8 @@ class _BallMeasure(RoundMeasure):
 
     @property
     def mass(self) -> Mass:
+        if self._power:
+            return Mass(fmpq(1))
         n = self._n
         check_moment(n, [self._radius_squared])
         if not self._surface:

@@ -1,8 +1,7 @@
-"""The box, with any Jacobi weight; and its corners, the binary cube."""
+"""The box, with any Jacobi weight."""
 
 import math
-from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,25 +9,25 @@ from typing import Any, NoReturn
 
 from flint import fmpq
 
-from exactub._basis.axis import Axis, interval, two_points
+from exactub._basis.axis import Axis, interval
 from exactub._basis.contract import Monomials
-from exactub._basis.orthogonal import Affine, OrthogonalBasis
-from exactub._core import limits
 from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError, quote
-from exactub._core.numbers import height_bits, log2, to_fmpq, to_fraction
+from exactub._core.foreign import is_a
+from exactub._core.numbers import log2, to_fmpq, to_fraction
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
 from exactub._core.rationals import one_float_warning
 from exactub._core.sequences import is_sequence, read_list, read_rows
 from exactub._domains.domain import Domain
-from exactub._domains.measure import Mass, Measure, OrthogonalMeasure, Separable, check_moment
+from exactub._domains.measure import AxesMeasure, Mass, Measure, check_moment
 from exactub._domains.points import Extent, literal, read_point
 from exactub._domains.region import Shape
+from exactub._domains.weights import check_exponents
 from exactub._poly.constants import read_constant
 from exactub._poly.formula import Real, interval_of, sign_between
 from exactub._poly.interval import Interval
-from exactub._poly.polynomial import Exponents, monomial
+from exactub._poly.polynomial import Exponents
 
 Side = tuple[Real, Real]
 _Weights = tuple[tuple[Fraction, Fraction], ...]  # (α, β) for each side
@@ -36,7 +35,6 @@ _LEBESGUE = (Fraction(0), Fraction(0))
 _MEASURES = {"lebesgue": _LEBESGUE, "chebyshev": (Fraction(-1, 2), Fraction(-1, 2))}
 FLOAT_BITS = 80  # to which irrational ends are rounded for work in floats
 _SPARE_BITS = 4
-_WEIGHT_POWER = 1000  # the exponents of a weight get to about this power in a basis
 
 
 @public()
@@ -148,104 +146,54 @@ def _near_side(lo: Real, hi: Real, bits: int, inside: bool) -> tuple[Fraction, F
     return moved(lo, first, inside), moved(hi, last, not inside)
 
 
-@public()
-@dataclass(frozen=True, init=False, repr=False)
-class BinaryCube(Domain):
-    """The 2^n points {−1, 1}^n, each with mass 2^−n."""
-
-    sides: Extent
-
-    _tag = "binarycube"
-    _pickled = ("sides",)
-
-    @entry_point
-    def __init__(self, n: int) -> None:
-        self._set(sides=((Fraction(-1), Fraction(1)),) * read_dimension(n))
-
-    @property
-    def dimension(self) -> int:
-        return len(self.sides)
-
-    def __repr__(self) -> str:
-        return f"BinaryCube({self.dimension})"
-
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        return {"n": self.dimension}
-
-    def _make_measure(self) -> Measure:
-        return _CornerMeasure(self.sides)
-
-
-class _ProductMeasure(OrthogonalMeasure):
-    """A product of measures on the line, so that each coordinate is an axis of the basis."""
-
-    @cached_property
-    def monomials(self) -> Monomials:
-        return Monomials([axis.cap for axis in self._axes(())])
-
-    @abstractmethod
-    def _axes(self, factors: Sequence[int]) -> list[Axis]: ...
-
-    @property
-    def separable(self) -> Separable:
-        return Separable(self.means, lambda _: 1)
-
-    def basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
-        return OrthogonalBasis(tuple(self._axes(factors)), self.monomials.useful(r))
-
-    def facing(self, i: int, r: int, factors: Sequence[int]) -> OrthogonalBasis:
-        basis = self.basis(r, factors)
-        if i == 0:
-            return basis
-        n = len(basis.axes)
-        order = [i, *(j for j in range(n) if j != i)]
-        rows = tuple(tuple(map(Fraction, monomial(n, order.index(j)))) for j in range(n))
-        return OrthogonalBasis(tuple(basis.axes[j] for j in order), basis.r, Affine((Fraction(0),) * n, rows))
-
-
-def with_measure(domain: Domain, measure: Any) -> Box:
-    if not isinstance(domain, Box):
-        raise InputError(f"a choice of measure is for boxes, and the domain is {quote(domain)}; leave it out")
-    return Box(domain.sides, measure)
-
-
-class BoxMeasure(_ProductMeasure):
+class BoxMeasure(AxesMeasure):
     """The weight (hi − x)^α·(x − lo)^β on each side. Without `weights`, it is Lebesgue's measure."""
 
     def __init__(self, sides: Extent, weights: _Weights | None = None) -> None:
-        self._sides = sides
-        self._weights = weights or (_LEBESGUE,) * len(sides)
-        self.uniform = set(self._weights) == {_LEBESGUE}
+        self.sides = sides
+        self.weights = weights or (_LEBESGUE,) * len(sides)
+
+    @property
+    def uniform(self) -> bool:
+        return set(self.weights) == {_LEBESGUE}
+
+    def times_distances(self, pairs: Sequence[tuple[int, int]]) -> "BoxMeasure":
+        """Return the measure times (x − lo)^a·(hi − x)^b, for the pair (a, b) of each side."""
+        raised = ((alpha + b, beta + a) for (alpha, beta), (a, b) in zip(self.weights, pairs, strict=True))
+        return BoxMeasure(self.sides, tuple(raised))
+
+    def line(self, j: int) -> Mapping[int, fmpq]:
+        """Return the mean of each power of coordinate j that is looked up."""
+        return _LineMeans(*self.sides[j], *self.weights[j])
 
     def marginal(self, axes: Sequence[int]) -> Measure:
-        return BoxMeasure(tuple(self._sides[j] for j in axes), tuple(self._weights[j] for j in axes))
+        return BoxMeasure(tuple(self.sides[j] for j in axes), tuple(self.weights[j] for j in axes))
 
     @cached_property
     def support(self) -> Shape:
-        return Shape.box(self._sides)
+        return Shape.box(self.sides)
 
     @property
     def symmetric(self) -> bool:
-        return len(set(self._sides)) == 1 and len(set(self._weights)) == 1
+        return len(set(self.sides)) == 1 and len(set(self.weights)) == 1
 
     @property
     def mass(self) -> Mass:
         if not self.uniform:
             return Mass(fmpq(1))
-        return Mass(math.prod((to_fmpq(hi - lo) for lo, hi in self._sides if lo < hi), start=fmpq(1)))
+        return Mass(math.prod((to_fmpq(hi - lo) for lo, hi in self.sides if lo < hi), start=fmpq(1)))
 
     def _axes(self, factors: Sequence[int]) -> list[Axis]:
         """The inequality of a side is (hi − x)(x − lo), which raises both exponents of its weight."""
-        wide = [i for i, (lo, hi) in enumerate(self._sides) if lo < hi]
-        weights = list(self._weights)
+        wide = [i for i, (lo, hi) in enumerate(self.sides) if lo < hi]
+        weights = list(self.weights)
         for factor in factors:
             alpha, beta = weights[wide[factor]]
             weights[wide[factor]] = alpha + 1, beta + 1
-        return [interval(*side, *weight) for side, weight in zip(self._sides, weights, strict=True)]
+        return [interval(*side, *weight) for side, weight in zip(self.sides, weights, strict=True)]
 
     def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        lines = [_LineMeans(*side, *weight) for side, weight in zip(self._sides, self._weights, strict=True)]
+        lines = list(map(self.line, range(len(self.sides))))
         return [math.prod((lines[i][k] for i, k in enumerate(powers) if k), start=fmpq(1)) for powers in exponents]
 
 
@@ -298,39 +246,9 @@ class _LineMeans(dict[int, fmpq]):
         return self[k]
 
 
-class _CornerMeasure(_ProductMeasure):
-    """Equal masses on the corners of [−1, 1]^n."""
-
-    whole = True
-
-    def __init__(self, sides: Extent) -> None:
-        self._sides = sides
-
-    @cached_property
-    def support(self) -> Shape:
-        return Shape.box(self._sides, hollow=True)
-
-    def marginal(self, axes: Sequence[int]) -> Measure:
-        return _CornerMeasure(tuple(self._sides[j] for j in axes))
-
-    @property
-    def symmetric(self) -> bool:
-        return True
-
-    @property
-    def mass(self) -> Mass:
-        return Mass(fmpq(1))
-
-    def _axes(self, factors: Sequence[int]) -> list[Axis]:
-        return [two_points(*side) for side in self._sides]
-
-    def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        return [fmpq(0) if any(k % 2 for k in powers) else fmpq(1) for powers in exponents]
-
-
 def _read_side(pair: Any, i: int) -> Side:
     expected = f"side {i} of the box must be a pair (lo, hi), as in [(-1, 1)]"
-    ends = read_list(pair, expected)
+    ends = [pair.start, pair.end] if is_a(pair, "sympy.Interval") else read_list(pair, expected)
     if len(ends) != 2 or isinstance(pair, range):  # range(0, 2) holds 0 and 1
         raise InputError(f"{expected}, not {quote(pair)}")
     lo, hi = (read_constant(end, f"each end of side {i} of the box") for end in ends)
@@ -356,9 +274,5 @@ def _read_weights(measure: Any, n: int) -> _Weights:
     if len(items) != n:
         raise InputError(f"{expected}, not {quote(measure)}")
     pairs = [_MEASURES[x.lower()] if _is_named(x) else read_point(x, "each pair of exponents", 2) for x in items]
-    if min(map(min, pairs)) <= -1:
-        raise InputError(
-            f"the exponents of a weight must be above -1, or it has no finite mass; {quote(measure)} is not"
-        )
-    limits.check_bits(_WEIGHT_POWER * max(height_bits(x) for pair in pairs for x in pair), "the weight")
+    check_exponents([x for pair in pairs for x in pair], measure)
     return tuple((alpha, beta) for alpha, beta in pairs)

@@ -32,19 +32,10 @@ def cut(shape: Shape, row: Row) -> Shape:
         root = shape.centre[j] - height(row, shape.centre) / row[j + 1]
         side = (root, hi) if row[j + 1] > 0 else (lo, root)
         return Shape.box((*shape.extent[:j], side, *shape.extent[j + 1 :]))
-    vertices = tuple(sorted(hull.corners([*_faces(shape), row])[0]))
+    faces, flats = shape.rows
+    rows = [*faces, *flats, *([-a for a in flat] for flat in flats), row]
+    vertices = tuple(sorted(hull.corners(rows)[0]))
     return Shape.polytope(vertices, *hull.describe(vertices))
-
-
-def _faces(shape: Shape) -> list[Row]:
-    """Return affine forms that are all ≥ 0 on the shape, and nowhere else."""
-    if shape.vertices:
-        return [*shape.faces, *shape.flats, *([-a for a in row] for row in shape.flats)]
-    n = len(shape.extent)
-    faces: list[Row] = []
-    for j, (lo, hi) in enumerate(shape.extent):
-        faces += [(-lo, *monomial(n, j)), (hi, *(-a for a in monomial(n, j)))]
-    return faces
 
 
 def halves(shape: Shape, j: int) -> list[Shape]:
@@ -55,13 +46,13 @@ def halves(shape: Shape, j: int) -> list[Shape]:
 
 
 def connected_parts(shape: Shape) -> Sequence[Shape]:
-    """Return the shape itself; or each point of the corners of a box, or of a sphere in one variable.
+    """Return the shape itself, or each of the corners of a box.
 
-    A ball in one variable becomes a box, if its ends are rational.
+    A ball or sphere in one variable counts as a box or its corners, if its ends are rational.
     """
-    if shape.quadric and not shape.hollow and len(shape.extent) == 1 and shape.contains(shape.extent[0][:1]):
-        return [Shape.box(shape.extent)]
-    if not shape.hollow or (shape.quadric and len(shape.extent) > 1):
+    if shape.quadric and len(shape.extent) == 1 and shape.contains(shape.extent[0][:1]):
+        shape = Shape.box(shape.extent, shape.hollow)
+    if not shape.hollow or shape.quadric:
         return [shape]
     limits.check(2 ** len(shape.extent), limits.PATCHES, "a term of f takes values at {} points", "split it up")
     return [Shape.box(tuple((a, a) for a in point)) for point in product(*shape.extent)]

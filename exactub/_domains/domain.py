@@ -15,7 +15,7 @@ from exactub._domains.region import Region
 
 
 class Domain(Pickled, ABC):
-    """A compact set with a measure. Domains are frozen, hashable values."""
+    """A closed set with a measure. Domains are frozen, hashable values."""
 
     _tag: ClassVar[str]  # its type in stored files
 
@@ -63,6 +63,11 @@ class Domain(Pickled, ABC):
     def _sampled(self) -> "Domain":
         """Return the domain itself, or a rational one inside it that floats cannot tell from it."""
         return self
+
+    def __mul__(self, other: "Domain") -> "Domain":
+        from exactub._domains.product import Product
+
+        return Product([self, other]) if isinstance(other, Domain) else NotImplemented
 
     def _set(self, **fields: Any) -> None:
         """Fill in the fields of the frozen value, in its constructor."""

@@ -72,8 +72,8 @@ class Ellipsoid(Domain):
 
 class _EllipsoidMeasure(RoundMeasure):
     def __init__(self, centre: Point, quadric: Matrix) -> None:
-        self._matrix = quadric
         super().__init__(centre, surface=False)
+        self._matrix = quadric
 
     @property
     def _quadric(self) -> Matrix:

@@ -31,7 +31,7 @@ class Geometry(NamedTuple):
 def geometry_of(domain: Domain) -> Geometry:
     from sympy import Min, Rational, sqrt
 
-    if isinstance(domain, Ball):
+    if isinstance(domain, Ball) and domain.measure == "lebesgue":
         radius = sqrt(to_sympy(domain.radius_squared))
         return Geometry(4 * radius**2, 2 * radius, radius, Rational(1, 2), central=True)
     if isinstance(domain, Box) and domain.measure == "lebesgue" and all(lo != hi for lo, hi in domain.sides):
@@ -39,11 +39,11 @@ def geometry_of(domain: Domain) -> Geometry:
         diameter = sum(x**2 for x in lengths)
         width = Min(*lengths)
         radius = width / 2
-    elif isinstance(domain, Simplex):
+    elif isinstance(domain, Simplex) and domain.measure == "lebesgue" and len(domain.vertices) > domain.dimension:
         diameter, width, radius = _simplex_sizes(domain)
     else:
         raise InputError(
-            f"the constants are known for a box, simplex or ball with Lebesgue measure, not {quote(domain)}"
+            f"the constants are known for a solid box, simplex or ball with Lebesgue measure, not {quote(domain)}"
         )
     central = isinstance(domain, Box) or domain.dimension == 1
     return Geometry(diameter, width, radius, radius / (2 * sqrt(diameter)), central)

@@ -137,6 +137,14 @@ def incidence(points: Sequence[Point], faces: Sequence[Row]) -> list[frozenset[i
     return [frozenset(i for i, point in enumerate(points) if not height(face, point)) for face in faces]
 
 
+def facets_among(faces: Sequence[Row], vertices: Sequence[Point]) -> list[_Vector]:
+    """Return what `describe` gives for the facets of a solid polytope, from inequalities that cut it out."""
+    points = [_integers((1, *vertex)) for vertex in vertices]
+    rows = {_cancel(row, 0, row, 1) for row in map(_integers, faces) if any(row[1:])}
+    on = {row: frozenset(i for i, point in enumerate(points) if not sum(map(mul, row, point))) for row in rows}
+    return sorted(row for row in rows if not any(on[row] < other for other in on.values()))
+
+
 def triangulate(face: frozenset[int], facets: Sequence[frozenset[int]]) -> Iterator[tuple[int, ...]]:
     """Yield simplices that tile a face: its first vertex, joined to the tiles of the facets that lack it."""
     first = min(face)

@@ -4,17 +4,19 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
+from exactub._basis.axis import Axis
 from exactub._basis.contract import Basis, Monomials
 from exactub._basis.monomial import MonomialBasis
-from exactub._basis.orthogonal import OrthogonalBasis
+from exactub._basis.orthogonal import Affine, OrthogonalBasis
 from exactub._core import limits
 from exactub._core.numbers import exact, height_bits, mp_context, to_mpf, to_sympy
-from exactub._domains.region import Region, Shape
-from exactub._poly.polynomial import Exponents
+from exactub._domains.region import Region
+from exactub._poly.polynomial import Exponents, monomial
 
 
 class Mass(NamedTuple):
@@ -59,12 +61,22 @@ class Tile(NamedTuple):
     share: fmpq
 
 
+class Facing(NamedTuple):
+    """A basis in which a coordinate depends on the first axis alone.
+
+    Or else its first axes are those of a simplex, at whose vertices the coordinate has these `heights`.
+    """
+
+    basis: OrthogonalBasis
+    heights: tuple[Fraction, ...] = ()
+
+
 class Measure(ABC):
     """A measure whose moments are exact."""
 
     assumed = False  # whether the moments are the user's word, and may belong to no measure
     whole = False  # whether every coordinate takes only whole values
-    uniform = False  # whether it is Lebesgue's on boxes and polytopes, so that a part of one has rational moments too
+    bounded = True  # whether its support is
 
     @property
     @abstractmethod
@@ -95,6 +107,11 @@ class Measure(ABC):
         return False
 
     @property
+    def uniform(self) -> bool:
+        """Whether it is Lebesgue's on boxes and polytopes, so that a part of one has rational moments too."""
+        return False
+
+    @property
     def separable(self) -> Separable | None:
         return None
 
@@ -119,19 +136,46 @@ class OrthogonalMeasure(Measure):
 
     @property
     @abstractmethod
-    def support(self) -> Shape: ...
+    def support(self) -> Region: ...
 
     @abstractmethod
     def basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
         """Return the basis that is orthogonal for the measure times these members of the support's inequalities."""
 
     @abstractmethod
-    def facing(self, i: int, r: int, factors: Sequence[int]) -> OrthogonalBasis | None:
-        """Return such a basis in which coordinate i depends on the first axis alone. Only a simplex may have none."""
+    def facing(self, i: int, r: int, factors: Sequence[int]) -> Facing:
+        """Return such a basis for the marginal of coordinate i."""
 
     @property
     def tiles(self) -> Sequence[Tile]:
         return [Tile(self, fmpq(1))]
+
+
+class AxesMeasure(OrthogonalMeasure):
+    """A product of measures on the line, so that each coordinate is an axis of the basis."""
+
+    @cached_property
+    def monomials(self) -> Monomials:
+        return Monomials([axis.cap for axis in self._axes(())])
+
+    @abstractmethod
+    def _axes(self, factors: Sequence[int]) -> list[Axis]: ...
+
+    @property
+    def separable(self) -> Separable:
+        return Separable(self.means, lambda _: 1)
+
+    def basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
+        return OrthogonalBasis(tuple(self._axes(factors)), self.monomials.useful(r))
+
+    def facing(self, i: int, r: int, factors: Sequence[int]) -> Facing:
+        basis = self.basis(r, factors)
+        if i == 0:
+            return Facing(basis)
+        n = len(basis.axes)
+        order = [i, *(j for j in range(n) if j != i)]
+        rows = tuple(tuple(map(Fraction, monomial(n, order.index(j)))) for j in range(n))
+        return Facing(OrthogonalBasis(tuple(basis.axes[j] for j in order), basis.r, Affine((Fraction(0),) * n, rows)))
 
 
 def check_moment(degree: int, numbers: Sequence[Fraction]) -> None:

@@ -13,7 +13,7 @@ from exactub._basis.contract import Monomials
 from exactub._core.arguments import read_dimension
 from exactub._core.errors import ExactubError, InputError, quote, shortened
 from exactub._core.foreign import is_a
-from exactub._core.numbers import to_fmpq
+from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
 from exactub._core.rationals import is_float
@@ -112,10 +112,11 @@ class IrrationalMoment(InputError):
 
 
 def real_moment(domain: Domain, powers: Exponents) -> Real:
-    """Return a moment of a domain whose measure is `assumed`."""
-    if not isinstance(domain, Moments):
-        raise TypeError("only given moments may be irrational")
-    return _read_moment(domain.function, powers)
+    """Return a moment, but for the factor that is common to all."""
+    if isinstance(domain, Moments):
+        return _read_moment(domain.function, powers)
+    measure = domain._measure
+    return to_fraction(measure.means([powers])[0] * measure.mass.rational)
 
 
 def _read_moment(function: Callable[[Exponents], Any], powers: Exponents) -> Real:

@@ -9,9 +9,8 @@ from flint import fmpq
 from exactub._core.arrays import Indices
 from exactub._core.progress import report
 from exactub._domains import hull
-from exactub._domains.points import Extent, Row, edge_matrix
+from exactub._domains.points import Extent, is_solid
 from exactub._domains.region import Shape
-from exactub._poly.polynomial import monomial
 
 
 def meeting_pairs(extents: Sequence[Extent]) -> Iterator[tuple[int, int]]:
@@ -49,10 +48,5 @@ def interiors_meet(first: Shape, second: Shape) -> bool:
         return False
     if not first.faces and not second.faces:
         return True
-    n = len(common)
-    sides: list[Row] = []
-    for j, (lo, hi) in enumerate(common):
-        axis = monomial(n, j)
-        sides += [(-lo, *axis), (hi, *(-x for x in axis))]
-    vertices, _ = hull.corners([*first.faces, *second.faces, *sides])
-    return len(vertices) > n and edge_matrix(vertices, range(n)).rank() == n
+    vertices, _ = hull.corners([*first.faces, *second.faces, *Shape.box(tuple(common)).rows[0]])
+    return is_solid(vertices)

@@ -6,7 +6,7 @@ from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from exactub._core import limits
 from exactub._core.arguments import read_dimension
@@ -80,3 +80,16 @@ def literal(value: Real | Sequence[Any]) -> str:
 def edge_matrix(points: Sequence[Point], axes: Sequence[int]) -> fmpq_mat:
     """Return the vectors from the first point to the others as rows, in these coordinates."""
     return fmpq_mat(len(points) - 1, len(axes), [to_fmpq(x[j] - points[0][j]) for x in points[1:] for j in axes])
+
+
+def is_solid(points: Sequence[Point]) -> bool:
+    """Say whether the hull of the points has an interior."""
+    return len(points) > 1 and edge_matrix(points, range(len(points[0]))).rank() == len(points[0])
+
+
+def affine_hull(points: Sequence[Point]) -> tuple[list[int], fmpq]:
+    """Return coordinates that fix the others on the affine hull. A volume in them is √stretch times larger on it."""
+    reduced, rank = edge_matrix(points, range(len(points[0]))).rref()
+    directions = reduced.tolist()[:rank]
+    stretch = (fmpq_mat(directions) * fmpq_mat(directions).transpose()).det() if rank else fmpq(1)
+    return [next(j for j, x in enumerate(row) if x) for row in directions], stretch

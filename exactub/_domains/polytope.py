@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
 from exactub._basis.contract import Monomials
 from exactub._core.errors import InputError, quote
@@ -16,10 +16,11 @@ from exactub._core.rationals import one_float_warning
 from exactub._core.sequences import read_list
 from exactub._domains import hull
 from exactub._domains.box import Box, BoxMeasure, near_sides
-from exactub._domains.domain import Domain, region_of
+from exactub._domains.cut_box import CutBox, as_cut_box
+from exactub._domains.domain import Domain, measure_of, region_of
 from exactub._domains.measure import Mass, Measure, Tile
 from exactub._domains.overlap import interiors_meet, meeting_pairs
-from exactub._domains.points import edge_matrix, literal, read_point, read_points
+from exactub._domains.points import Point, Row, affine_hull, edge_matrix, literal, read_point, read_points
 from exactub._domains.region import Patchwork, Shape, extent_of
 from exactub._domains.simplex import Simplex, SimplexMeasure, Vertices, mixed_means
 from exactub._poly.polynomial import Exponents
@@ -46,7 +47,7 @@ class Polytope(Domain):
     @entry_point
     def __init__(self, vertices: Any) -> None:
         points = sorted(set(read_points(vertices, "the vertices of a polytope", "vertex")))
-        self._set(vertices=hull.extreme(points))
+        self._set(vertices=tuple(points) if _is_box(points) else hull.extreme(points))
 
     @classmethod
     @entry_point
@@ -55,12 +56,19 @@ class Polytope(Domain):
         with one_float_warning():
             rows = read_points(A, "A", "row of A")
             sides = read_point(b, "b", len(rows))
-        vertices, unbounded = hull.corners([(side, *(-x for x in row)) for row, side in zip(rows, sides, strict=True)])
+        faces = [(side, *(-x for x in row)) for row, side in zip(rows, sides, strict=True)]
+        vertices, unbounded = hull.corners(faces)
         if not vertices:
             raise InputError("the set is empty, as the inequalities contradict each other; check their signs")
         if unbounded:
             raise InputError("the set is unbounded; add inequalities that bound each variable from both sides")
-        return cls(vertices)
+        if cls is not Polytope:
+            return cls(vertices)
+        # Finding the faces again from the vertices can take far longer than all this.
+        polytope = object.__new__(cls)
+        polytope._set(vertices=tuple(sorted(vertices)))
+        polytope._set(_measure=_measure_on(polytope.vertices, faces))
+        return polytope
 
     @property
     def dimension(self) -> int:
@@ -74,20 +82,33 @@ class Polytope(Domain):
         return {"vertices": self.vertices}
 
     def _make_measure(self) -> Measure:
-        return PolytopeMeasure(self.vertices)
+        return _measure_on(self.vertices, ())
+
+
+def _is_box(points: Sequence[Point]) -> bool:
+    """Say whether distinct points are the corners of a box."""
+    values = [set(column) for column in zip(*points, strict=True)]
+    return max(map(len, values)) <= 2 and math.prod(map(len, values)) == len(points)
+
+
+def _measure_on(vertices: Vertices, faces: Sequence[Row]) -> Measure:
+    """A box or a simplex has an orthogonal basis."""
+    if _is_box(vertices):
+        return BoxMeasure(extent_of(vertices))
+    if len(affine_hull(vertices)[0]) == len(vertices) - 1:
+        return SimplexMeasure(tuple(sorted(vertices, key=lambda x: x[::-1])))  # the standard simplex has this order
+    return PolytopeMeasure(vertices, faces)
 
 
 class PolytopeMeasure(Measure):
     uniform = True
 
-    def __init__(self, vertices: Vertices) -> None:
+    def __init__(self, vertices: Vertices, faces: Sequence[Row] = ()) -> None:
+        """`faces` are inequalities that cut the polytope out, if they are known."""
         self._vertices = vertices
+        self._faces = faces
         self._n = len(vertices[0])
-        reduced, rank = edge_matrix(vertices, range(self._n)).rref()
-        directions = reduced.tolist()[:rank]
-        # These coordinates fix the others on the affine hull. A volume in them is √stretch times larger on the hull.
-        self._free = [next(j for j, x in enumerate(row) if x) for row in directions]
-        self._stretch = (fmpq_mat(directions) * fmpq_mat(directions).transpose()).det() if rank else fmpq(1)
+        self._free, self._stretch = affine_hull(vertices)
 
     @cached_property
     def monomials(self) -> Monomials:
@@ -95,7 +116,13 @@ class PolytopeMeasure(Measure):
 
     @cached_property
     def support(self) -> Shape:
+        if self._faces and len(self._free) == self._n:
+            return Shape.polytope(self._vertices, hull.facets_among(self._faces, self._vertices), ())
         return Shape.polytope(self._vertices, *hull.describe(self._vertices))
+
+    @cached_property
+    def _cut_box(self) -> CutBox | None:
+        return as_cut_box(self.support)
 
     @cached_property
     def _volumes(self) -> list[fmpq]:
@@ -105,7 +132,7 @@ class PolytopeMeasure(Measure):
 
     @cached_property
     def mass(self) -> Mass:
-        return Mass(sum(self._volumes, fmpq(0)), 0, self._stretch)
+        return Mass(self._cut_box.volume if self._cut_box else sum(self._volumes, fmpq(0)), 0, self._stretch)
 
     @property
     def _shares(self) -> list[tuple[Vertices, fmpq]]:
@@ -114,12 +141,10 @@ class PolytopeMeasure(Measure):
 
     @cached_property
     def tiles(self) -> Sequence[Tile]:
-        if len(self._vertices) == 1:
-            return BoxMeasure(self.support.extent).tiles
         return [Tile(SimplexMeasure(simplex), share) for simplex, share in self._shares]
 
     def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        return mixed_means(self._shares, exponents)
+        return self._cut_box.means(exponents) if self._cut_box else mixed_means(self._shares, exponents)
 
 
 @public()
@@ -156,30 +181,30 @@ class DisjointUnion(Domain):
         return {"parts": self.parts}
 
     def _make_measure(self) -> Measure:
-        return _UnionMeasure(self.parts)
+        return UnionMeasure(list(map(measure_of, self.parts)))
 
 
-class _UnionMeasure(Measure):
+class UnionMeasure(Measure):
     uniform = True
 
-    def __init__(self, parts: Sequence[Domain]) -> None:
+    def __init__(self, parts: Sequence[Measure]) -> None:
         self._parts = parts
 
     @property
     def monomials(self) -> Monomials:
-        return self._parts[0]._measure.monomials
+        return self._parts[0].monomials
 
     @cached_property
     def support(self) -> Patchwork:
-        return Patchwork([shape for part in self._parts for shape in region_of(part).shapes])
+        return Patchwork([shape for part in self._parts if part.support for shape in part.support.shapes])
 
     @cached_property
     def mass(self) -> Mass:
-        return Mass(sum((part._measure.mass.rational for part in self._parts), fmpq(0)))
+        return Mass(sum((part.mass.rational for part in self._parts), fmpq(0)))
 
     @property
     def _shares(self) -> list[tuple[Measure, fmpq]]:
-        return [(part._measure, part._measure.mass.rational / self.mass.rational) for part in self._parts]
+        return [(part, part.mass.rational / self.mass.rational) for part in self._parts]
 
     @property
     def tiles(self) -> Sequence[Tile]:
@@ -206,7 +231,7 @@ def _read_parts(value: Any) -> list[Box | Simplex | Polytope]:
         is_plain_box = isinstance(part, Box) and part.measure == "lebesgue"
         if is_plain_box:
             region_of(part)  # refuses irrational ends
-        if not is_plain_box and not isinstance(part, Simplex | Polytope):
+        if not is_plain_box and not (isinstance(part, Simplex | Polytope) and measure_of(part).uniform):
             raise InputError(f"part {i} must be a Box, Simplex or Polytope with Lebesgue measure, not {quote(part)}")
         if part.dimension != parts[0].dimension or _is_flat(part):
             raise InputError(f"part {i} of the union is flat or of another dimension; give all the same, full one")

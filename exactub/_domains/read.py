@@ -1,23 +1,30 @@
 """Every form in which users give a domain."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from exactub._core.errors import InputError, quote
+from exactub._core.foreign import is_a
 from exactub._core.sequences import describe, is_sequence, labels_of, read_list
 from exactub._domains.ball import Ball, Sphere
 from exactub._domains.box import Box
+from exactub._domains.conditions import are_conditions, read_conditions
 from exactub._domains.domain import Domain
 from exactub._domains.from_scipy import from_scipy, is_scalar_bounds, is_scipy_set
+from exactub._domains.from_sympy_sets import from_sympy_set
+from exactub._domains.named import NamedSet
 from exactub._domains.simplex import Simplex
 from exactub._domains.text import parse_domain
+from exactub._domains.unbounded import Exponential, Gaussian
 
 _NAMED: dict[str, Callable[[int], Domain]] = {
     "box": lambda n: Box([(0, 1)] * n),
     "simplex": Simplex,
     "ball": Ball,
     "sphere": Sphere,
+    "gaussian": Gaussian,
+    "exponential": Exponential,
 }
 _ENDS = [{"lb", "ub"}, {"lo", "hi"}, {"low", "high"}, {"lower", "upper"}, {"min", "max"}]
 
@@ -53,8 +60,12 @@ class NamedSides:
             )
 
 
-def classify(value: Any) -> Domain | AnyDimension | NamedSides:
-    """Read as much of a domain as can be read without f."""
+def classify(value: Any, declared: Sequence[str] = ()) -> Domain | AnyDimension | NamedSides | NamedSet:
+    """Read as much of a domain as can be read without f. The `declared` names are variables, however they look."""
+    if are_conditions(value):
+        return NamedSet(read_conditions(value, declared))
+    if (figure := from_sympy_set(value)) is not None:
+        return figure
     if isinstance(value, str):
         value = parse_domain(value)
     if isinstance(value, Domain):
@@ -76,7 +87,7 @@ def classify(value: Any) -> Domain | AnyDimension | NamedSides:
     if labels and any(map(is_sequence, value)):
         return NamedSides(labels, list(value), also_ordered=True)
     items = read_list(value, "a box takes a list of pairs (lo, hi)")
-    if len(items) == 2 and not any(map(is_sequence, items)):
+    if len(items) == 2 and not any(is_sequence(item) or is_a(item, "sympy.Interval") for item in items):
         return Box([items])
     return Box(items)
 
@@ -86,6 +97,8 @@ def read_domain(value: Any, n: int = 1) -> Domain:
     given = classify(value)
     if isinstance(given, AnyDimension):
         return given.make(n)
+    if isinstance(given, NamedSet):
+        return given.resolve(None)[1]
     if isinstance(given, NamedSides):
         given.check_not_ends()
         return Box(given.sides)
@@ -97,3 +110,16 @@ def _named(name: str) -> Callable[[int], Domain]:
     if make is None:
         raise InputError(f"no domain is named {quote(name)}; the names are {', '.join(map(repr, _NAMED))}")
     return make
+
+
+def with_measure(domain: Domain, measure: Any) -> Domain:
+    """`measure` is a name, one exponent, or several."""
+    if isinstance(domain, Box):
+        return Box(domain.sides, measure if is_sequence(measure) or measure.isalpha() else (measure, measure))
+    if isinstance(domain, Simplex):
+        return Simplex(domain.vertices, measure)
+    if isinstance(domain, Ball):
+        return Ball(domain.dimension, domain.center, radius_squared=domain.radius_squared, measure=measure)
+    raise InputError(
+        f"a choice of measure is for boxes, balls and simplices, and the domain is {quote(domain)}; leave it out"
+    )

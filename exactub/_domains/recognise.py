@@ -7,14 +7,17 @@ from typing import NamedTuple, NoReturn
 from exactub._core.errors import InputError, shortened
 from exactub._core.numbers import to_fmpq, to_fraction, to_matrix
 from exactub._domains.ball import Ball, Sphere
-from exactub._domains.box import BinaryCube, Box
+from exactub._domains.binary import SIGNS, BinaryCube
+from exactub._domains.box import Box
 from exactub._domains.domain import Domain, region_of
 from exactub._domains.ellipsoid import Ellipsoid, is_positive_definite
 from exactub._domains.points import Matrix, Row, height
 from exactub._domains.polytope import Polytope
+from exactub._domains.product import Product
 from exactub._domains.round import diagonal, rational_root
 from exactub._domains.simplex import Simplex
-from exactub._poly.polynomial import Polynomial, monomial, used_axes
+from exactub._poly.names import listed
+from exactub._poly.polynomial import Polynomial, from_terms, monomial, used_axes
 
 _QUOTED = 80  # characters of a constraint
 
@@ -30,7 +33,7 @@ class Constraint(NamedTuple):
         sign = "=" if self.equation else ">="
         raise InputError(
             f"constraint {self.number}, {shortened(str(self.g), _QUOTED)} {sign} 0, is not understood: {reason}; "
-            "the set must be a box, polytope, ball, ellipsoid, sphere or binary cube"
+            "the set must be a box, polytope, ball, ellipsoid, sphere or binary cube, or a product of them"
         )
 
     @property
@@ -59,12 +62,63 @@ class _Quadric(NamedTuple):
         return self.source.equation, self.axes, self.matrix, self.centre
 
     @property
-    def is_sign(self) -> bool:
-        """Whether it is x² = 1."""
-        return self.source.equation and self.matrix == diagonal(Fraction(1), 1) and self.centre == [0]
+    def ends(self) -> tuple[Fraction, Fraction] | None:
+        """The two solutions of an equation in one variable, if they are rational."""
+        reach = rational_root(1 / self.matrix[0][0])
+        if reach is None or len(self.axes) > 1 or not self.source.equation:
+            return None
+        return self.centre[0] - reach, self.centre[0] + reach
+
+
+class _Mixed(Exception):
+    """The constraints describe no single set, but may describe a product."""
+
+    def __init__(self, constraint: Constraint, reason: str) -> None:
+        self.constraint = constraint
+        self.reason = reason
+
+
+def unbounded_side(name: str, side: str) -> InputError:
+    return InputError(
+        f"the set is unbounded, as nothing bounds {name} from {side}; add that, or use Exponential(n) or Gaussian(n)"
+    )
+
+
+def linked_groups(constraints: Sequence[Constraint]) -> list[list[int]]:
+    """Return the variables in groups that no constraint links, each in order, and the groups by their first."""
+    labels = list(range(len(constraints[0].g.variables)))
+    for constraint in constraints:
+        joined = {labels[j] for j in used_axes(constraint.g)}
+        if len(joined) > 1:
+            labels = [min(joined) if label in joined else label for label in labels]
+    return [[j for j, own in enumerate(labels) if own == label] for label in sorted(set(labels))]
 
 
 def recognise(constraints: Sequence[Constraint], names: Sequence[str]) -> Domain:
+    """Return one set if the constraints describe one, and else a product of sets in runs of variables."""
+    try:
+        return _one_set(constraints, names)
+    except _Mixed as mixed:
+        groups = linked_groups(constraints)
+        if len(groups) == 1:
+            mixed.constraint.refuse(mixed.reason)
+        if [j for group in groups for j in group] != list(range(len(names))):
+            order = listed([names[j] for group in groups for j in group])
+            mixed.constraint.refuse(f"the set is a product only with the variables in the order {order}")
+    return Product([recognise(_restricted(constraints, group), [names[j] for j in group]) for group in groups])
+
+
+def _restricted(constraints: Sequence[Constraint], axes: list[int]) -> list[Constraint]:
+    own = []
+    for constraint in constraints:
+        g = constraint.g
+        if set(used_axes(g)) & set(axes):
+            terms = {tuple(powers[j] for j in axes): c for powers, c in g.terms.items()}
+            own.append(constraint._replace(g=from_terms([g.variables[j] for j in axes], terms)))
+    return own
+
+
+def _one_set(constraints: Sequence[Constraint], names: Sequence[str]) -> Domain:
     faces: list[_Face] = []
     quadrics: list[_Quadric] = []
     for constraint in constraints:
@@ -83,8 +137,10 @@ def recognise(constraints: Sequence[Constraint], names: Sequence[str]) -> Domain
     faces = [face for face in faces if any(face.row[1:])]
     if not quadrics:
         return _flat_sided([face.row for face in faces], names)
-    if not faces and all(q.is_sign for q in quadrics) and len({q.axes[0] for q in quadrics}) == len(names):
-        return BinaryCube(len(names))
+    values = {quadric.ends for quadric in quadrics}
+    is_cube = len(values) == 1 and None not in values and len({q.axes[0] for q in quadrics}) == len(names)
+    if is_cube and not faces and (len(names) > 1 or values == {SIGNS}):  # other pairs of points are spheres
+        return BinaryCube(len(names), *values)
     return _curved(quadrics, faces, len(names))
 
 
@@ -126,11 +182,11 @@ def _curved(quadrics: Sequence[_Quadric], faces: Sequence[_Face], n: int) -> Dom
     first, _, matrix, centre = quadrics[0]
     for other in quadrics[1:]:
         if other.description != quadrics[0].description:
-            other.source.refuse(f"it is curved, and so is constraint {first.number}")
+            raise _Mixed(other.source, f"it is curved, and so is constraint {first.number}")
     if 1 < len(centre) < n:
-        first.refuse("it is curved in only some variables")
+        raise _Mixed(first, "it is curved in only some variables")
     if len(centre) < n:
-        first.refuse("it is no interval with rational ends")
+        raise _Mixed(first, "it is no interval with rational ends")
     inverse = to_matrix(matrix).inv()
     for source, row in faces:
         normal = to_matrix([row[1:]])
@@ -141,10 +197,9 @@ def _curved(quadrics: Sequence[_Quadric], faces: Sequence[_Face], n: int) -> Dom
     is_even = matrix == diagonal(matrix[0][0], n)
     if not first.equation:
         return Ball(n, centre, radius_squared=square) if is_even else Ellipsoid(matrix, centre)
-    radius = rational_root(square)
-    if not is_even or radius is None:
-        first.refuse("it is a surface, but no sphere of rational radius")
-    return Sphere(n, centre, radius)
+    if not is_even:
+        first.refuse("it is a surface, but no sphere")
+    return Sphere(n, centre, radius_squared=square)
 
 
 def _flat_sided(rows: Sequence[Row], names: Sequence[str]) -> Domain:
@@ -162,7 +217,6 @@ def _box(rows: Sequence[Row], names: Sequence[str]) -> Box:
         lows = [Fraction(-row[0], row[j]) for row in rows if row[j] > 0]
         highs = [Fraction(-row[0], row[j]) for row in rows if row[j] < 0]
         if not lows or not highs:
-            side = "above" if lows else "below"
-            raise InputError(f"the set is unbounded, as nothing bounds {name} from {side}; add that")
+            raise unbounded_side(name, "above" if lows else "below")
         sides.append((max(lows), min(highs)))
     return Box(sides)

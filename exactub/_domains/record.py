@@ -12,17 +12,22 @@ from exactub._core.arguments import read_dimension
 from exactub._core.errors import quote
 from exactub._core.numbers import from_text, to_text
 from exactub._domains.ball import Ball, Sphere
-from exactub._domains.box import BinaryCube, Box
+from exactub._domains.binary import BinaryCube
+from exactub._domains.box import Box
 from exactub._domains.domain import Domain
 from exactub._domains.ellipsoid import Ellipsoid
 from exactub._domains.moments import Moments, real_moment
+from exactub._domains.polygon import Polygon
 from exactub._domains.polytope import DisjointUnion, Polytope
+from exactub._domains.product import Product
 from exactub._domains.simplex import Simplex
+from exactub._domains.unbounded import Exponential, Gaussian
 from exactub._poly.formula import Formula, Real, restore_real, write_function
 
 # The domains that their arguments describe in full, by their tags.
+_FIRST_KINDS = (Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Polytope, Simplex, Sphere)
 KINDS: dict[str, Callable[..., Domain]] = {
-    kind._tag: kind for kind in (Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Polytope, Simplex, Sphere)
+    kind._tag: kind for kind in (*_FIRST_KINDS, Exponential, Gaussian, Polygon, Product)
 }
 
 
@@ -31,18 +36,18 @@ def write_domain(domain: Domain, degree: int) -> dict[str, Any]:
 
     def write(value: Any) -> Any:
         if isinstance(value, Domain):
-            return {"type": value._tag} | {key: write(argument) for key, argument in value._arguments.items()}
+            return write_domain(value, degree)
         if isinstance(value, tuple):
             return [write(item) for item in value]
         if isinstance(value, Formula):
             return write_function(value)
         return to_text(value) if isinstance(value, Fraction) else value
 
-    record: dict[str, Any] = write(domain)
-    measure = domain._measure
-    if measure.assumed:
-        limits.basis_size(measure.monomials, degree)
-        record["moments"] = [write(real_moment(domain, powers)) for powers in measure.monomials.up_to(degree)]
+    record = {"type": domain._tag} | {key: write(argument) for key, argument in domain._arguments.items()}
+    if isinstance(domain, Moments):
+        monomials = domain._measure.monomials
+        limits.basis_size(monomials, degree)
+        record["moments"] = [write(real_moment(domain, powers)) for powers in monomials.up_to(degree)]
     return record
 
 
@@ -50,6 +55,22 @@ def holds_formulas(record: dict[str, Any]) -> bool:
     """Say whether the record of a domain has an irrational number in it."""
     numbers = [*record.get("moments", ()), *(end for side in record.get("sides", ()) for end in side)]
     return any(isinstance(number, dict) for number in numbers)
+
+
+def is_of_format_1(domain: Domain) -> bool:
+    """Say whether release 0.1.0 knew this kind of domain, with these arguments. Irrational numbers aside."""
+    arguments = domain._arguments
+    if isinstance(domain, Simplex):
+        return "measure" not in arguments and len(domain.vertices) > domain.dimension
+    if isinstance(domain, Ball):
+        return "measure" not in arguments
+    is_new = "values" in arguments or "radius_squared" in arguments
+    return isinstance(domain, (*_FIRST_KINDS, Moments)) and not is_new
+
+
+def has_new_basis(domain: Domain) -> bool:
+    """Say whether release 0.1.0 knew only monomials on this domain, which has an orthogonal basis today."""
+    return isinstance(domain, Polytope)
 
 
 def tagged_by_class(domain: Domain, record: dict[str, Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from itertools import islice
 from operator import mul
 
 from exactub._core import limits
+from exactub._core.errors import InputError
 from exactub._core.numbers import to_fmpq, to_fraction, to_matrix
 from exactub._domains import hull
 from exactub._domains.points import Extent, Point, Row, height
@@ -70,7 +71,7 @@ class Shape(Region):
     """The points within `extent` at which the `faces` are ≥ 0, the `flats` are 0, and (x − centre)'Q(x − centre) ≤ 1.
 
     It is a box, a polytope with these `vertices`, or an ellipsoid with this `quadric` Q. `centre` is deep inside.
-    A `hollow` shape is only the surface of its quadric, a sphere of rational radius; or only the corners of its box.
+    A `hollow` shape is only the surface of its quadric, a sphere; or only the corners of its box.
     """
 
     extent: Extent
@@ -93,6 +94,31 @@ class Shape(Region):
     @property
     def shapes(self) -> Sequence["Shape"]:
         return [self]
+
+    @property
+    def is_box(self) -> bool:
+        """Whether it is its extent, or the corners of that."""
+        return not self.vertices and not self.quadric
+
+    @property
+    def parts(self) -> Sequence[tuple["Shape", slice]]:
+        """The shapes whose product it is, each with its coordinates."""
+        return [(self, slice(0, len(self.extent)))]
+
+    @property
+    def rows(self) -> tuple[Sequence[Row], Sequence[Row]]:
+        """The faces and the flats of a polytope, or of a box."""
+        if self.vertices:
+            return self.faces, self.flats
+        faces: list[Row] = []
+        flats: list[Row] = []
+        for j, (lo, hi) in enumerate(self.extent):
+            axis = monomial(len(self.extent), j)
+            if lo == hi:
+                flats.append((-lo, *axis))
+            else:
+                faces += [(-lo, *axis), (hi, *(-a for a in axis))]
+        return faces, flats
 
     def contains(self, x: Point) -> bool:
         if self.hollow and self.quadric:
@@ -190,6 +216,8 @@ class Shape(Region):
         lo, hi = self.extent[i]
         far_end = hi if x[i] < self.centre[i] else lo
         pole = (*self.centre[:i], far_end, *self.centre[i + 1 :])
+        if not self.contains(pole):
+            raise InputError("this needs exact points, and so a sphere of rational radius; scale the variables of f")
         line = [a - b for a, b in zip(x, pole, strict=True)]
         return towards(pole, x, 2 * line[i] * (self.centre[i] - far_end) / sum(map(mul, line, line)))
 

@@ -12,7 +12,7 @@ from exactub._basis.axis import Gegenbauer
 from exactub._basis.contract import Monomials
 from exactub._basis.orthogonal import Affine, OrthogonalBasis
 from exactub._core.numbers import to_fmpq
-from exactub._domains.measure import Mass, OrthogonalMeasure, Separable
+from exactub._domains.measure import Facing, Mass, OrthogonalMeasure, Separable
 from exactub._domains.points import Matrix, Point, literal
 from exactub._domains.region import Shape
 from exactub._poly.polynomial import Exponents
@@ -49,15 +49,20 @@ def ball_volume(n: int, square: Fraction) -> Mass:
 
 
 class RoundMeasure(OrthogonalMeasure):
-    """Lebesgue's measure on (x − centre)'Q(x − centre) ≤ 1, or on its `surface`."""
+    """The weight (1 − q)^power on q = (x − centre)'Q(x − centre) ≤ 1, or Lebesgue's measure on its `surface`."""
 
-    def __init__(self, centre: Point, surface: bool) -> None:
+    def __init__(self, centre: Point, surface: bool, power: Fraction = Fraction(0)) -> None:
         self._centre = centre
         self._surface = surface
+        self._power = power
         self._n = len(centre)
-        self.uniform = self._n == 1 and not surface and rational_root(1 / self._quadric[0][0]) is not None
-        # In all the formulas, a sphere acts like a ball of two dimensions fewer.
-        self._acting_dimension = self._n - 2 if surface else self._n
+        # In all the formulas, a sphere acts like a ball of two dimensions fewer, and a power adds twice itself.
+        self._acting_dimension = self._n - 2 if surface else self._n + 2 * power
+
+    @property
+    def uniform(self) -> bool:
+        is_interval = self._n == 1 and not self._surface and not self._power
+        return is_interval and rational_root(1 / self._quadric[0][0]) is not None
 
     @property
     @abstractmethod
@@ -90,21 +95,26 @@ class RoundMeasure(OrthogonalMeasure):
     @property
     def _rule(self) -> Separable:
         # About the centre, a mean of degree 2k is the Gaussian's divided by (n + 2)(n + 4)…(n + 2k).
-        n = self._acting_dimension
-        return Separable(self._series, cache(lambda k: fmpq(1, math.prod(range(n + 2, n + 2 * k + 1, 2)))))
+        n, unit = self._acting_dimension.as_integer_ratio()
+
+        def scale(k: int) -> fmpq:
+            return fmpq(unit**k, math.prod(range(n + 2 * unit, n + 2 * k * unit + 1, 2 * unit)))
+
+        return Separable(self._series, cache(scale))
 
     def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
         return list(map(self._rule.mean, self._series(exponents)))
 
     def basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
-        return self.facing(0, r, factors)
+        return self.facing(0, r, factors).basis
 
-    def facing(self, i: int, r: int, factors: Sequence[int]) -> OrthogonalBasis:
+    def facing(self, i: int, r: int, factors: Sequence[int]) -> Facing:
         rows, pivots = self._principal([i, *(j for j in range(self._n) if j != i)])
         axes = []
         for j, pivot in enumerate(pivots):
             parameter = self._acting_dimension - j + 2 * len(factors)
-            cap = 1 if parameter < 0 else None  # the last axis of a sphere has two points
+            cap = 1 if parameter == -1 else None  # the last axis of a sphere has two points
             axes.append(Gegenbauer(parameter, True, cap=cap, stretch=pivot))
         is_moved = any(self._centre) or rows != diagonal(Fraction(1), self._n)
-        return OrthogonalBasis(tuple(axes), self.monomials.useful(r), Affine(self._centre, rows) if is_moved else None)
+        placement = Affine(self._centre, rows) if is_moved else None
+        return Facing(OrthogonalBasis(tuple(axes), self.monomials.useful(r), placement))

@@ -56,6 +56,10 @@ class ScaledShape:
             return 1 - (self._square(u) if self.shape.quadric else u * u)
         return np.asarray(self.flats[:, 0] + u @ self.flats[:, 1:].T)
 
+    def is_tied(self, j: int) -> bool:
+        """Say whether coordinate j cannot move alone."""
+        return bool(self.shape.hollow or self.flats[:, j + 1].any())
+
     def _square(self, u: Floats) -> Floats:
         return np.asarray(np.sum(u @ self.quadric * u, axis=-1, keepdims=True))
 
@@ -75,3 +79,25 @@ class ScaledShape:
         errors = np.concatenate([self.errors(u), pins], axis=-1)
         is_broken = (abs(errors) > _BROKEN + 16 * noise).any(axis=-1)
         return np.where(is_broken, -np.inf, slacks / noise)
+
+
+class _ScaledProduct(ScaledShape):
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape)
+        self._parts = [(ScaledShape(part), place) for part, place in shape.parts]
+
+    def slack(self, u: Floats) -> Floats:
+        return np.concatenate([part.slack(u[..., place]) for part, place in self._parts], axis=-1)
+
+    def errors(self, u: Floats) -> Floats:
+        return np.concatenate([part.errors(u[..., place]) for part, place in self._parts], axis=-1)
+
+    def is_tied(self, j: int) -> bool:
+        return next(part.is_tied(j - place.start) for part, place in self._parts if j < place.stop)
+
+    def depth(self, x: Floats) -> Floats:
+        return np.asarray(np.min([part.depth(x[..., place]) for part, place in self._parts], axis=0))
+
+
+def scaled_shape(shape: Shape) -> ScaledShape:
+    return _ScaledProduct(shape) if len(shape.parts) > 1 else ScaledShape(shape)

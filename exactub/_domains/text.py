@@ -1,14 +1,14 @@
 """A domain written as text. The text is parsed, never executed.
 
-    domain = name | sides | Class "(" arguments ")"
-    sides  = side { ("x" | ",") side }
-    side   = [ variable "=" ] "[" formula "," formula "]" [ "^" count ]
+    domain = name | factor { ("x" | "*" | ",") factor }
+    factor = ( [ variable "=" ] "[" formula "," formula "]" | Class "(" arguments ")" ) [ "^" count ]
 
-The third form is what `repr` gives for a domain, with or without the quotes around fractions.
+The last form is what `repr` gives for a domain, with or without the quotes around fractions.
 """
 
 import inspect
 import re
+import unicodedata
 from typing import Any, NoReturn
 
 from exactub._core import limits
@@ -17,6 +17,7 @@ from exactub._core.errors import InputError, quote
 from exactub._core.rationals import DECIMAL, read_number
 from exactub._domains.domain import Domain
 from exactub._domains.polytope import Polytope
+from exactub._domains.product import Product
 from exactub._domains.record import KINDS
 
 _MAKERS = KINDS | {"polytope.from_inequalities": Polytope.from_inequalities}
@@ -32,6 +33,12 @@ def parse_domain(text: str) -> Any:
     return _DomainParser(text).domain()
 
 
+def _plain(text: str) -> str:
+    """Put one spelling in place of LaTeX's and Python's products and powers of sides."""
+    text = re.sub(r"(?<=])\s*(?:\*\*\s*([0-9]+)|\^\{([0-9]+)\})", r"^\1\2", text.replace(r"\times", "×"))
+    return re.sub("(?<=])[²³⁴⁵⁶⁷⁸⁹]", lambda match: f"^{unicodedata.digit(match[0])}", text)
+
+
 def _is_in_a_formula(token: str) -> bool:
     return token.isidentifier() or token == "√"
 
@@ -39,7 +46,7 @@ def _is_in_a_formula(token: str) -> bool:
 class _DomainParser:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.stack = [_END, _END, *reversed(_TOKEN.findall(text))]
+        self.stack = [_END, _END, *reversed(_TOKEN.findall(_plain(text)))]
 
     @property
     def token(self) -> str:
@@ -58,7 +65,7 @@ class _DomainParser:
     def domain(self) -> Any:
         if self.token.isidentifier() and self.following == _END:
             return self.text
-        result = self.value(0) if self.at_call() else self.sides()
+        result = self.sides()
         if self.token != _END:
             self.fail("the end")
         return result
@@ -75,16 +82,19 @@ class _DomainParser:
         sides = []
         while True:
             names.append(self.keyword())
-            if self.token not in _CLOSING:
+            if self.token not in _CLOSING and not self.at_call():
                 self.fail("'['")
             side = self.value(0)
-            is_list_of_sides = side and isinstance(side[0], list)
+            is_list_of_sides = isinstance(side, list) and side and isinstance(side[0], list)
             if is_list_of_sides and self.token == _END and names == [""]:
                 return side
             copies = read_dimension(self.value(0)) if self.take("^") else 1
             sides += [side] * copies
             if not self.take("x", "×", "*", ","):
                 break
+        if any(isinstance(side, Domain) for side in sides) and not any(names):
+            factors = [side if isinstance(side, Domain) else [side] for side in sides]
+            return sides[0] if len(sides) == 1 else Product(factors)
         if not any(names):
             return sides
         if len(set(names) - {""}) < len(sides):
@@ -167,5 +177,5 @@ class _DomainParser:
         found = "nothing" if self.token == _END else quote(self.token)
         raise InputError(
             f"the domain {quote(self.text)} has {found} where {expected} must be; write it like ball, "
-            "[-2,2]x[0,1], [-1,1]^3, x=[0,1],y=[2,3] or Ball(2, radius=1/2)"
+            "[-2,2]x[0,1], [-1,1]^3, x=[0,1],y=[2,3], x^2+y^2<=1 or Ball(2, radius=1/2)"
         )

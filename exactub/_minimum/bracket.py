@@ -6,12 +6,13 @@ from functools import partial
 from typing import Any
 
 from exactub._core.errors import LimitError
+from exactub._core.numbers import to_fmpq
 from exactub._domains.points import Extent, Point
 from exactub._domains.region import BoxCell, Cell, Shape, extent_of
 from exactub._minimum.bernstein import lower_bound
-from exactub._poly.algebra import Expanded, compose, context, rescale, separate
+from exactub._poly.algebra import Expanded, compose, context, rescale, separate, to_mpoly
 from exactub._poly.names import numbered
-from exactub._poly.polynomial import Polynomial, Terms, from_terms, used_axes
+from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms, used_axes
 
 
 class Bracket:
@@ -65,7 +66,7 @@ class Bracket:
     def _box(self, shape: Shape, share: Fraction) -> Fraction:
         """Parts of f in separate variables are bracketed apart, and each improves its own coordinates of the point."""
         point = list(shape.snap(self.point))
-        parts = separate(_on_signs(self._f) if shape.hollow else self._f)
+        parts = separate(_on_corners(self._f, shape.extent) if shape.hollow else self._f)
 
         def offer(axes: list[int], part: Polynomial, t: Point) -> Fraction:
             x = [lo + (hi - lo) * a for (lo, hi), a in zip((shape.extent[j] for j in axes), t, strict=True)]
@@ -111,13 +112,13 @@ def _mix(shares: Sequence[Any], values: Sequence[Any]) -> Any:
     return total
 
 
-def _on_signs(f: Polynomial) -> Polynomial:
-    """Put x² = 1. The result agrees with f on {−1, 1}^n, and is least over [−1, 1]^n at one of those corners."""
-    terms: Terms = {}
-    for powers, c in f.terms.items():
-        odd = tuple(k % 2 for k in powers)
-        terms[odd] = terms.get(odd, 0) + c
-    return from_terms(f.variables, terms)
+def _on_corners(f: Polynomial, sides: Extent) -> Polynomial:
+    """Return the polynomial of degree 1 in each variable that agrees with f at the corners. It is least at one."""
+    poly = to_mpoly(f)
+    for x, (lo, hi), degree in zip(poly.context().gens(), sides, poly.degrees(), strict=True):
+        if degree > 1:
+            poly %= (x - to_fmpq(lo)) * (x - to_fmpq(hi))
+    return from_mpoly(f.variables, poly)
 
 
 def _term_by_term(f: Polynomial, sides: Extent) -> Fraction:

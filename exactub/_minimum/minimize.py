@@ -91,6 +91,7 @@ def minimize(
     max_work = read_integer(max_work, "max_work", 0)
     bits = FLOAT_BITS + (max(log2(to_fmpq(1 / width)), 0) if width else 0)
     region = region_of(near_box(problem.domain, bits))
+    shapes = region.shapes
     if width is not None and not region.cells:
         raise InputError(
             f"a bracket needs a box, simplex, polytope, union or binary cube, not {quote(problem.domain)}; "
@@ -99,7 +100,7 @@ def minimize(
     r = _quick_order(problem) if r is None else read_integer(r, "the order r", 0)
     bound = Bound(Settings(_DPS).solve(problem, r, allow_zero=True).claim)
     value = _evaluator(problem.f, width)
-    landscapes = [Landscape(problem.f, shape, value) for shape in region.shapes]
+    landscapes = [Landscape(problem.f, shape, value) for shape in shapes]
     judge = Judge(problem.f, landscapes, value)
     ends = judge.distinct(_descend(landscapes, bound.density.sample(samples, rng), starts))
     lower = None

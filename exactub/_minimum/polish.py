@@ -10,7 +10,7 @@ from exactub._core.arrays import Floats
 from exactub._core.numbers import floats
 from exactub._domains.points import Point
 from exactub._domains.region import Shape
-from exactub._domains.scaled import ScaledShape
+from exactub._domains.scaled import scaled_shape
 from exactub._minimum.surfaces import NOISE, Section, real_parts_of_roots, surface_of
 from exactub._poly.formula import Function
 
@@ -34,7 +34,7 @@ class Landscape:
 
     def __init__(self, f: Function, shape: Shape, exact_value: Callable[[Point], Fraction]) -> None:
         self.shape = shape
-        self.scaled = ScaledShape(shape)
+        self.scaled = scaled_shape(shape)
         self._exact_value = exact_value
         self._middle = floats(self.scaled.middle)
         self._half = floats(self.scaled.half)
@@ -128,7 +128,7 @@ class Landscape:
     def _places_along(self, u: Floats, j: int, line: Section) -> Floats:
         """Return the values of coordinate j at which f may be least."""
         scaled = self.scaled
-        if self.shape.hollow or scaled.flats[:, j + 1].any():
+        if scaled.is_tied(j):
             return np.array([-u[j]])
         # Each constraint is at most quadratic on the line, so three values give it, and its roots the ends.
         low, middle, high = scaled.slack(np.where(np.arange(len(u)) == j, np.array([[-1.0], [0.0], [1.0]]), u))

@@ -38,18 +38,19 @@ _DERIVED: dict[str, Callable[[Node], Node]] = {
     "asech": _of_reciprocal("acosh"),
     "acsch": _of_reciprocal("asinh"),
     "acoth": _of_reciprocal("atanh"),
+    "sqr": lambda x: tree.power(x, tree.rational(x, 2)),
     "log1p": lambda x: _of("log", tree.total([tree.rational(x, 1), x])),
     "expm1": lambda x: tree.total([tree.rational(x, -1), _of("exp", x)]),
 }
 
 
 def is_function(name: str) -> bool:
-    is_listed = name in FUNCTIONS or name in _DERIVED or name in tree.KINKS + tree.OF_NUMBERS
+    is_listed = name in FUNCTIONS or name in _DERIVED or name in (*tree.KINKS, *tree.OF_NUMBERS, tree.POWER)
     return is_listed or bool(_LOGARITHM.fullmatch(name) or _ROOT.fullmatch(name))
 
 
 def call(name: str, arguments: Sequence[Node]) -> Node:
-    """Apply a function that `is_function` knows. Only max and min may have more than one argument."""
+    """Apply a function that `is_function` knows. Only max, min and power may have more than one argument."""
     x = arguments[0]
     if name in _DERIVED:
         return _DERIVED[name](x)

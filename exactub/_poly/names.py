@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from exactub._core.errors import InputError, quote
@@ -29,6 +29,15 @@ def listed(names: Sequence[str]) -> str:
     if len(names) <= _MOST_LISTED:
         return ", ".join(names)
     return f"{', '.join(names[:3])}, …, {names[-1]}"
+
+
+def in_natural_order(names: Iterable[str]) -> list[str]:
+    """Put a2 before a10: of two runs of digits, the shorter comes first."""
+
+    def key(name: str) -> list[tuple[int, str]]:
+        return [(len(part) if i % 2 else 0, part) for i, part in enumerate(re.split("([0-9]+)", name))]
+
+    return sorted(names, key=key)
 
 
 def canonical(name: str) -> str:

@@ -191,7 +191,9 @@ class _Parser:
         arguments = self.arguments(function, opening) if opening else [self.bare_argument(function)]
         if function.text in ("max", "min") and len(arguments) == 1:
             self.source.fail(function, "needs two arguments or more, as in max(x, y); before f, leave it out")
-        if function.text not in ("max", "min") and len(arguments) > 1:
+        if function.text == "power" and len(arguments) != 2:
+            self.source.fail(function, "takes a base and an exponent, as in pow(x, 3)")
+        if function.text not in ("max", "min", "power") and len(arguments) > 1:
             self.source.fail(function, "takes one argument; for a logarithm to a base b, write log(x)/log(b)")
         is_barred = function.text == "abs" and self.source.text[function.start : function.stop].endswith("|")
         if is_barred and tree.is_call(arguments[0], "abs"):

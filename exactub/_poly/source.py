@@ -18,6 +18,7 @@ EULER = r"\mathrm{e}"
 _CLOSERS = frozenset(CLOSING.values())
 _INDEX_DEPTH = 1  # the brackets of x(1) are no nesting
 _BATCH = 2**14
+_LONGEST_PRODUCT = 200  # characters of a name that is tried as a product
 _TOKEN_BYTES = 250
 _PI = ("pi", "Pi", "PI", "π")
 _NOT_FINITE = ("inf", "Inf", "oo", "nan", "NaN")
@@ -33,7 +34,7 @@ _RUN_TOGETHER = re.compile(
 _USUAL = re.compile("[xyz][0-9]*")
 _VARIANT = re.compile(r"\\var|[ϕϑϵϱϖϰ]")  # the second forms of Greek letters
 _FORTRAN_EXPONENT = re.compile("[dD][-+]?[0-9]")
-_HEAD = re.compile(r"(?:n=)?@\(([n,]*)\)|n(?:\(([n,?]*)\))?=(?!=)")  # in the marks of `_mark`
+_HEAD = re.compile(r"(?:n=)?(?:@\(([n,]*)\)|\(([n,]*)\)→|(n)→)|n(?:\(([n,?]*)\))?=(?!=)")  # in the marks of `_mark`
 
 
 class Place(NamedTuple):
@@ -82,6 +83,9 @@ class Source:
         has_exponential = bool(self._head and _EXPONENTIAL.search(text))
         self._is_closed = is_constant or bool(declared) or self.ordered or has_exponential  # e is then no variable
         self._mark_functions()
+        self._join_ratios()
+        if declared or self.ordered:
+            self.tokens = [part for token in self.tokens for part in self._factors(token)]
         for token in self.tokens:
             if token.kind == "other" and token.text.startswith("\\"):
                 self.unexpected(token)
@@ -95,7 +99,7 @@ class Source:
             self._check_letters()
 
     def _take_head(self) -> list[str]:
-        """Take off a leading "f =", "f(x, y) =" or "f = @(x, y)", and a closing mark; return the names it lists."""
+        """Take off a closing mark, and a head such as "f =", "f(x, y) =", "@(x, y)" or "x ->"; return its names."""
         while len(self.tokens) > 1 and self.tokens[-2].text in (";", ",", "."):
             del self.tokens[-2]
         is_wrapped = self.tokens[0].text == "{" and self._closer(0) == len(self.tokens) - 2
@@ -142,7 +146,9 @@ class Source:
             is_free = token.kind == "name" and token.text not in self.spellings
             if not is_free and token.kind != "other":
                 continue
-            if token.text in _PI:
+            if token.text in _PI and set(token.text) <= set(self.spellings) and is_free:
+                self.fail(token, "may be the constant or a product of variables; write π, or put *")
+            elif token.text in _PI:
                 self.tokens[i] = token._replace(kind="constant")
             elif self._is_euler(token):
                 self.tokens[i] = token._replace(kind="constant", text=EULER)
@@ -150,6 +156,37 @@ class Source:
                 self.tokens[i] = token._replace(kind="function", text=name)
         if any(token.text in (BAR, LEFT_BAR, RIGHT_BAR) for token in self.tokens):
             self.tokens = without_bars(self.tokens, self.fail)
+
+    def _join_ratios(self) -> None:
+        """Read Julia's 1//2 as (1/2), where nothing beside it binds more tightly. In Python it would round down."""
+        for i in reversed(range(len(self.tokens))):
+            if self.tokens[i].text != "//":
+                continue
+            top, sign, under, following = [*self.tokens[max(i - 1, 0) : i + 3], self.tokens[-1], self.tokens[-1]][:4]
+            is_ratio = i > 0 and top.text.isdigit() and under.text.isdigit()
+            is_bound = following.text in ("^", "(") or following.kind in ("name", "constant", "function")
+            if not is_ratio or is_bound or (i > 1 and self.tokens[i - 2].text in ("^", "//")):
+                self.fail(self.tokens[i], "is read only in a ratio of two whole numbers, such as (1//2)*x; write /")
+            brackets = top._replace(kind="sign", text="("), under._replace(kind="sign", text=")")
+            self.tokens[i - 1 : i + 2] = [brackets[0], top, sign._replace(text="/"), under, brackets[1]]
+
+    def _factors(self, token: Token) -> list[Token]:
+        """Split a name such as xy that is not declared, if in just one way it is a product of names that are."""
+        if token.kind != "name" or token.text in self.spellings or len(token.text) > _LONGEST_PRODUCT:
+            return [token]
+        name = token.text
+        readings: list[list[list[str]]] = [[[]]]  # for each start of the name
+        for stop in range(1, len(name) + 1):
+            cuts = (start for start in range(stop) if canonical(name[start:stop]) in self.spellings)
+            readings.append([[*found, canonical(name[i:stop])] for i in cuts for found in readings[i]][:2])
+        if len(readings[-1]) > 1:
+            first, second = map("*".join, readings[-1])
+            self.fail(token, f"may be {first} or {second}; write the *")
+        if readings[-1] and _FUNCTIONS.fullmatch(name):
+            return [token]
+        parts = [token._replace(text=part) for found in readings[-1] for part in found]
+        self._bare.update(part.text for part in parts)
+        return parts or [token]
 
     def _is_euler(self, token: Token) -> bool:
         if token.text not in ("e", "E"):

@@ -4,7 +4,7 @@ import re
 
 from exactub._poly.derived import is_function
 
-_OTHER_NAMES = {"ln": "log", "√": "sqrt", "cbrt": "root3", "∛": "root3", "fabs": "abs", "cosec": "csc"}
+_OTHER_NAMES = {"ln": "log", "√": "sqrt", "cbrt": "root3", "∛": "root3", "fabs": "abs", "pow": "power", "cosec": "csc"}
 _UPRIGHT = re.compile(r"\\(?:operatorname|mathrm|text)\s*\{\s*([a-zA-Z]+)\s*\}")
 _ROOT = re.compile(r"\\sqrt\[\s*([0-9]+)\s*\]")
 _BASE = re.compile(r"\\log_(?:([0-9]|10)|\{\s*([0-9]+)\s*\})")

@@ -27,6 +27,8 @@ _SIGNS = {
     "=": [":=", r"\coloneqq"],
     r"\frac": [r"\frac", r"\dfrac", r"\tfrac"],
     r"\over": [r"\over"],
+    "//": ["//"],
+    "→": ["->", "|->", "→", "↦", r"\to", r"\mapsto"],
     BAR: ["|", "∣", r"\vert"],
 }
 _MEANINGS = {spelling: sign for sign, spellings in _SIGNS.items() for spelling in spellings}
@@ -44,7 +46,7 @@ _TOKEN = re.compile(
     | (?P<number>{DECIMAL})
     | (?P<raised>[{_RAISED}]+)
     | (?P<halves>\\[dt]?frac\s*[0-9]\s*[0-9])
-    | (?P<sign>\*\*|\.[*/^]|:=|\\[{{}}])
+    | (?P<sign>\*\*|//|\|?->|\.[*/^]|:=|\\[{{}}])
     | (?P<upright>\\(?:operatorname|mathrm|text)\s*\{{\s*[a-zA-Z]+\s*\}})
     | (?P<command>\\[a-zA-Z]+)(?P<below>_[0-9]+|{_INDEX})?
     | (?P<name>{RESERVED}(?=\[) | {_LETTER}_[0-9]+(?!_)

@@ -10,7 +10,7 @@ from exactub._core.foreign import is_a
 from exactub._core.sequences import read_list
 from exactub._poly.formula import Formula, Function, function_of, node_of
 from exactub._poly.from_sympy import SYMBOLS, symbol_name
-from exactub._poly.names import check_names, foreign_letter, listed, numbered
+from exactub._poly.names import check_names, foreign_letter, in_natural_order, listed, numbered
 from exactub._poly.polynomial import from_terms
 from exactub._poly.tree import moved
 
@@ -71,7 +71,7 @@ def arrange(f: Function, names: Sequence[str]) -> Function:
 
 def infer(found: Sequence[str], coordinates: Coordinates) -> tuple[str, ...]:
     """Return the name of each coordinate, when only the names `found` in f say what they are."""
-    found = sorted(found, key=_natural)
+    found = in_natural_order(found)
     n = coordinates.dimension or max(len(found), 1)
     if len(found) > n:
         raise InputError(
@@ -95,9 +95,3 @@ def infer(found: Sequence[str], coordinates: Coordinates) -> tuple[str, ...]:
         raise InputError(f"cannot tell which coordinates of the domain {listed(found)} stand for; {_REMEDY}")
     spare = [name for name in numbered(2 * n)[len(found) :] if name not in found]
     return (*found, *spare)[:n]
-
-
-def _natural(name: str) -> list[tuple[int, str]]:
-    """The key that puts a2 before a10: of two runs of digits, the shorter comes first."""
-    parts = re.split("([0-9]+)", name)
-    return [(len(part) if i % 2 else 0, part) for i, part in enumerate(parts)]

@@ -33,7 +33,7 @@ _EATEN_COMMAND = re.compile(r"[\b\f]|\t(imes|heta|au|an|ext|frac)|\r(ight|ho)|\n
 class ProblemFile(Pickled):
     """What a file says: pass each attribute to `exactub.bound` under its own name.
 
-    With a domain, `f` is a `Polynomial` or a `Formula`. Without one, `domain` is None and `f` is the text.
+    With a domain, `f` is a `Polynomial` or a `Formula`. Without one, `domain` is None, and text stays text.
     """
 
     f: Function | str
@@ -64,7 +64,8 @@ def _parse(text: str, name: str, suffix: str) -> ProblemFile:
     if suffix == ".json" or (suffix != ".toml" and _LOOKS_LIKE_JSON.match(text)):
         data = parse_json(text, name)
         with _inside(name):
-            return _posed(read_poema(data))
+            f, domain, maximize = read_poema(data)
+            return ProblemFile(f, domain, f.variables, maximize)
     if suffix == ".toml" or _LOOKS_LIKE_TOML.search(text):
         with _inside(name):
             return _toml(text)

@@ -48,9 +48,10 @@ def moment(domain: Any, exponents: Any) -> Any:
 
 def _moment(domain: Domain, powers: Exponents) -> Any:
     measure = measure_of(domain)
-    if measure.assumed:
+    try:
+        return measure.mass.times(measure.means([powers])[0])
+    except IrrationalMoment:
         return real_in_sympy(real_moment(domain, powers))
-    return measure.mass.times(measure.means([powers])[0])
 
 
 @entry_point

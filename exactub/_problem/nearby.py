@@ -25,10 +25,10 @@ _ROUGH_BITS = 32
 
 
 class Nearby(NamedTuple):
-    """On a domain with points, the mean of f under any density is within `error` of the objective's.
+    """On a bounded domain with points, the mean of f under any density is within `error` of the objective's.
 
-    Given moments are rounded too. Over the rounded mass, each entry of the monomial matrix A of the order asked for is
-    then within `error` of the true one, and each of B within `moment_error`.
+    Elsewhere the moments are rounded too. Over the rounded mass, each entry of the monomial matrix A of the order
+    asked for is then within `error` of the true one, and each of B within `moment_error`.
     """
 
     domain: Domain
@@ -41,7 +41,7 @@ class Nearby(NamedTuple):
 def nearby(f: Function, domain: Domain, r: int, bits: int) -> Nearby:
     """Aim at errors of 2^−bits. A box must have rational ends."""
     measure = measure_of(domain)
-    if not measure.assumed:
+    if measure.bounded and not measure.assumed:
         objective, error, terms = stand_in(f, measure, region_of(domain), r, bits)
         return Nearby(domain, objective, error, terms=terms)
     rounded, distance = rounded_moments(domain, bits)
@@ -87,7 +87,8 @@ def real_coefficients(f: Function, bits: int) -> Coefficients:
     node = node_of(f)
     if node.degree is None:
         raise InputError(
-            "on a domain that is known only by its moments, f must be a polynomial; its coefficients may be irrational"
+            "on a domain that is unbounded or known only by its moments, f must be a polynomial; "
+            "its coefficients may be irrational"
         )
     try:
         return coefficients(node, bits)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,14 +14,19 @@ from exactub._core.errors import InputError, quote
 from exactub._core.progress import report
 from exactub._core.rationals import read_number
 from exactub._core.sequences import read_list
+from exactub._domains.domain import Domain
 from exactub._domains.recognise import Constraint, recognise
 from exactub._poly.algebra import check_size
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Exponents, Polynomial, Terms, from_terms, minus, read_exponents
 from exactub._poly.variables import read_names
-from exactub._problem.problem import Problem
 
 _BATCH = 2**14
+_OTHER_TYPES = {
+    "moment": "a moment problem, whose unknowns are measures",
+    "sdp": "a semidefinite program",
+    "sdp_relax": "a semidefinite program that relaxes a polynomial problem",
+}
 _SIGNS = {">=0": [0, None], "<=0": [None, 0], "=0": [0, 0], "==0": [0, 0]}
 _REAL_VARIABLES = re.compile("real|continuous", re.IGNORECASE)
 # Julia's types of real numbers, in which the database is written, and the usual names of such types and fields.
@@ -31,10 +36,22 @@ _REAL_COEFFICIENTS = re.compile(
 )
 
 
-def read_poema(data: Any) -> Problem:
+class Poema(NamedTuple):
+    """Without constraints, the domain is left to the user."""
+
+    f: Polynomial
+    domain: Domain | None
+    maximize: bool
+
+
+def read_poema(data: Any) -> Poema:
+    kind = str(data.get("type") or "polynomial").strip().lower() if isinstance(data, dict) else "polynomial"
+    if kind != "polynomial":
+        meaning = f", so this is {_OTHER_TYPES[kind]}" if kind in _OTHER_TYPES else ""
+        raise InputError(
+            f"the field 'type' is {quote(data['type'])}{meaning}, and exactub reads only 'polynomial' problems"
+        )
     objective = _field(data, "objective", "the file")
-    if str(data.get("type") or "polynomial").strip().lower() != "polynomial":
-        raise InputError(f"the field 'type' is {quote(data['type'])}, and exactub reads only 'polynomial' problems")
     names = _variables(data)
     _check_real(data, names, "the file")
     sense = str(_field(objective, "set", "the objective")).strip().lower()
@@ -43,7 +60,7 @@ def read_poema(data: Any) -> Problem:
     f = _polynomial(objective, names, "the objective")
     items = read_list(data.get("constraints") or [], "the constraints must be a list")
     constraints = [c for number, item in enumerate(items, 1) for c in _constraints(number, item, names)]
-    return Problem(f, recognise(constraints, names), maximize=sense == "sup")
+    return Poema(f, recognise(constraints, names) if constraints else None, maximize=sense == "sup")
 
 
 def _field(data: Any, key: str, what: str) -> Any:

@@ -10,6 +10,7 @@ from exactub._core.errors import InputError, quote
 from exactub._core.rationals import one_float_warning
 from exactub._domains.box import Box
 from exactub._domains.domain import Domain, measure_of
+from exactub._domains.named import NamedSet
 from exactub._domains.read import AnyDimension, NamedSides, classify
 from exactub._poly.formula import Formula, Function
 from exactub._poly.from_sympy import is_sympy
@@ -28,9 +29,12 @@ def pose(f: Any, domain: Any, variables: Any = None, maximize: Any = False) -> P
         raise InputError(f"maximize must be True or False, not {quote(maximize)}")
     names = None if variables is None else read_names(variables, "the variables")
     with one_float_warning():
-        given = classify(domain)
+        given = classify(domain, names or ())
         if isinstance(given, AnyDimension):
             function, domain = _in_any_dimension(f, given, names)
+        elif isinstance(given, NamedSet):
+            names, domain = given.resolve(names)
+            function, domain = _on_domain(f, domain, names)
         elif isinstance(given, NamedSides):
             function, domain = _on_named_sides(f, given, names)
         else:

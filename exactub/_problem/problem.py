@@ -50,6 +50,13 @@ class Problem:
         return "max" if self.maximize else "min"
 
     @property
+    def extremum(self) -> str:
+        """What is bounded, in print. On a set that is not bounded, f need not have a minimum."""
+        if self.measure.bounded:
+            return f"{self.sense} f"
+        return "sup f" if self.maximize else "inf f"
+
+    @property
     def measure(self) -> Measure:
         return measure_of(self.domain)
 

@@ -43,7 +43,8 @@ class Piecewise(NamedTuple):
 
 def piecewise(node: Node, measure: Measure, region: Region, names: Sequence[str], bits: int) -> Piecewise:
     """Aim at an error of 2^−bits of the function's size. There is none if it is a rational polynomial in pieces."""
-    if node.degree is not None:
+    # Where several shapes would each need a share of the measure, and have none, f is taken on the box around them.
+    if node.degree is not None or (len(region.shapes) > 1 and not measure.uniform):
         whole = Shape.box(tuple(_hull(region, j) for j in range(len(names))))
         found = list(_approximations(node, whole, names, bits, may_cut=False))
     else:
@@ -75,7 +76,7 @@ def _hull(region: Region, j: int) -> tuple[Fraction, Fraction]:
 
 def _least_size(node: Node, shape: Shape) -> fmpq:
     """Return a size that the function has somewhere. Where it is far smaller, it needs less precision."""
-    if shape.hollow:
+    if not shape.contains(shape.centre):
         return fmpq(0)
     try:
         return abs(enclose(node, list(map(Interval.point, shape.centre)), _FEWEST_BITS)).lo

@@ -25,6 +25,8 @@ def _affine(row: Row, box: Sides) -> Interval:
 
 def may_meet(shape: Shape, box: Sides) -> bool:
     """Return False only if a box within the shape's extent holds no point of it."""
+    if len(shape.parts) > 1:
+        return all(may_meet(part, box[place]) for part, place in shape.parts)
     if any(_affine(row, box).hi < 0 for row in shape.faces):
         return False
     if not all(_affine(row, box).holds_zero for row in shape.flats):

@@ -83,7 +83,7 @@ def _is_too_large(call: Call, box: Sides) -> bool:
 
 
 def _singular_box(call: Call, shape: Shape, whole: Sides) -> Sides | None:
-    others = [j for j in range(len(whole)) if j not in call.axes] if shape.vertices or shape.quadric else []
+    others = [j for j in range(len(whole)) if j not in call.axes] if not shape.is_box else []
     pending = [whole]
     for step in range(_MOST_BOXES):
         report("checking that f is analytic", step, _MOST_BOXES)

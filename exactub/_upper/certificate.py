@@ -4,18 +4,20 @@ import json
 import re
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
 from exactub._core.files import check_version, parse_json, read_text, write_text
 from exactub._core.numbers import from_text
 from exactub._core.version import __version__
+from exactub._domains.record import has_new_basis, is_of_format_1
 from exactub._problem.record import needs_formulas, restore_problem, write_problem
 from exactub._upper.claim import Claim, restore_claim, write_claim
+from exactub._upper.families.sos import OrthogonalSquares
 
 _FORMAT = "exactub-certificate"
-_RATIONAL_VERSION = 1  # which every release reads, and so is written wherever it can hold the problem
+_FIRST_VERSION = 1  # which every release reads, and so is written wherever it can hold the problem
 _VERSION = 2
 
 
@@ -29,11 +31,21 @@ class Certificate(NamedTuple):
 def write_certificate(claim: Claim, path: Path) -> None:
     """Write one line for each key."""
     problem = write_problem(claim.problem, claim.family.moment_degree(claim.problem.f, claim.r))
-    version = _VERSION if needs_formulas(problem) else _RATIONAL_VERSION
+    stated = write_claim(claim, readable=True)
+    is_old = not needs_formulas(problem) and _was_known(claim, stated["density"])
+    version = _FIRST_VERSION if is_old else _VERSION
     record = {"format": _FORMAT, "version": version, "exactub": __version__, "value": claim.digits(claim.dps)}
-    record |= problem | write_claim(claim, readable=True)
+    record |= problem | stated
     lines = [f'  "{key}": {json.dumps(value)}' for key, value in record.items()]
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def _was_known(claim: Claim, density: dict[str, Any]) -> bool:
+    """Say whether format 1 has this family, domain and kind of density."""
+    domain = claim.problem.domain
+    if claim.family.first_format > _FIRST_VERSION or not is_of_format_1(domain):
+        return False
+    return not has_new_basis(domain) or (density["basis"] != OrthogonalSquares.tag and not density["factors"])
 
 
 def read_certificate(path: Path) -> Certificate:
@@ -42,11 +54,11 @@ def read_certificate(path: Path) -> Certificate:
     record = None if re.match(r"\s*\[", text) else parse_json(text, path)
     if not isinstance(record, dict) or record.get("format") != _FORMAT:
         raise InputError(f"{path} is not a certificate of exactub; give a file that Bound.save or --save wrote")
-    if record.get("version") != _RATIONAL_VERSION:
+    if record.get("version") != _FIRST_VERSION:
         check_version(record.get("version"), _VERSION, path)
     try:
-        if record["version"] == _RATIONAL_VERSION and needs_formulas(record):
-            raise ValueError(f"format {_RATIONAL_VERSION} has no formulas")
+        if record["version"] == _FIRST_VERSION and needs_formulas(record):
+            raise ValueError(f"format {_FIRST_VERSION} has no formulas")
         return Certificate(restore_claim(restore_problem(record), record), _decimal(record["value"]))
     except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
         cause = f"{quote(error.args[0])} is missing or out of place" if isinstance(error, KeyError) else error

@@ -45,8 +45,8 @@ class Claim:
 
     @property
     def statement(self) -> str:
-        relation = "max f >=" if self.problem.maximize else "min f <="
-        return f"{relation} {self.digits(self.dps)}"
+        relation = ">=" if self.problem.maximize else "<="
+        return f"{self.problem.extremum} {relation} {self.digits(self.dps)}"
 
 
 def write_claim(claim: Claim, readable: bool = False) -> dict[str, Any]:

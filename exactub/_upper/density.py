@@ -19,7 +19,7 @@ from exactub._core.progress import entry_point
 from exactub._core.rounding import GUARD
 from exactub._domains.box import FLOAT_BITS
 from exactub._domains.domain import Domain
-from exactub._domains.irrational import has_irrational_ends, placement_of, stretch_of
+from exactub._domains.irrational import has_irrational_ends, near_box, placement_of, stretch_of
 from exactub._poly.algebra import context
 from exactub._poly.formula import Function, function_of, node_of
 from exactub._poly.names import listed
@@ -29,12 +29,16 @@ from exactub._poly.values import ZERO
 from exactub._problem.problem import Problem
 from exactub._upper.families.catalog import FAMILIES
 from exactub._upper.families.contract import ExactDensity, Family
-from exactub._upper.families.sos import on_near_box
 from exactub._upper.means import means_of
 
 _USUAL_DPS = 30
 _FLOAT_DPS = 15
 _ATTEMPTS = 4  # at a mean, each with twice the precision
+
+
+def on_near_box(density: ExactDensity, domain: Domain, bits: int) -> ExactDensity:
+    """Move a density from the standard position to a rational box just inside a domain with irrational ends."""
+    return density.space.on_box(density, near_box(domain, bits)) if has_irrational_ends(domain) else density
 
 
 @public()
@@ -78,7 +82,7 @@ class Density:
 
     @property
     def weight(self) -> Function:
-        """The polynomial w: a product of the domain's constraints in the schmuedgen family, and otherwise 1."""
+        """The polynomial w: a product of constraints in the schmuedgen and handelman families, and else 1."""
         return self._placed(self._exact.space.weight)
 
     @entry_point

@@ -21,7 +21,8 @@ class FloatDensity:
         space = density.space
         self.space = space
         self.region = region_of(space.domain)
-        self.mixture = Mixture(space.measure, space.degree, space.factors, lambda basis: space.in_basis(basis, density))
+        measure, factors = space.weighted
+        self.mixture = Mixture(measure, space.degree, factors, lambda basis: space.in_basis(basis, density))
         self._marginals: dict[int, Marginal] = {}
 
     def values(self, points: Any) -> Any:
@@ -36,7 +37,7 @@ class FloatDensity:
         weight = to_mpoly(self.space.weight)
         mass = measure.mass.rational * measure.mass.approx_factor(_FACTOR_BITS) * measure.mean_of(weight)
         values = self.mixture.squares(rows, mass)
-        if self.space.factors:  # near the boundary w is all cancellation, so it is evaluated exactly
+        if self.space.weight.degree:  # near the boundary w is all cancellation, so it is evaluated exactly
             inside = values > 0
             weights = floats([weight(*(to_fmpq(Fraction(a)) for a in row)) for row in rows[inside]])
             values[inside] *= np.maximum(weights, 0)

@@ -9,18 +9,17 @@ from exactub._core.arguments import read_choice
 from exactub._core.arrays import Floats
 from exactub._core.errors import InputError
 from exactub._core.numbers import floats
-from exactub._domains.scaled import ScaledShape
 from exactub._upper.density_floats import FloatDensity
 
 _GRID = {"contour": 301, "surface": 121}  # points along each side
 _CONTOUR_LEVELS = 21
 _CURVE_POINTS = 400
 _LEGEND_ROWS = 11
+_WINDOW_SAMPLE = 5_000
 
 
 def draw(density: FloatDensity, ax: Any, kind: str | None) -> Any:
-    extents = floats([shape.extent for shape in density.region.shapes])
-    sides = np.column_stack([extents[..., 0].min(axis=0), extents[..., 1].max(axis=0)])
+    sides = _window(density)
     has_area = list(density.space.measure.monomials.caps) == [None, None]
     kind = read_choice(kind or _usual_kind(has_area, ax), "kind", ("contour", "surface", "marginals"))
     if kind == "marginals":
@@ -29,12 +28,20 @@ def draw(density: FloatDensity, ax: Any, kind: str | None) -> Any:
         raise InputError(f"a {kind} needs a domain with an area in two variables; use kind='marginals'")
     x, y = np.meshgrid(*(np.linspace(lo, hi, _GRID[kind]) for lo, hi in sides))
     points = np.stack([x, y], axis=-1)
-    inside = np.any([ScaledShape(shape).depth(points) >= -1 for shape in density.region.shapes], axis=0)
-    values = np.where(inside, density.values(points), np.nan)
+    values = np.where(density.mixture.holds(points), density.values(points), np.nan)
     ax = _contour(x, y, values, ax) if kind == "contour" else _surface(x, y, values, ax)
     ax.set_xlabel(density.space.f.variables[0], parse_math=False)
     ax.set_ylabel(density.space.f.variables[1], parse_math=False)
     return ax
+
+
+def _window(density: FloatDensity) -> Floats:
+    """Return the ends of each coordinate: those of the set, or if it has none, those of a sample."""
+    if density.space.measure.bounded:
+        points = np.concatenate([floats(shape.extent).T for shape in density.region.shapes])
+    else:
+        points = density.mixture.sample(_WINDOW_SAMPLE, 0)
+    return np.column_stack([points.min(axis=0), points.max(axis=0)])
 
 
 def _usual_kind(has_area: bool, ax: Any) -> str:

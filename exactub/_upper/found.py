@@ -17,6 +17,7 @@ from exactub._eigen.lowest import MESSAGE_DIGITS, Unproved, lowest
 from exactub._eigen.proof.definite import is_definite
 from exactub._eigen.proof.enclose import Enclosure
 from exactub._eigen.proof.pencil import Pencil
+from exactub._problem.problem import Problem
 from exactub._upper.families.contract import Space
 
 
@@ -45,10 +46,11 @@ def find(pencils: Iterable[Pencil], dps: int, solver: MakeSolver, enclose: bool 
     return Ends(enclosure.lower, enclosure.upper, enclosure, working_bits)
 
 
-def failure_of(found: Ends, maximize: bool) -> PrecisionError:
+def failure_of(found: Ends, problem: Problem) -> PrecisionError:
     """Put what was proved in place of the {} in the failure."""
+    maximize = problem.maximize
     safe, other = found.of_f(maximize)
-    statement = "max f >= f^(r) >=" if maximize else "min f <= f^(r) <="
+    statement = problem.extremum + (" >= f^(r) >=" if maximize else " <= f^(r) <=")
     proved = f"Proved: {statement} {decimal_text(safe, MESSAGE_DIGITS, up=not maximize)}"
     if other is not None:
         relation = "at most" if maximize else "at least"

@@ -35,7 +35,7 @@ def means_of(density: ExactDensity, problem: Problem, dps: int) -> Iterator[Inte
             return
     bits = first_bits(dps)
     while bits < 4 * first_bits(dps) + _CANCELLED_BITS:
-        if not standard.measure.assumed:
+        if standard.measure.bounded and not standard.measure.assumed:
             near = nearby(standard.f, standard.domain, density.space.order, bits)
             yield Interval.point(density.mean(near.objective)).widened(near.error)
         elif mean := _by_moments(density, standard, bits):

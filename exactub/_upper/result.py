@@ -148,10 +148,13 @@ class Bound:
 
     def _rows(self) -> list[tuple[str, str]]:
         """The labelled lines under the statement."""
-        side = "lower bound on max f, rounded down" if self.maximize else "upper bound on min f, rounded up"
+        problem = self._claim.problem
+        side = "lower bound on {}, rounded down" if self.maximize else "upper bound on {}, rounded up"
+        side = side.format(problem.extremum)
+        unbounded = "" if problem.measure.bounded else f", which is not bounded: {problem.extremum} may be infinite"
         return [
             ("f", shortened(str(self.f))),
-            ("domain", shortened(repr(self.domain))),
+            ("domain", shortened(repr(self.domain)) + unbounded),
             ("variables", listed(self.variables)),
             ("order", f"r = {self.r} ({self._claim.family.owner} {side})"),
             ("proved", self._what_is_proved()),

@@ -34,7 +34,7 @@ def bound(
     *,
     variables: Any = None,
     maximize: bool = False,
-    family: Literal["sos", "schmuedgen", "pushforward"] = "sos",
+    family: Literal["sos", "schmuedgen", "pushforward", "handelman"] = "sos",
     method: Literal["auto", "mpmath"] = "auto",
     enclose: bool | Literal["auto"] = "auto",
     progress: bool | None = None,
@@ -49,9 +49,9 @@ def bound(
         A polynomial; or a formula with pi, quotients, real powers, exp, log, sin and their like, that is analytic on
         the domain but for abs, max and min of affine forms. Text is parsed, never executed. A float means the decimal
         that Python prints for it.
-    domain : str, a domain such as Ball(2), list of pairs, dict of pairs, or SciPy's Bounds or LinearConstraint
+    domain : str, a domain such as Ball(2), list of pairs, dict of pairs, conditions, or a set of SciPy or SymPy
         "box" is [0, 1]^n, "simplex" is {x ≥ 0, Σx ≤ 1}, "ball" is the unit ball and "sphere" its surface, in as many
-        dimensions as f has variables.
+        dimensions as f has variables. Conditions are text such as "x >= 0, y >= 0, x + y <= 1", or SymPy's.
     r : int
         The order, 0 or more. The density has degree 2r.
     dps : int
@@ -60,8 +60,9 @@ def bound(
         The variable of each coordinate. Needed only where the names in f leave that in doubt.
     maximize : bool
         Give a lower bound on the maximum instead, rounded down.
-    family : "sos", "schmuedgen" or "pushforward"
-        The densities: squares; squares times products of the domain's constraints; or squares of polynomials in f.
+    family : "sos", "schmuedgen", "pushforward" or "handelman"
+        The densities: squares; squares times products of the domain's constraints; squares of polynomials in f; or
+        products of powers of the distances to the faces of a box.
     method : "auto" or "mpmath"
         "auto" works in an orthogonal basis. "mpmath" solves the monomial pencil directly, and is far slower.
     enclose : "auto", True or False
@@ -125,7 +126,7 @@ class Settings:
         if found.failure == NEAR_ZERO and (allow_zero or not self.enclose):
             found = found._replace(lower=None)
         elif found.failure:
-            raise failure_of(found, problem.maximize)
+            raise failure_of(found, problem)
         safe, other = found.of_f(problem.maximize)
         enclosure = None if other is None else (min(safe, other), max(safe, other))
         density = ExactDensity(spaces[found.enclosure.source], found.enclosure.members, found.enclosure.vector)

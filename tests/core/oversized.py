@@ -64,6 +64,11 @@ CALLS = {
     "a sample size": ('theory.sample_size("1e-9000", "1/2")', ANSWER),
     "a long chain": ("problems.rosenbrock(10**9)", REFUSED),
     "a long sum": ("problems.styblinski_tang(10**9)", REFUSED),
+    "endless factors": ("Product(itertools.repeat(Ball(2)))", REFUSED),
+    "a Gaussian of many dimensions": ("Gaussian(10**9)", REFUSED),
+    "endless rates": ("Exponential(2, itertools.repeat(1))", REFUSED),
+    "a long outline": ("Polygon([(k, k * k) for k in range(10**4)])", REFUSED),
+    "many products to compare": ('bound("(x + y + z)^2", "box", 300, family="handelman")', LONG),
     "many waves": ("problems.rastrigin(10**9)", REFUSED),
     "a long product": ("problems.griewank(10**9)", REFUSED),
     "a formula that doubles": (

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from support import (
     CELLS,
     DOMAINS,
+    WITH_EXACT_POINTS,
     assert_encloses,
     assert_promises,
     cusp,
@@ -27,6 +28,7 @@ from support import (
 
 import exactub
 from exactub import Ball, Box, DisjointUnion, Ellipsoid, Moments, Polytope, Simplex, Sphere, bound
+from exactub._domains.cartesian import slices_of
 from exactub._domains.domain import region_of
 
 on_every_domain = pytest.mark.parametrize("domain", [*DOMAINS, Moments(2, cusp)], ids=repr)
@@ -88,9 +90,21 @@ def moved(domain, scale, shift):
     n = domain.dimension
     match domain:
         case Ball():
-            return Ball(n, image(domain.center), radius_squared=scale**2 * domain.radius_squared)
+            square = scale**2 * domain.radius_squared
+            return Ball(n, image(domain.center), radius_squared=square, measure=domain.measure)
         case Sphere():
-            return Sphere(n, image(domain.center), scale * domain.radius)
+            return Sphere(n, image(domain.center), radius_squared=scale**2 * domain.radius_squared)
+        case exactub.BinaryCube() if len(set(shift)) == 1:
+            return exactub.BinaryCube(n, [scale * x + shift[0] for x in domain.values])
+        case exactub.Gaussian():
+            return exactub.Gaussian(n, image(domain.mean), [scale**2 * x for x in domain.variance])
+        case exactub.Polygon():
+            return exactub.Polygon(map(image, domain.outline))
+        case exactub.Product():
+            places = slices_of([part.dimension for part in domain.parts])
+            return exactub.Product(moved(part, scale, shift[at]) for part, at in zip(domain.parts, places, strict=True))
+        case Simplex() if domain.measure != "lebesgue":
+            return Simplex(map(image, domain.vertices[::-1]), domain.measure[::-1])
         case Ellipsoid():
             return Ellipsoid([[q / scale**2 for q in row] for row in domain.Q], image(domain.center))
         case Simplex() | Polytope():
@@ -180,7 +194,7 @@ def evaluate(terms, point):
     return sum(c * math.prod(map(pow, point, powers)) for powers, c in terms.items())
 
 
-@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+@pytest.mark.parametrize("domain", WITH_EXACT_POINTS, ids=repr)
 def test_the_constraints_of_a_region_cut_it_out(domain):
     region = region_of(domain)
     rng = np.random.default_rng(0)
@@ -188,7 +202,7 @@ def test_the_constraints_of_a_region_cut_it_out(domain):
     for shape in region.shapes:
         for shares in rng.integers(-4, 13, (60, domain.dimension)).tolist():
             near = tuple(lo + (hi - lo or 1) * Fraction(k, 8) for (lo, hi), k in zip(shape.extent, shares, strict=True))
-            if shape.hollow and near == shape.centre:
+            if any(part.hollow and near[place] == part.centre for part, place in shape.parts):
                 continue
             for x in (near, shape.snap(near)):
                 holds = all(evaluate(g, x) >= 0 for g in region.inequalities)

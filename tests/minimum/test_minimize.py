@@ -8,14 +8,14 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
-from support import DOMAINS, polynomials
+from support import WITH_EXACT_POINTS, polynomials
 
 import exactub
 from exactub import Ball, BinaryCube, Box, Ellipsoid, InputError, Polytope, Simplex, Sphere, minimize, problems
 from exactub._cli.main import main
 from exactub._minimum.polish import Landscape
 
-FLAT_SIDED = [domain for domain in DOMAINS if not isinstance(domain, Ball | Ellipsoid | Sphere)]
+FLAT_SIDED = [domain for domain in WITH_EXACT_POINTS if not isinstance(domain, Ball | Ellipsoid | Sphere)]
 
 
 @pytest.mark.parametrize("p", [problems.get(name) for name in problems.names], ids=lambda p: p.name)
@@ -30,7 +30,7 @@ def test_every_function_of_the_paper(p):
     assert (m.lower, m.converged) == (None, None)
 
 
-@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+@pytest.mark.parametrize("domain", WITH_EXACT_POINTS, ids=repr)
 def test_points_are_exactly_in_every_domain(domain):
     f = f"x1^3/7 - 3*x1 + x{domain.dimension}/3"
     m = minimize(f, domain, r=2, starts=5)

@@ -31,6 +31,10 @@ def read(text, **options):
         (r"f(x_1,\dots,x_n) = 0.26[(2x_1-1)^2+x_1x_2] \\ &+ x_3^2\frac{x_1}{3}", "0.26*((2*x1-1)^2+x1*x2) + x3^2*x1/3"),
         (r"\theta^2 + \lambda_1", "θ^2 + λ1"),
         ("\ufefff(x) := x1 +\r\n  x2 # a comment\r\n", "x1 + x2"),
+        ("f(x, y, z) = x^2 + 3xy - xyz^2 + 2xx", "3*x^2 + 3*x*y - x*y*z^2"),
+        ("power(x, 3) + pow(y,2) - sqr(x + z) + Power[z, 2]", "x^3 + y^2 - (x + z)^2 + z^2"),
+        ("(x, y, z) -> 1//2*x - 3//4 + (5 // 2)y", "x/2 - 3/4 + 5*y/2"),
+        ("f = x -> x[1]^2 + x[2]", "x1^2 + x2"),
         ("1e3x + 1E-2", "1000*x + 1/100"),
     ],
 )
@@ -42,6 +46,12 @@ def test_typed_text_is_the_clean_text(typed, clean):
 def test_any_name_is_a_variable(name):
     assert bound(f"2 {name}^2", "box", 0).f.terms == {(2,): 2}
     assert bound(f"{name} - 1", "box", 0).variables == (name,)
+
+
+def test_declared_variables_make_a_product():
+    assert str(read("x1x2^2 + ab", variables="x1 x2 ab")) == "x1*x2^2 + ab"
+    assert str(bound("xy", "0<=x<=1, 0<=y<=1", 0).f) == "x*y"
+    assert bound("pow^2 + power*sqr", "box", 0).variables == ("pow", "power", "sqr")
 
 
 def test_a_head_gives_the_order():
@@ -84,6 +94,11 @@ def test_declared_names_keep_their_spelling():
         ("abc + a + b", r"a\*b\*c"),
         ("ax_1 + bx_2", r"a\*x1"),
         ("x^2 = 1", "column 5"),
+        *((text, "ratio of two whole") for text in ("x//2", "1//2x", "x^1//2", "1//2^3", "//2", "1//")),
+        ("pow(x)", "base and an exponent"),
+        ("f(x, y, z) = 1/xy", "above or below"),
+        ("f(a, b, ab, ba) = aba", r"may be ab\*a or a\*ba|may be a\*ba or ab\*a"),
+        ("f(p, i, z) = pi", "constant or a product"),
     ],
 )
 def test_nothing_is_guessed(text, message):

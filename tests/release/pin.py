@@ -12,7 +12,7 @@ from pathlib import Path
 
 import sympy
 from release import observe
-from support import DOMAINS, cusp, mean_under_density
+from support import CELLS, DOMAINS, cusp, mean_under_density
 
 import exactub
 from exactub import Ball, BinaryCube, Box, Moments, Polytope, Sphere, bound, conditioning, theory
@@ -42,11 +42,11 @@ def objective(domain):
 
 
 def has_basis(domain):
-    return not isinstance(domain, Polytope | exactub.DisjointUnion | Moments)
+    return domain in CELLS
 
 
 def families(domain):
-    if has_basis(domain) and not isinstance(domain, Sphere | BinaryCube):
+    if has_basis(domain) and not isinstance(domain, Sphere | BinaryCube | exactub.Gaussian):
         return ["sos", "pushforward", "schmuedgen"]
     return ["sos", "pushforward"]
 

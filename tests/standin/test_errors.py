@@ -8,7 +8,7 @@ import pytest
 from flint import acb, arb, fmpq, fmpq_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import DOMAINS, formulas, in_arb, rational
+from support import WITH_EXACT_POINTS, formulas, in_arb, rational
 
 from exactub import Box, PrecisionError
 from exactub._domains.domain import measure_of, region_of
@@ -24,7 +24,7 @@ from exactub._standin.stand_in import stand_in
 LINE = Box([(-1, 1)])
 UNIT = [Interval(fmpq(-1), fmpq(1))]
 GRID = [fmpq(k, 40) for k in range(-40, 41)]
-SMALL = [domain for domain in DOMAINS if domain.dimension <= 2]
+SMALL = [domain for domain in WITH_EXACT_POINTS if domain.dimension <= 2]
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,7 @@ import pytest
 from flint import arb, fmpq
 from hypothesis import given, reject
 from hypothesis import strategies as st
-from support import DOMAINS, formulas, fractions, in_arb, rational
+from support import WITH_EXACT_POINTS, formulas, fractions, in_arb, rational
 
 from exactub._domains.domain import region_of
 from exactub._poly.formula import node_of
@@ -96,7 +96,7 @@ def test_coefficients():
         assert found[k,].radius < fmpq(1, 1000)
 
 
-@pytest.mark.parametrize("domain", [domain for domain in DOMAINS if domain.dimension > 1], ids=repr)
+@pytest.mark.parametrize("domain", [domain for domain in WITH_EXACT_POINTS if domain.dimension > 1], ids=repr)
 def test_ranges_on_a_shape(domain):
     f = pose("x1*x2 - sin(x1 - x2)", domain).f
     for shape in region_of(domain).shapes:

@@ -14,13 +14,14 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import (
+    BOUNDED,
     CELLS,
-    DOMAINS,
     assert_encloses,
     assert_matches,
     assert_promises,
     cusp,
     domain_of,
+    family_of,
     formulas,
     overlap,
     reference,
@@ -58,7 +59,7 @@ from exactub._upper.found import find
 
 LINE = [(-1, 1)]
 PI = "3.1415926535897932384626433832795028841971693993751058209749"
-FLAT = [domain for domain in DOMAINS if measure_of(domain).uniform]
+FLAT = [domain for domain in BOUNDED if measure_of(domain).uniform]
 
 
 def same_bound(a, b):
@@ -68,7 +69,7 @@ def same_bound(a, b):
 
 @pytest.mark.parametrize("case", reference("wider.json"), ids=lambda case: case["name"])
 def test_reference_values(case, path):
-    b = bound(case["f"], domain_of(case["domain"]), case["r"], 40)
+    b = bound(case["f"], domain_of(case["domain"]), case["r"], 40, family=family_of(case))
     assert_matches(b, case["value"], case["digits"])
     b.save(path)
     assert json.loads(path.read_text("utf-8"))["version"] == 2
@@ -76,7 +77,7 @@ def test_reference_values(case, path):
     assert str(exactub.load(path)).replace("<table>", "example_one") == str(b)
 
 
-@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+@pytest.mark.parametrize("domain", BOUNDED, ids=repr)
 @pytest.mark.parametrize("disguise", ["sin(x1)^2 + cos(x1)^2", "exp(x1 - x{n})*exp(x{n})/exp(x1)", "sqrt(2)*sqrt(8)/4"])
 def test_a_polynomial_in_disguise(domain, disguise):
     plain = f"x1^3 - x1*x{domain.dimension}/3 + x1/7 + 1/9"

@@ -1,25 +1,36 @@
 """A polynomial G in the orthonormal basis of a cell, in floats. In monomials floats would lose it all by degree 30.
 
-Each axis has its variable z in [−1, 1]. Integrating G² over the later axes leaves a sum of squares of coefficients,
-which gives the marginal and conditional distributions.
+Each axis has its variable z, in [−1, 1] if it is bounded. Integrating G² over the later axes leaves a sum of squares
+of coefficients, which gives the marginal and conditional distributions.
 """
 
 from collections.abc import Mapping
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 from scipy.special import xlogy
 
-from exactub._basis.axis import Axis
+from exactub._basis.axis import Axis, Jacobi
 from exactub._basis.orthogonal import OrthogonalBasis
+from exactub._basis.unbounded import Hermite
 from exactub._core.arrays import Floats, Indices
 from exactub._core.numbers import exact, floats, log2
 from exactub._core.progress import report
-from exactub._domains.sampling.line import Line, batches
+from exactub._domains.sampling.line import Line, batches, line_of
 
 _NOT_ZERO = 1e-200  # a divisor in place of 0
 _ALMOST_ONE = 1 - 1e-16  # a weight may be infinite at the ends themselves
+
+
+class _Group(NamedTuple):
+    """Tails that share the family a on an axis, with the members as a table by (tail, k)."""
+
+    a: int
+    line: Line
+    tails: Indices
+    members: Indices
 
 
 class Expansion:
@@ -37,40 +48,46 @@ class Expansion:
         self.mean = unit * exact(float(vector @ vector))
         self._groups = cache(self._find_groups)
 
-    def _find_groups(self, j: int) -> list[tuple[int, Line, Indices]]:
-        """For each degree a of the later axes: a, its family on axis j, and the members as a table by (tail, k)."""
+    def _find_groups(self, j: int) -> list[_Group]:
+        """Group the tails of axis j by their degree, and by their family on it."""
         axis = self.basis.axes[j]
         level = self.basis.levels[j]
+        firsts = np.flatnonzero(level.k == 0)
+        keys = np.column_stack([axis.family(level.a[firsts]), level.degrees[firsts]])
         groups = []
-        for a in range(int(level.a.max()) + 1):
-            count = axis.top(self.basis.r - a) + 1
-            members = np.flatnonzero(level.a == a).reshape(count, -1).T
-            family = int(axis.family(a))
-            alpha, beta = floats(axis.exponents(family)).tolist()
-            groups.append((family, Line(alpha, beta, count), members))
+        for a, degree in np.unique(keys, axis=0).tolist():
+            tails = level.tails[firsts[(keys == (a, degree)).all(axis=1)]]
+            count = axis.top(self.basis.r - degree) + 1
+            groups.append(_Group(a, line_of(axis, a, count), tails, tails[:, None] + level.starts[degree:][:count]))
         return groups
 
     def _advance(self, j: int, coefficients: Floats, z: Floats) -> Floats:
         """Put z into axis j, and return the coefficients in the later axes, one row for each point."""
         groups = self._groups(j)
-        sigma = _sigma(self.basis.axes[j], z)
-        parts = []
-        for a, line, members in groups:
+        axis = self.basis.axes[j]
+        sigma = _sigma(axis, z)
+        result = np.empty((len(z), sum(len(group.tails) for group in groups)))
+        for a, line, tails, members in groups:
             # σ^a·e_k has mean square 1 under the axis's own weight once it is divided by this.
-            logs = (groups[0][1].log_mass - line.log_mass) / 2 + xlogy(a, sigma / self.basis.axes[j].stride) if a else 0
+            logs = (groups[0].line.log_mass - line.log_mass) / 2 + xlogy(a, sigma / axis.stride) if a else 0
             values = line.values(z, np.exp(logs))
             table = coefficients[:, members]
-            parts.append(values @ table[0].T if len(table) == 1 else np.einsum("stk,sk->st", table, values))
-        return np.hstack(parts)
+            result[:, tails] = values @ table[0].T if len(table) == 1 else np.einsum("stk,sk->st", table, values)
+        return result
 
     def __call__(self, x: Floats) -> Floats:
-        """Return G at each row of x, which must lie in the cell."""
-        result = np.empty(len(x))
-        for batch in batches(len(x), len(self._vector)):
+        """Return G² at each row of x, which must lie in the cell."""
+        placement = self.basis.placement
+        return self.squares((x - floats(placement.origin)) @ floats(placement.left_inverse).T if placement else x)
+
+    def squares(self, y: Floats) -> Floats:
+        """Return the mean of G² over the later factors, where the first axes have these coordinates."""
+        result = np.empty(len(y))
+        for batch in batches(len(y), len(self._vector)):
             coefficients = self._vector[None]
-            for j, z in enumerate(self._variables(x[batch]).T):
+            for j, z in enumerate(self._variables(y[batch]).T):
                 coefficients = self._advance(j, coefficients, z)
-            result[batch] = coefficients[:, 0]
+            result[batch] = np.square(coefficients).sum(axis=1)
         return result
 
     def draw(self, size: int, rng: np.random.Generator) -> Floats:
@@ -89,9 +106,9 @@ class Expansion:
         """The conditional density is a mixture with one square for each tail: pick the tail, then invert its square."""
         groups = self._groups(j)
         z = np.zeros(chances.shape[1])
-        totals = np.hstack([np.square(coefficients[:, members]).sum(axis=2) for _, _, members in groups]).cumsum(axis=1)
+        totals = np.hstack([np.square(coefficients[:, each.members]).sum(axis=2) for each in groups]).cumsum(axis=1)
         tails = (totals[:, :-1] <= chances[0][:, None] * totals[:, -1:]).sum(axis=1)
-        for _, line, members in groups:
+        for _, line, _, members in groups:
             chosen = np.flatnonzero((tails >= 0) & (tails < len(members)))
             if len(chosen):
                 rows = coefficients[chosen[:, None] % len(coefficients), members[tails[chosen]]]
@@ -105,10 +122,15 @@ class Expansion:
         z[:, 0] = -1, 1
         start, stop = self._points(z)[:, i]
         z = 2 * (x - start) / (stop - start) - 1
-        inside = abs(z) <= 1
-        z = np.clip(z, -_ALMOST_ONE, _ALMOST_ONE)
-        parts = (line.values(z, line.root_weight(z)) @ self._vector[members].T for _, line, members in self._groups(0))
+        groups = self._groups(0)
+        lo, hi = groups[0].line.ends
+        inside = (lo <= z) & (z <= hi) & np.isfinite(z)
+        z = np.clip(np.where(inside, z, 0), lo * _ALMOST_ONE, hi * _ALMOST_ONE)
+        parts = (line.values(z, line.root_weight(z)) @ self._vector[members].T for _, line, _, members in groups)
         return np.where(inside, sum(np.square(part).sum(axis=-1) for part in parts) * 2 / abs(stop - start), 0.0)
+
+    def _next_scale(self, j: int, scale: Floats, z: Floats) -> Floats:
+        return np.ones_like(scale) if self.basis.ends_factor(j) else scale * _sigma(self.basis.axes[j], z)
 
     def _points(self, z: Floats) -> Floats:
         y = np.empty_like(z)
@@ -116,27 +138,28 @@ class Expansion:
         for j, axis in enumerate(self.basis.axes):
             middle, half = _frame(axis)
             y[:, j] = scale * (middle + half * z[:, j])
-            scale = scale * _sigma(axis, z[:, j])
+            scale = self._next_scale(j, scale, z[:, j])
         placement = self.basis.placement
         return floats(placement.origin) + y @ floats(placement.rows).T if placement else y
 
-    def _variables(self, x: Floats) -> Floats:
-        placement = self.basis.placement
-        y = (x - floats(placement.origin)) @ floats(placement.left_inverse).T if placement else x
+    def _variables(self, y: Floats) -> Floats:
         z = np.empty_like(y)
         scale = np.ones(len(y))
-        for j, axis in enumerate(self.basis.axes):
-            middle, half = _frame(axis)
-            z[:, j] = np.clip((y[:, j] / np.maximum(scale, _NOT_ZERO) - middle) / (half or 1), -1, 1)
-            scale = scale * _sigma(axis, z[:, j])
+        for j in range(y.shape[1]):
+            middle, half = _frame(self.basis.axes[j])
+            unclipped = (y[:, j] / np.maximum(scale, _NOT_ZERO) - middle) / (half or 1)
+            z[:, j] = np.clip(unclipped, *self._groups(j)[0].line.ends)
+            scale = self._next_scale(j, scale, z[:, j])
         return z
 
 
 def _frame(axis: Axis) -> Floats:
     """Return (middle, half) such that the coordinate, over the scale that earlier axes left, is middle + half·z."""
-    if axis.stride == 2:
-        return floats([axis.start, axis.slope]) * [1, np.sqrt(floats(axis.stretch))]
-    return np.array([0.5, 0.5]) if axis.coupled else floats([axis.start + axis.slope / 2, -axis.slope / 2])
+    if isinstance(axis, Jacobi):
+        return np.array([0.5, 0.5]) if axis.coupled else floats([axis.start + axis.slope / 2, -axis.slope / 2])
+    if isinstance(axis, Hermite):
+        return np.array([floats(axis.start), np.sqrt(floats(axis.variance * axis.slope**2))])
+    return floats([axis.start, axis.slope]) * [1, np.sqrt(floats(axis.stretch))]
 
 
 def _sigma(axis: Axis, z: Floats) -> Floats:

@@ -7,29 +7,29 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq
+from numpy.typing import NDArray
 
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
 from exactub._core.arguments import is_integer, read_integer
 from exactub._core.arrays import Floats
-from exactub._core.errors import InputError, LimitError, quote
+from exactub._core.errors import InputError, quote
 from exactub._core.numbers import floats
 from exactub._domains.measure import Measure, Tile
 from exactub._domains.sampling.expansion import Expansion
+from exactub._domains.sampling.interior import Interior, interior_of
 from exactub._domains.sampling.slices import slice_marginal
-from exactub._domains.scaled import ScaledShape
 
 Expand = Callable[[OrthogonalBasis], Mapping[int, fmpq]]  # gives the coefficients of G in a basis
 
 _BYTES_PER_NUMBER = 64  # of a sample, through all its working arrays
-_PULLS = 2.0 ** np.arange(-52, -9)  # shares of the distance to the centre
 
 
 @dataclass(frozen=True)
 class _Piece:
     tile: Tile
     expansion: Expansion
-    scaled: ScaledShape
+    interior: Interior
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Mixture:
         self._pieces = []
         for tile in measure.tiles:
             expansion = self._expansion(tile.measure.basis(degree, factors))
-            self._pieces.append(_Piece(tile, expansion, ScaledShape(tile.measure.support)))
+            self._pieces.append(_Piece(tile, expansion, interior_of(tile.measure.support)))
         masses = [piece.tile.share * piece.expansion.mean for piece in self._pieces]
         total = sum(masses)
         self._chances = floats([mass / total for mass in masses])
@@ -71,38 +71,41 @@ class Mixture:
         """Return G² at each row of x, and 0 outside. Its integral times w is 1, if that of w alone is `mass`."""
         values = np.where(np.isnan(x).any(axis=1), np.nan, 0.0)
         for piece, chance in zip(self._pieces, self._chances, strict=True):
-            with np.errstate(all="ignore"):
-                inside = piece.scaled.depth(x) >= -1
-            values[inside] = chance * piece.expansion(x[inside]) ** 2 * floats(1 / (piece.tile.share * mass))
+            inside = piece.interior.holds(x)
+            values[inside] = chance * piece.expansion(x[inside]) * floats(1 / (piece.tile.share * mass))
         return values
+
+    def holds(self, x: Floats) -> NDArray[np.bool_]:
+        """Say for each point whether it is in the set, to within rounding."""
+        return np.asarray(np.any([piece.interior.holds(x) for piece in self._pieces], axis=0))
 
     def marginal(self, i: int) -> Marginal | None:
         """Return the density of coordinate i, or None if that takes only one or two values."""
         parts = []
         for piece in self._pieces:
-            shape = piece.scaled.shape
-            lo, hi = shape.extent[i]
-            basis = piece.tile.measure.facing(i, self._degree, self._factors)
-            if lo == hi or (basis and basis.axes[0].cap is not None):
+            basis, heights = piece.tile.measure.facing(i, self._degree, self._factors)
+            is_pinned = basis.placement is not None and not any(basis.placement.rows[i])
+            if is_pinned or basis.axes[0].cap is not None:
                 return None
-            if basis:
-                parts.append(partial(self._expansion(basis).first_marginal, i))
+            if heights:
+                parts.append(partial(slice_marginal, self._expansion(basis), floats(heights)))
             else:
-                parts.append(partial(slice_marginal, piece.expansion, floats(shape.vertices), i))
+                parts.append(partial(self._expansion(basis).first_marginal, i))
         return Marginal(parts, self._chances)
 
     def sample(self, size: Any, rng: Any) -> Floats:
         size = read_integer(size, "the size of a sample", 0)
         generator = _read_rng(rng)
-        n = len(self._pieces[0].scaled.half)
-        row = _BYTES_PER_NUMBER * (n + max(len(piece.scaled.faces) for piece in self._pieces))
+        n = self._pieces[0].expansion.basis.dimension
+        row = _BYTES_PER_NUMBER * (n + max(piece.interior.width for piece in self._pieces))
         limits.check_memory(row * size, "the sample", lambda fits: f"draw {fits // row:,} points at a time")
         points = np.empty((size, n))
         homes = generator.choice(len(self._pieces), size, p=self._chances)
         for i in np.unique(homes):
             piece = self._pieces[i]
             drawn = piece.expansion.draw(int(np.sum(homes == i)), generator)
-            points[homes == i] = _inside(drawn, piece.scaled)
+            piece.interior.settle(drawn)
+            points[homes == i] = drawn
         return points
 
 
@@ -113,15 +116,3 @@ def _read_rng(rng: Any) -> np.random.Generator:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
         raise InputError(f"rng must be a seed, 0 or more, or a NumPy generator, not {quote(rng)}") from None
-
-
-def _inside(points: Floats, scaled: ScaledShape) -> Floats:
-    """Pull the points that rounding may have put outside towards the centre, until it cannot have."""
-    doubtful = np.arange(len(points))
-    centre = floats(scaled.shape.centre)
-    for pull in _PULLS:
-        doubtful = doubtful[scaled.depth(points[doubtful]) <= 1]
-        if not len(doubtful):
-            return points
-        points[doubtful] += pull * (centre - points[doubtful])
-    raise LimitError("the domain is too thin for float64 at its distance from the origin; move it to the origin")

@@ -1,5 +1,6 @@
 """The marginal of a density on a simplex that has no face across that coordinate."""
 
+import math
 from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
@@ -7,23 +8,35 @@ from typing import Any
 import numpy as np
 from scipy.special import roots_jacobi
 
+from exactub._basis.axis import Jacobi
 from exactub._core import limits
 from exactub._core.arrays import Floats
+from exactub._core.errors import InputError
+from exactub._core.numbers import floats
 from exactub._domains.sampling.expansion import Expansion
 
 _MOST_NODES = 10**5
 
 
-def slice_marginal(expansion: Expansion, vertices: Floats, i: int, x: Floats) -> Floats:
-    """Return the density of coordinate i at x on any simplex, by a Gauss rule on the slice that is exact for G²."""
-    d = len(vertices) - 1
-    degree = expansion.basis.r
+def slice_marginal(expansion: Expansion, heights: Floats, x: Floats) -> Floats:
+    """Return the density at x of a coordinate that has these heights at the vertices of the first axes' simplex.
+
+    A Gauss rule on the slice is exact for G² times a weight of whole powers.
+    """
+    d = len(heights) - 1
+    axes = [axis for axis in expansion.basis.axes[:d] if isinstance(axis, Jacobi)]
+    powers = [axes[-1].exponents()[0], *(axis.beta for axis in axes)]
+    if any(a < 0 or a.denominator > 1 for a in powers):
+        raise InputError(
+            "under this weight the coordinate has no marginal in closed form; draw a histogram of a sample"
+        )
+    degree = expansion.basis.r + math.ceil(sum(powers) / 2)
+    scale = math.perm(d + int(sum(powers)), int(sum(powers))) / math.prod(math.factorial(int(a)) for a in powers)
     work = (degree + 1) ** (d - 1) * 2**d
     limits.check(
         work, _MOST_NODES, "a marginal on this simplex needs {} points a value", "draw a histogram of a sample"
     )
     nodes, weights = _gauss_rule(d - 1, degree)
-    heights = vertices[:, i]
     corners = np.eye(d + 1)
     result = np.zeros(len(x))
     for place, level in enumerate(x):
@@ -35,7 +48,9 @@ def slice_marginal(expansion: Expansion, vertices: Floats, i: int, x: Floats) ->
             t = ((level - heights[a]) / (heights[b] - heights[a]))[:, None]
             tile = (1 - t) * corners[a] + t * corners[b]
             size = d * abs(np.linalg.det(np.vstack([tile, corners[heights.argmax()]]))) / (heights.max() - level)
-            result[place] += size * weights @ expansion(nodes @ tile @ vertices) ** 2
+            shares = nodes @ tile
+            density = expansion.squares(shares[:, 1:]) * np.prod(shares ** floats(powers), axis=1) * scale
+            result[place] += size * weights @ density
     return result
 
 

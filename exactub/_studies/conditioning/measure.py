@@ -36,7 +36,7 @@ from exactub._problem.pencils import FACTOR_BITS, Matrices, matrices_of, orthogo
 from exactub._problem.problem import Problem
 from exactub._studies.conditioning import midpoints
 from exactub._studies.conditioning.magnitudes import LOG2, log_inverse, log_norm, log_sum, signs_and_logs
-from exactub._upper.families.sos import on_near_box
+from exactub._upper.density import on_near_box
 from exactub._upper.solve import Settings
 
 DRIVER = "gvd"

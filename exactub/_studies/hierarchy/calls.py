@@ -46,7 +46,7 @@ def hierarchy(
     exponent: Any = None,
     variables: Any = None,
     maximize: bool = False,
-    family: Literal["sos", "schmuedgen", "pushforward"] = "sos",
+    family: Literal["sos", "schmuedgen", "pushforward", "handelman"] = "sos",
     method: Literal["auto", "mpmath"] = "auto",
     enclose: bool | Literal["auto"] = "auto",
     jobs: int | None = None,
@@ -110,8 +110,8 @@ def hierarchy(
             row["bound"] = Decimal(bounds[r].digits())
             row["digits_proved"] = bounds[r].eigenvalue_enclosure is not None
         rows.append(row)
-    side = "lower bounds on max f, rounded down" if problem.maximize else "upper bounds on min f, rounded up"
-    findings = [f"The bounds are proved {side}.", *caveats([problem])]
+    side = "lower bounds on {}, rounded down" if problem.maximize else "upper bounds on {}, rounded up"
+    findings = [f"The bounds are proved {side.format(problem.extremum)}.", *caveats([problem])]
     found = rate_of(rows, bounds, optimum, exponent) if optimum else limit_of(bounds, exponent)
     heading = about(problem) | {"family": family, "dps": settings.dps, "sense": problem.sense}
     return Hierarchy(rows, columns, heading, findings + found.findings, bounds=bounds, **found.fields)

@@ -80,6 +80,20 @@ class Space(ABC):
     def in_basis(self, basis: OrthogonalBasis, density: "ExactDensity") -> Vector:
         """Return the coefficients of g in the basis of a tile, for evaluation in floats."""
 
+    @property
+    def weighted(self) -> tuple[Measure, tuple[int, ...]]:
+        """The measure times w: as a measure, and the numbers of inequalities by which it is still to be multiplied."""
+        return self.measure, self.factors
+
+    def on_box(self, density: "ExactDensity", box: Domain) -> "ExactDensity":
+        """Move a density from the space's box to another, by the increasing affine map of each side."""
+        raise InputError("this family's densities cannot move to another box")
+
+    def record(self) -> dict[str, Any]:
+        """Return the stored form, which `restore_space` reads."""
+        weight = write_polynomial(self.weight)
+        return {"basis": self.tag, "degree": self.degree, "factors": list(self.factors), "weight": weight}
+
     def readable_record(self, density: "ExactDensity") -> dict[str, Any]:
         """Return the stored form that is easiest to check without this package."""
         return density.record()
@@ -135,7 +149,7 @@ class ExactDensity:
 
     def record(self) -> dict[str, Any]:
         """Return the stored form. It refers to the order and the scale of the basis, so those are frozen."""
-        return write_space(self.space) | {
+        return self.space.record() | {
             "members": list(self.members),
             "coefficients": list(map(to_text, self.coefficients)),
         }
@@ -155,19 +169,10 @@ class ExactDensity:
         return cls(space, tuple(members), tuple(map(int, coefficients)))
 
 
-def write_space(space: Space) -> dict[str, Any]:
-    return {
-        "basis": space.tag,
-        "degree": space.degree,
-        "factors": list(space.factors),
-        "weight": write_polynomial(space.weight),
-    }
-
-
 def restore_space(
     f: Function, domain: Domain, record: dict[str, Any], kinds: Sequence[type[Space]], factor_count: int
 ) -> Space:
-    """Undo `write_space`, for a space of one of these `kinds`. Its factors must be numbers under `factor_count`."""
+    """Undo `Space.record`, for a space of one of these `kinds`. Its factors must be numbers under `factor_count`."""
     by_tag = {kind.tag: kind for kind in kinds}
     kind = by_tag[read_choice(record["basis"], "the basis", tuple(by_tag))]
     factors = tuple(read_integer(i, "a factor", 0) for i in listed_field(record["factors"], "the factors"))
@@ -189,6 +194,7 @@ class Family(ABC):
     """A hierarchy of sets of densities."""
 
     name: ClassVar[str]  # for `family=`, and in stored files
+    first_format: ClassVar[int] = 1  # of certificates, that has it
     depends_on_f: ClassVar[bool] = False  # whether its densities do, so that no stand-in can take the place of f
 
     @property

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 from exactub._basis.assemble import Stages
@@ -36,21 +36,27 @@ class Schmuedgen(Family):
         inequalities = _inequalities(problem.domain)
         if not inequalities:
             raise InputError(
-                f"the schmuedgen family needs a box, simplex, ball or ellipsoid, not {quote(problem.domain)}; use 'sos'"
+                "the schmuedgen family needs a box, simplex, ball or ellipsoid, an Exponential, or a product with one "
+                f"of these, not {quote(problem.domain)}; use 'sos'"
             )
-        count = len(inequalities)
-        each = max(map(sum, inequalities[0]))  # they all have this degree
-        # The degree of g, for each number of factors that leaves it one.
-        degrees = {k: r - math.ceil(k * each / 2) for k in range(min(count, 2 * r // each) + 1)}
-        weights = sum(math.comb(count, k) for k in degrees)
-        limits.check(weights, limits.WEIGHTS, "the family has {} weights", "lower the order")
-        members = sum(math.comb(count, k) * problem.measure.monomials.count(degree) for k, degree in degrees.items())
+        if not problem.measure.bounded and not problem.is_rational:
+            raise InputError("on an unbounded set the schmuedgen family needs rational coefficients; use 'sos'")
+        lines, curves = ([i for i, g in enumerate(inequalities) if max(map(sum, g)) == k] for k in (1, 2))
+        # The degree of g, for each number of linear and of quadratic factors that leaves it one.
+        degrees = {
+            (i, j): r - j - math.ceil(i / 2)
+            for j in range(min(len(curves), r) + 1)
+            for i in range(min(len(lines), 2 * (r - j)) + 1)
+        }
+        counts = {(i, j): math.comb(len(lines), i) * math.comb(len(curves), j) for i, j in degrees}
+        limits.check(sum(counts.values()), limits.WEIGHTS, "the family has {} weights", "lower the order")
+        members = sum(counts[key] * problem.measure.monomials.count(degree) for key, degree in degrees.items())
         needed = members * (_MEMBER_BYTES + 2 * bits_for(dps))
         limits.check_memory(needed, "all the weights", lambda _: "lower the order")
         return [
-            kind(problem.f, problem.domain, degree, factors)
-            for k, degree in degrees.items()
-            for factors in combinations(range(count), k)
+            kind(problem.f, problem.domain, degree, tuple(sorted(linear + quadratic)))
+            for (i, j), degree in degrees.items()
+            for linear, quadratic in product(combinations(lines, i), combinations(curves, j))
         ]
 
     def pencils(self, spaces: Sequence[Space], objective: Objective) -> Iterator[Pencil]:

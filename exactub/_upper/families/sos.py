@@ -16,7 +16,6 @@ from exactub._core import limits
 from exactub._core.errors import LimitError
 from exactub._core.numbers import bits_for
 from exactub._domains.domain import Domain, measure_of, region_of
-from exactub._domains.irrational import has_irrational_ends, near_box
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import Expanded, context, to_mpoly
@@ -24,7 +23,7 @@ from exactub._poly.formula import Function, degree_of
 from exactub._poly.polynomial import Exponents, Polynomial, from_mpoly, from_terms
 from exactub._poly.record import restore_polynomial, write_polynomial
 from exactub._problem.problem import Problem
-from exactub._upper.families.contract import ExactDensity, Family, Space, Vector, restore_space, write_space
+from exactub._upper.families.contract import ExactDensity, Family, Space, Vector, restore_space
 
 # Peak memory, beside the digits of the numbers themselves.
 _MEMBER_BYTES = 2_000  # for a member of an orthogonal basis
@@ -83,12 +82,20 @@ class _Squares(Space):
     def in_basis(self, basis: OrthogonalBasis, density: ExactDensity) -> Vector:
         return density.vector if basis == self.basis() else basis.expand(to_mpoly(density.g))
 
+    def on_box(self, density: ExactDensity, box: Domain) -> ExactDensity:
+        """The orthogonal basis of a box moves with it."""
+        own = OrthogonalSquares(self.f, self.domain, self.degree, self.factors)
+        vector = self.in_basis(own.basis(), density)
+        common = math.lcm(*(int(c.q) for c in vector.values()))
+        numbers = tuple(int((c * common).p) for c in vector.values())
+        return ExactDensity(replace(own, domain=box), tuple(vector), numbers)
+
     def readable_record(self, density: ExactDensity) -> dict[str, Any]:
         if not self._is_short(density):
             return density.record()
         g = Expanded.of(density.g)
         whole = from_mpoly(self.f.variables, g.poly * g.denominator)
-        return write_space(self) | {"basis": MonomialSquares.tag, "g": write_polynomial(whole)}
+        return self.record() | {"basis": MonomialSquares.tag, "g": write_polynomial(whole)}
 
     def _is_short(self, density: ExactDensity) -> bool:
         n = self.domain.dimension
@@ -133,7 +140,8 @@ class MonomialSquares(_Squares):
 def choose_squares(problem: Problem, r: int, method: str, dps: int) -> type[Space]:
     """Return the kind of space that the method works in, or raise `LimitError` if one of degree r would not fit."""
     monomials = problem.measure.monomials
-    if method == "auto" and isinstance(problem.measure, OrthogonalMeasure):
+    by_moments = not problem.measure.bounded and not problem.is_rational  # as no error on the whole set is finite
+    if method == "auto" and isinstance(problem.measure, OrthogonalMeasure) and not by_moments:
         member = _MEMBER_BYTES + 2 * bits_for(dps)
         limits.check_memory(
             member * limits.basis_size(monomials, r),
@@ -162,21 +170,6 @@ def restore_squares(f: Function, domain: Domain, record: dict[str, Any], factor_
     places = {powers: i for i, powers in enumerate(space.measure.monomials.up_to(space.degree))}
     terms = restore_polynomial(f.variables, record["g"]).terms
     return ExactDensity.checked(space, [places[powers] for powers in terms], list(terms.values()))
-
-
-def on_near_box(density: ExactDensity, domain: Domain, bits: int) -> ExactDensity:
-    """Move a density from the standard position to a rational box just inside the domain, if its ends are irrational.
-
-    The orthogonal basis of a box moves with it.
-    """
-    if not has_irrational_ends(domain):
-        return density
-    space = density.space
-    standard = OrthogonalSquares(space.f, space.domain, space.degree, space.factors)
-    vector = space.in_basis(standard.basis(), density)
-    common = math.lcm(*(int(c.q) for c in vector.values()))
-    numbers = tuple(int((c * common).p) for c in vector.values())
-    return ExactDensity(replace(standard, domain=near_box(domain, bits)), tuple(vector), numbers)
 
 
 class SumsOfSquares(Family):

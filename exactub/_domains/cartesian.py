@@ -1,0 +1,108 @@
+"""The points of a product of domains."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, chain, pairwise, product
+
+from exactub._core import limits
+from exactub._domains.points import Point, Row
+from exactub._domains.region import Cell, Region, Shape
+from exactub._poly.polynomial import Terms
+
+
+def slices_of(dimensions: Sequence[int]) -> list[slice]:
+    """Return the coordinates of each factor."""
+    return [slice(start, stop) for start, stop in pairwise([0, *accumulate(dimensions)])]
+
+
+@dataclass(frozen=True)
+class Cartesian(Region):
+    """Each factor has the coordinates of its `places`."""
+
+    factors: Sequence[Region]
+    places: Sequence[slice]
+
+    def contains(self, x: Point) -> bool:
+        return all(factor.contains(x[place]) for factor, place in zip(self.factors, self.places, strict=True))
+
+    @cached_property
+    def shapes(self) -> Sequence[Shape]:
+        each = [factor.shapes for factor in self.factors]
+        limits.check(math.prod(map(len, each)), limits.FACES, "the product has {} parts", "use simpler factors")
+        return [_shape_of(parts, self.places) for parts in product(*each)]
+
+    @cached_property
+    def inequalities(self) -> Sequence[Terms]:
+        """Those of the factors, in order."""
+        return list(self._lifted([factor.inequalities for factor in self.factors]))
+
+    @cached_property
+    def equations(self) -> Sequence[Terms]:
+        return list(self._lifted([factor.equations for factor in self.factors]))
+
+    def _lifted(self, groups: Sequence[Sequence[Terms]]) -> Iterator[Terms]:
+        for group, place in zip(groups, self.places, strict=True):
+            before = (0,) * place.start
+            after = (0,) * (self.places[-1].stop - place.stop)
+            yield from ({(*before, *powers, *after): c for powers, c in terms.items()} for terms in group)
+
+    @property
+    def cells(self) -> Sequence[Cell]:
+        return [cell for shape in self.shapes for cell in shape.cells]
+
+
+@dataclass(frozen=True)
+class ProductShape(Shape):
+    """A product of shapes that is not itself a box or a polytope of few vertices. It has no cells."""
+
+    whole: Cartesian = Cartesian((), ())
+
+    @property
+    def parts(self) -> Sequence[tuple[Shape, slice]]:
+        return [(factor.shapes[0], place) for factor, place in zip(self.whole.factors, self.whole.places, strict=True)]
+
+    @property
+    def is_box(self) -> bool:
+        return False
+
+    def contains(self, x: Point) -> bool:
+        return self.whole.contains(x)
+
+    @property
+    def inequalities(self) -> Sequence[Terms]:
+        return self.whole.inequalities
+
+    @property
+    def equations(self) -> Sequence[Terms]:
+        return self.whole.equations
+
+    @property
+    def cells(self) -> Sequence[Cell]:
+        return []
+
+    def snap(self, x: Point) -> Point:
+        return tuple(a for part, place in self.parts for a in part.snap(x[place]))
+
+
+def _shape_of(parts: Sequence[Shape], places: Sequence[slice]) -> Shape:
+    extent = tuple(side for part in parts for side in part.extent)
+    if all(part.is_box for part in parts) and len({part.hollow for part in parts}) == 1:
+        return Shape.box(extent, parts[0].hollow)
+    is_flat_sided = not any(part.quadric or part.hollow for part in parts)
+    if not is_flat_sided or math.prod(map(_vertex_count, parts)) > limits.FACES:
+        centre = tuple(a for part in parts for a in part.centre)
+        return ProductShape(extent, centre, whole=Cartesian(parts, places))
+    n = len(extent)
+    faces: list[Row] = []
+    flats: list[Row] = []
+    for part, place in zip(parts, places, strict=True):
+        for rows, own in zip((faces, flats), part.rows, strict=True):
+            rows += [(row[0], *[0] * place.start, *row[1:], *[0] * (n - place.stop)) for row in own]
+    corners = product(*(part.vertices or product(*map(set, part.extent)) for part in parts))
+    return Shape.polytope(tuple(sorted(tuple(chain(*corner)) for corner in corners)), faces, flats)
+
+
+def _vertex_count(shape: Shape) -> int:
+    return len(shape.vertices) or math.prod(len(set(side)) for side in shape.extent)

@@ -1,0 +1,198 @@
+"""A domain as conditions on named variables: 0 <= x <= 2, x in [0, 2], x = 0..1, {x, -2, 2}, or SymPy's relations."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from exactub._core import limits
+from exactub._core.errors import InputError, quote
+from exactub._core.foreign import is_a
+from exactub._core.progress import report
+from exactub._core.sequences import describe
+from exactub._poly.formula import Function
+from exactub._poly.from_sympy import from_sympy
+from exactub._poly.names import is_name
+from exactub._poly.parse import parse
+
+_SIGNS = {
+    "<=": ["<=", "=<", "≤", "⩽", r"\le", r"\leq", r"\leqslant"],
+    ">=": [">=", "≥", "⩾", r"\ge", r"\geq", r"\geqslant"],
+    "<": ["<", r"\lt"],
+    ">": [">", r"\gt"],
+    "=": ["==", "="],
+}
+_MEANINGS = {spelling: sign for sign, spellings in _SIGNS.items() for spelling in spellings}
+_RELATION = re.compile(r"(<=|=<|>=|==|[<>=≤⩽≥⩾]|\\[lg](?:eqslant|eq|e|t)(?![a-zA-Z]))")
+_MEMBER = re.compile(r"\sin(?=[\s[(])|∈|\\in(?![a-zA-Z])")
+_UNSUPPORTED = re.compile(r"!=|≠|\\neq?(?![a-zA-Z])|\bor\b|\bnot\b|\|\||\u2228", re.IGNORECASE)
+_SEPARATOR = re.compile(r"[][(){},;\n∧]|&&?|(?<![\w\\])(?i:and)(?!\w)|\\(?:land|wedge)(?![a-zA-Z])")
+_SPACING = re.compile(r"\$|\\[,;!: ]|\\q?quad|\\left|\\right|\\(?=[{}])")
+_ITERATOR = re.compile(r"\{\s*[^\W\d][^,{}]*,")
+_SYMPY_RELATIONS = ("sympy.core.relational.Relational", "sympy.And", "sympy.Contains")
+_EXAMPLES = "write it like 0<=x<=2, x in [0,2], x=0..2 or x^2+y^2<=1"
+
+
+class Relation(NamedTuple):
+    """lower ≤ upper, or lower < upper, or lower = upper. Each side has its own variables."""
+
+    lower: Function
+    sign: str
+    upper: Function
+
+
+def are_conditions(value: Any) -> bool:
+    """Say whether the value is conditions, and no other form of a domain."""
+    items = value if isinstance(value, list | tuple) else [value]
+    return bool(items) and all(is_a(item, *_SYMPY_RELATIONS) or _is_condition(item) for item in items)
+
+
+def _is_condition(text: Any) -> bool:
+    if not isinstance(text, str):
+        return False
+    plain = _SPACING.sub(" ", text)
+    if _MEMBER.search(plain) or _ITERATOR.match(plain.strip()) or set(_RELATION.findall(plain)) - {"="}:
+        return True
+    # x=[0,1] and Ball(2, radius=1) are the forms of `exactub._domains.text`.
+    equations = (_top_level(item).partition("=") for item in _items(plain))
+    return any(sign and not re.fullmatch(r"\s*(\[_*\]|\(_*,_*\)).*", after) for _, sign, after in equations)
+
+
+def _top_level(text: str) -> str:
+    """Blank out what is in brackets, but for the commas of the outermost."""
+    depth = 0
+    characters = []
+    for character in text:
+        depth -= character in ")]}"
+        characters.append(character if depth <= 0 or (depth, character) == (1, ",") else "_")
+        depth += character in "([{"
+    return "".join(characters)
+
+
+def _items(text: str) -> list[str]:
+    """Split at the separators that are in no bracket."""
+    items = []
+    depth = start = 0
+    for match in _SEPARATOR.finditer(text):
+        if match[0] in "([{":
+            depth += 1
+        elif match[0] in ")]}":
+            depth -= 1
+        elif depth == 0:
+            items.append(text[start : match.start()])
+            start = match.end()
+    return [item.strip() for item in [*items, text[start:]] if item.strip()]
+
+
+def read_conditions(value: Any, declared: Sequence[str]) -> list[Relation]:
+    """The `declared` names are variables, however they look."""
+    relations: list[Relation] = []
+    for item in value if isinstance(value, list | tuple) else [value]:
+        for relation in _from_text(item, declared) if isinstance(item, str) else _from_sympy(item):
+            relations.append(relation)
+            report("reading the domain", len(relations))
+            limits.check(len(relations), limits.FACES, "the domain has {} conditions or more", "give fewer")
+    return relations
+
+
+def _relation(left: Function, sign: str, right: Function) -> Relation:
+    return Relation(right, sign.replace(">", "<"), left) if ">" in sign else Relation(left, sign, right)
+
+
+def _from_text(text: str, declared: Sequence[str]) -> Iterator[Relation]:
+    def side(part: str) -> Function:
+        try:
+            return parse(part, declared)[0]
+        except InputError as error:
+            raise InputError(f"in {quote(part.strip())} of the domain: {error}") from None
+
+    if refused := _UNSUPPORTED.search(text):
+        raise InputError(f"the domain has {refused[0]!r}, and all its conditions must hold together; {_EXAMPLES}")
+    for chain in _chains(_SPACING.sub(" ", text), 0):
+        sides = map(side, chain[::2])
+        for (left, right), sign in zip(pairwise(sides), chain[1::2], strict=True):
+            yield _relation(left, _MEANINGS[sign], right)
+
+
+def _chains(text: str, depth: int) -> Iterator[list[str]]:
+    """Yield each condition as its sides, with the signs between them."""
+    limits.check(depth, limits.NESTING, "the domain nests brackets {} deep", "remove some")
+    waiting: list[str] = []  # the x of "x, y >= 0"
+    last: list[str] = []
+    for item in _items(text):
+        if is_name(item) and not item.startswith("{"):
+            waiting.append(item)
+        elif _is_group(item):
+            yield from _chains(item[1:-1], depth + 1)
+        else:
+            chain = _chain(item)
+            _check_shared_ends(last, chain, text)
+            yield from _for_each(waiting, chain, item)
+            waiting = []
+            last = chain
+    if waiting:
+        raise InputError(f"{quote(waiting[0])} in the domain is no condition; {_EXAMPLES}")
+
+
+def _is_group(item: str) -> bool:
+    """Say whether brackets only gather conditions, as in (x >= 0) or {{x, 0, 1}, {y, 0, 1}}."""
+    is_wrapped = re.fullmatch(r"[([{][_,]*[)\]}]", _top_level(item))
+    return bool(is_wrapped) and _is_condition(item[1:-1])
+
+
+def _chain(item: str) -> list[str]:
+    if re.fullmatch(r"\{_+,_+,_+\}", _top_level(item)):
+        name, lo, hi = _items(item[1:-1])
+        return [lo, "<=", name, "<=", hi]
+    name, *rest = _MEMBER.split(item)
+    if len(rest) == 1 and re.fullmatch(r"\s*[([]_+,_+[)\]]\s*", _top_level(rest[0])):
+        lo, hi = _items(rest[0].strip()[1:-1])
+        return [lo, "<=", name, "<=", hi]
+    chain = _RELATION.split(item)
+    if len(chain) == 3 and chain[1] == "=" and re.fullmatch(r"\s*\[_+,_+\]\s*", _top_level(chain[2])):
+        return _chain(f"{chain[0]} in {chain[2]}")
+    if len(chain) == 3 and chain[1] == "=" and ".." in chain[2] and "..." not in chain[2]:
+        lo, _, hi = chain[2].partition("..")
+        return [lo, "<=", chain[0], "<=", hi]
+    if rest or len(chain) == 1 or ".." in item or not all(part.strip() for part in chain):
+        raise InputError(f"{quote(item)} in the domain is not understood; {_EXAMPLES}")
+    return chain
+
+
+def _for_each(names: Sequence[str], chain: list[str], item: str) -> Iterator[list[str]]:
+    """Yield the condition for the variable that it starts with, and first for the names before it."""
+    own = next((i for i in (0, 2) if is_name(chain[i].strip()) and item.startswith(chain[i].strip())), None)
+    for name in names:
+        if own is None:
+            raise InputError(
+                f"{quote(name)} in the domain is no condition; write one for each variable, as 0<={name}<=1"
+            )
+        yield [*chain[:own], name, *chain[own + 1 :]]
+    yield chain
+
+
+def _check_shared_ends(first: list[str], second: list[str], text: str) -> None:
+    """-1 <= x, y <= 1 may be two conditions or four."""
+    if len(first) != 3 or len(second) != 3 or first[1] != second[1] or _MEANINGS[first[1]] == "=":
+        return
+    x, y = first[2].strip(), second[0].strip()
+    are_names = [is_name(part.strip()) for part in (first[0], x, y, second[2])]
+    if are_names == [False, True, True, False] and x != y and re.search(rf"{re.escape(x)}\s*,\s*{re.escape(y)}", text):
+        raise InputError(f"in the domain, {x}, {y} may share both ends or not; write both ends for each variable")
+
+
+def _from_sympy(condition: Any) -> Iterator[Relation]:
+    def side(expression: Any) -> Function:
+        return from_sympy(expression, whole=False)[0]
+
+    if is_a(condition, "sympy.And"):
+        for part in sorted(condition.args, key=str):
+            yield from _from_sympy(part)
+    elif is_a(condition, "sympy.Contains") and is_a(condition.args[1], "sympy.Interval"):
+        x, interval = condition.args
+        yield Relation(side(interval.start), "<=", side(x))
+        yield Relation(side(x), "<=", side(interval.end))
+    elif getattr(condition, "rel_op", None) in _MEANINGS:
+        yield _relation(side(condition.lhs), _MEANINGS[condition.rel_op], side(condition.rhs))
+    else:
+        raise InputError(f"the domain holds {describe(condition)}; give inequalities and equations that all must hold")

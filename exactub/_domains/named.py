@@ -1,0 +1,98 @@
+"""The domain that conditions on named variables describe."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cmp_to_key
+
+from exactub._core.errors import InputError, shortened
+from exactub._domains.box import Box
+from exactub._domains.conditions import Relation
+from exactub._domains.domain import Domain, region_of
+from exactub._domains.recognise import Constraint, linked_groups, recognise, unbounded_side
+from exactub._poly import tree
+from exactub._poly.formula import Formula, Function, Real, function_of, node_of, sign_between
+from exactub._poly.names import check_names, in_natural_order, listed
+from exactub._poly.polynomial import Polynomial, from_terms
+from exactub._poly.variables import arrange
+
+
+@dataclass(frozen=True)
+class NamedSet:
+    relations: Sequence[Relation]
+
+    def resolve(self, given: Sequence[str] | None) -> tuple[tuple[str, ...], Domain]:
+        """Return the variables and the set. Unless their order is `given`, it is the natural one, by factors."""
+        found = in_natural_order(
+            {name for lower, _, upper in self.relations for name in lower.variables + upper.variables}
+        )
+        check_names(found, "the variables of the domain")
+        if not found:
+            raise InputError("the conditions of the domain have no variable; write them like 0<=x<=2")
+        if given and set(given) != set(found):
+            raise InputError(f"the variables are {listed(given)}, but the domain has {listed(found)}; make them agree")
+        names = tuple(given or found)
+        if all(map(_is_an_end, self.relations)):
+            return names, self._box(names)
+        if not given:
+            names = tuple(names[j] for group in linked_groups(self._constraints(names)) for j in group)
+        constraints = self._constraints(names)
+        domain = recognise(constraints, names)
+        for constraint, relation in zip(constraints, self.relations, strict=True):
+            if relation.sign == "<":
+                _check_room(constraint, domain)
+        return names, domain
+
+    def _constraints(self, names: Sequence[str]) -> list[Constraint]:
+        constraints = []
+        for number, (lower, sign, upper) in enumerate(self.relations, 1):
+            low, high = (node_of(arrange(side, names)) for side in (lower, upper))
+            g = function_of(names, tree.total([high, tree.negative(low)]))
+            if not isinstance(g, Polynomial):
+                raise InputError(
+                    f"the condition {shortened(f'{lower} {sign} {upper}')} is no rational polynomial; "
+                    "only the ends of a box may be irrational"
+                )
+            constraints.append(Constraint(number, g, sign == "="))
+        return constraints
+
+    def _box(self, names: Sequence[str]) -> Box:
+        lows: dict[str, list[Real]] = {name: [] for name in names}
+        highs: dict[str, list[Real]] = {name: [] for name in names}
+        strict = set()
+        for lower, sign, upper in self.relations:
+            (name,) = lower.variables + upper.variables
+            end = _number(upper if lower.variables else lower)
+            if upper.variables or sign == "=":
+                lows[name].append(end)
+            if lower.variables or sign == "=":
+                highs[name].append(end)
+            if sign == "<":
+                strict.add(name)
+        by_size = cmp_to_key(sign_between)  # from the largest down
+        sides = []
+        for name in names:
+            if not lows[name] or not highs[name]:
+                raise unbounded_side(name, "above" if lows[name] else "below")
+            lo, hi = min(lows[name], key=by_size), max(highs[name], key=by_size)
+            if sign_between(lo, hi) < (1 if name in strict else 0):
+                raise InputError(f"the set is empty, or the conditions on {name} leave it no room; check their signs")
+            sides.append((lo, hi))
+        return Box(sides)
+
+
+def _is_an_end(relation: Relation) -> bool:
+    """Say whether one side is a variable, and the other a number."""
+    x, number = sorted((relation.lower, relation.upper), key=lambda side: not side.variables)
+    return not number.variables and len(x.variables) == 1 and x == from_terms(x.variables, {(1,): Fraction(1)})
+
+
+def _number(side: Function) -> Real:
+    return side if isinstance(side, Formula) else side()
+
+
+def _check_room(constraint: Constraint, domain: Domain) -> None:
+    """A strict inequality stands for its closure. That is right if it is strict on most of the set."""
+    (shape,) = region_of(domain).shapes
+    if constraint.g(shape.centre) <= 0 or any(part.hollow for part, _ in shape.parts):
+        constraint.refuse("it is strict, and may leave nothing of the set; write <= or >=")
