@@ -28,7 +28,7 @@ _MEMBER = re.compile(r"\sin(?=[\s[(])|∈|\\in(?![a-zA-Z])")
 _UNSUPPORTED = re.compile(r"!=|≠|\\neq?(?![a-zA-Z])|\bor\b|\bnot\b|\|\||\u2228", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[][(){},;\n∧]|&&?|(?<![\w\\])(?i:and)(?!\w)|\\(?:land|wedge)(?![a-zA-Z])")
 _SPACING = re.compile(r"\$|\\[,;!: ]|\\q?quad|\\left|\\right|\\(?=[{}])")
-_ITERATOR = re.compile(r"\{\s*[^\W\d][^,{}]*,")
+_ITERATOR = re.compile(r"(?:\{\s*)+[^\W\d][^,{}]*,")
 _SYMPY_RELATIONS = ("sympy.core.relational.Relational", "sympy.And", "sympy.Contains")
 _EXAMPLES = "write it like 0<=x<=2, x in [0,2], x=0..2 or x^2+y^2<=1"
 

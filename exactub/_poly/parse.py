@@ -117,7 +117,8 @@ class _Parser:
         result = self.atom()
         if sign := self.take("^"):
             # The tokens of a raised number, as in x², all have the same place.
-            if self.next > 2 and self.tokens[self.next - 2].start == self.tokens[self.next - 3].start:
+            last = self.tokens[self.next - 2]
+            if last.text == "}" and last.start == self.tokens[self.next - 3].start:
                 self.source.fail(sign, "follows a raised number; use brackets to say which power is taken first")
             self.check_chain(sign)
             exponent = self.nested(self.signed)

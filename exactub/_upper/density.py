@@ -167,8 +167,8 @@ class Density:
     def plot(self, ax: Any = None, *, kind: str | None = None) -> Any:
         """Draw the density, and return the axes.
 
-        `kind` is "contour" (the default for two variables), "surface" (which needs 3-D axes, or none), or "marginals"
-        (the default otherwise; for one variable that is the density itself).
+        `kind` is "contour" (the default for a bounded set in two variables), "surface" (which needs 3-D axes, or
+        none), or "marginals" (the default otherwise; for one variable that is the density itself).
         """
         from exactub._upper.density_plot import draw
 

@@ -21,7 +21,9 @@ _WINDOW_SAMPLE = 5_000
 def draw(density: FloatDensity, ax: Any, kind: str | None) -> Any:
     sides = _window(density)
     has_area = list(density.space.measure.monomials.caps) == [None, None]
-    kind = read_choice(kind or _usual_kind(has_area, ax), "kind", ("contour", "surface", "marginals"))
+    kind = read_choice(
+        kind or _usual_kind(has_area and density.space.measure.bounded, ax), "kind", ("contour", "surface", "marginals")
+    )
     if kind == "marginals":
         return _marginals(density, sides, ax)
     if not has_area:

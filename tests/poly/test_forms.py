@@ -210,7 +210,7 @@ def test_bad_option(option):
         (lambda: Ball(2, radius=sympy.sqrt(2)), "rational"),
         (lambda: Ball(2, center=[1]), "must have 2"),
         (lambda: Simplex([(0, 0), (1, 1), (2, 2)]), "flat"),
-        (lambda: Simplex([(0, 0), (1, 1)]), "must have 3"),
+        (lambda: Simplex([(0, 0)]), "must have 2 to 3"),
     ],
 )
 def test_bad_domain(make, message):

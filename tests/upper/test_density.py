@@ -31,7 +31,8 @@ def worst_score(b, points):
 
 
 def is_thin(domain):
-    return isinstance(domain, Sphere) or (isinstance(domain, Polytope) and bool(region_of(domain).equations))
+    parts = getattr(domain, "parts", [domain])
+    return any(isinstance(part, Sphere | Polytope | Simplex) and region_of(part).equations for part in parts)
 
 
 @pytest.mark.parametrize("domain", DOMAINS, ids=repr)
@@ -86,7 +87,7 @@ def test_values_are_those_of_the_exact_density(domain):
         float(h.subs(dict(zip(sympy.symbols(b.variables), map(sympy.Rational, x), strict=True)))) for x in points
     ]
     assert b.density(points) == pytest.approx(expected, rel=1e-7)
-    assert not b.density(points + 10).any()
+    assert isinstance(domain, exactub.Gaussian) or not b.density(points + 10).any()
     assert (
         exactub.integrate(b.density.g.to_sympy() ** 2, domain, variables=b.variables) * h == b.density.g.to_sympy() ** 2
     )
@@ -110,7 +111,7 @@ def test_marginals(domain):
         lo, hi = np.quantile(points[:, i], [0.3, 0.6])
         x = lo + (hi - lo) * (np.arange(40) + 0.5) / 40
         assert b.density.marginal(b.variables[i])(x).mean() * (hi - lo) == pytest.approx(0.3, abs=0.01)
-        assert b.density.marginal(i)(99) == 0
+        assert b.density.marginal(i)(9999) == 0
 
 
 def test_motzkin_has_four_peaks():
