@@ -25,6 +25,8 @@ INTERVALS = ("standin/test_intervals.py",)
 ERRORS = ("standin/test_errors.py",)
 WIDER = ("upper/test_wider.py",)
 FORMULA_BRACKET = ("minimum/test_formula_minimum.py",)
+SETS = ("domains/test_more_sets.py",)
+HANDELMAN = ("upper/test_handelman.py",)
 
 MUTANTS = [
     *group(
@@ -450,5 +452,53 @@ MUTANTS = [
         "_minimum/minimize.py",
         FORMULA_BRACKET,
         ("the inner box gives the lower bound", "in (False, True))", "in (True, True))"),
+    ),
+    *group(
+        "_basis/product.py",
+        SETS,
+        (
+            "a factor scales the next",
+            "np.zeros_like(level.a) if self.ends_factor(j) else own[level.tails]",
+            "own[level.tails]",
+        ),
+        (
+            "a coupled factor's axes are joined with the others",
+            "if not any(axis.coupled for axis in axes):",
+            "if True:",
+        ),
+        ("the pencils of a factor keep their own denominators", "(common // own)[pencil.a.rows]", "1"),
+        ("the entries of the top degree are cut", "row_room >= pair", "row_room > pair"),
+    ),
+    *group(
+        "_basis/unbounded.py",
+        SETS,
+        ("Hermite's variance is 1", "k.astype(object) * axis.variance", "k"),
+        ("Laguerre's weight has no power", "(k + g, 1)", "(k + 1, 1)"),
+    ),
+    *group("_basis/axis.py", SETS, ("a ball's exponent is whole", "-k * (k - axis.unit)", "-k * (k - 1)")),
+    *group(
+        "_domains/cut_box.py",
+        SETS,
+        ("cuts may overlap", "if is_solid(common):", "if False:"),
+        ("all corners of a wedge count alike", "(-1) ** len(far_axes) * ", ""),
+    ),
+    *group(
+        "_domains/polygon.py",
+        SETS,
+        ("edges may cross", "_turn(c, d, a) * _turn(c, d, b) < 0", "False"),
+        ("an ear may hold a corner", "_turn(c, a, x)) >= 0", "_turn(c, a, x)) > 10**9"),
+    ),
+    *group(
+        "_domains/polytope.py",
+        SETS,
+        ("a polytope with few values is a box", " and math.prod(map(len, values)) == len(points)", ""),
+    ),
+    *group(
+        "_upper/families/handelman.py",
+        HANDELMAN,
+        ("only one face of a side is tried", "for a in range(degree + 1))", "for a in range(1))"),
+        ("the last part gets all the degree", "min(range(budget + 1), key", "min(range(1), key"),
+        ("a pinned side may have a weight", "if any(lo == hi and any(pair) for", "if any(False for"),
+        ("the order of a product is 0", "return (sum(map(sum, self.pairs)) + 1) // 2", "return 0"),
     ),
 ]

@@ -29,8 +29,12 @@ class Affine:
 
     @cached_property
     def left_inverse(self) -> list[list[fmpq]]:
-        matrix = to_matrix(self.rows)
-        return list((matrix.transpose() * matrix).solve(matrix.transpose()).tolist())
+        """On a flat image it uses only the first coordinates that fix the others, as the monomials there do."""
+        reduced, _ = to_matrix(self.rows).transpose().rref()
+        free = [next(j for j, x in enumerate(row) if x) for row in reduced.tolist()]
+        inverse = to_matrix(self.rows[j] for j in free).inv().tolist()
+        columns = (dict(zip(free, row, strict=True)) for row in inverse)
+        return [[own.get(j, fmpq(0)) for j in range(len(self.rows))] for own in columns]
 
     def __call__(self, y: Iterable[fmpq_mpoly]) -> list[fmpq_mpoly]:
         y = objects(y)

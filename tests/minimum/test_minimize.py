@@ -11,11 +11,12 @@ from hypothesis import strategies as st
 from support import WITH_EXACT_POINTS, polynomials
 
 import exactub
-from exactub import Ball, BinaryCube, Box, Ellipsoid, InputError, Polytope, Simplex, Sphere, minimize, problems
+from exactub import Ball, BinaryCube, Box, InputError, Polytope, Simplex, minimize, problems
 from exactub._cli.main import main
+from exactub._domains.domain import region_of
 from exactub._minimum.polish import Landscape
 
-FLAT_SIDED = [domain for domain in WITH_EXACT_POINTS if not isinstance(domain, Ball | Ellipsoid | Sphere)]
+FLAT_SIDED = [domain for domain in WITH_EXACT_POINTS if region_of(domain).cells]
 
 
 @pytest.mark.parametrize("p", [problems.get(name) for name in problems.names], ids=lambda p: p.name)

@@ -9,7 +9,7 @@ import exactub
 from exactub import BinaryCube, Box, InputError, Moments, Polytope, Sphere, bound, problems
 from exactub._domains.domain import measure_of
 
-SOLID = [domain for domain in CELLS if not isinstance(domain, Sphere | BinaryCube)]
+SOLID = [domain for domain in CELLS if not isinstance(domain, Sphere | BinaryCube | exactub.Gaussian)]
 
 
 @pytest.mark.parametrize("domain", SOLID, ids=repr)
@@ -68,7 +68,7 @@ def test_a_hundred_variables():
 
 
 def test_refusals():
-    for domain in (Sphere(2), BinaryCube(2), Polytope([(0, 0), (1, 0), (0, 1)])):
+    for domain in (Sphere(2), BinaryCube(2), Polytope([(0, 0), (2, 0), (0, 1), (1, 1)])):
         with pytest.raises(InputError, match="needs a box"):
             bound("x", domain, 2, family="schmuedgen")
     with pytest.raises(InputError, match="family='sos'"):
