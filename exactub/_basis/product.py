@@ -26,7 +26,7 @@ from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.polynomial import Exponents, Polynomial, Terms, from_terms, monomial
 
 
-class _Matrices(NamedTuple):
+class _Pencils(NamedTuple):
     """Several pencils of one basis with one B: A = W·a for each a, and B = W·diag(b)."""
 
     a: list[Sparse]
@@ -129,14 +129,14 @@ def _separated(f: Polynomial, n: int) -> Iterator[tuple[Polynomial, Polynomial]]
         yield from_terms(f.variables[:n], heads), from_terms(f.variables[n:], dict(shape))
 
 
-def _with_one_b(pencils: Sequence[Pencil]) -> _Matrices:
+def _with_one_b(pencils: Sequence[Pencil]) -> _Pencils:
     diagonals = [pencil.b.diagonal for pencil in pencils]
     common = np.lcm.reduce(diagonals)
     scaled = [
         pencil.a.with_data(pencil.a.data * (common // own)[pencil.a.rows])
         for pencil, own in zip(pencils, diagonals, strict=True)
     ]
-    return _Matrices(scaled, common, pencils[0].norms / objects(map(fmpq, common)))
+    return _Pencils(scaled, common, pencils[0].norms / objects(map(fmpq, common)))
 
 
 class _Numbers:

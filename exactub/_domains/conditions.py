@@ -55,7 +55,7 @@ def _is_condition(text: Any) -> bool:
         return True
     # x=[0,1] and Ball(2, radius=1) are the forms of `exactub._domains.text`.
     equations = (_top_level(item).partition("=") for item in _items(plain))
-    return any(sign and not re.fullmatch(r"\s*(\[_*\]|\(_*,_*\)).*", after) for _, sign, after in equations)
+    return any(sign and not re.fullmatch(r"\s*(\[[_,]*\]|\(_*,[_,]*\)).*", after) for _, sign, after in equations)
 
 
 def _top_level(text: str) -> str:

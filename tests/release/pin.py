@@ -87,6 +87,7 @@ def results(folder):
     wave = bound("sin(x) + abs(x - 1)", [(0, "pi")], 2, DPS)
     yield "a bound of a formula", wave
     yield "a formula", wave.f
+    yield "an orthant", exactub.Exponential(2, rate=(1, 2))
     for name, domain in {"ball": Ball(2), "moments": Moments(2, cusp)}.items():
         bound("x*y + x", domain, 2, DPS).save(folder / name)
         yield f"loaded on {name}", exactub.load(folder / name)
