@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator, Sequence
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
 from exactub._core.rationals import read_decimal
-from exactub._poly import derived, tree
+from exactub._poly import derived, doubts, tree
 from exactub._poly.algebra import Expanded, context
 from exactub._poly.formula import Function, function_of
 from exactub._poly.source import EULER, Source
@@ -34,11 +34,12 @@ def parse(text: str, declared: Sequence[str] = ()) -> tuple[Function, bool]:
     The `declared` names are variables, however they look.
     """
     source = Source(text, declared)
+    doubts.check_names(source)
     if len(source.tokens) == 1:
         raise InputError("f is empty; give a polynomial such as 'x^2 - x*y'")
     result = _Parser(source).whole()
     if isinstance(result, tree.Call):
-        source.check_e({call.name for call in tree.calls_in(result)})
+        doubts.check_e(source, {call.name for call in tree.calls_in(result)})
     names = [source.spellings.get(name, name) for name in source.names]
     return function_of(names, result), source.ordered
 
@@ -46,6 +47,7 @@ def parse(text: str, declared: Sequence[str] = ()) -> tuple[Function, bool]:
 def parse_constant(text: str) -> Node:
     """Return a formula that has no variables. So e is Euler's number in it."""
     source = Source(text, (), is_constant=True)
+    doubts.check_names(source)
     if source.names or len(source.tokens) == 1:
         raise InputError(f"{quote(source.names[0] if source.names else text)} is no number")
     return _Parser(source).whole()
@@ -100,7 +102,7 @@ class _Parser:
 
     def check_unwritten_product(self, divided: bool) -> None:
         before, token = self.tokens[self.next - 1 : self.next + 1]
-        self.source.check_factor(self.next - 1)
+        doubts.check_factor(self.source, self.next - 1)
         if divided:
             self.source.fail(token, "may be above or below the line; write (1/2)*x or x/2, and a/(b*c) for a divisor")
         if _BREAK.search(self.source.text, before.stop, token.start):
@@ -150,7 +152,7 @@ class _Parser:
         token = self.tokens[self.next]
         self.next += 1
         if token.kind == "number":
-            self.source.check_number(self.next - 1)
+            doubts.check_number(self.source, self.next - 1)
             return Expanded.constant(self.ring, read_decimal(token.text))
         if token.kind == "name":
             return self.variables[token.text]
@@ -224,7 +226,7 @@ class _Parser:
             return arguments
         arguments = [self.inside()]
         while self.take(","):
-            self.source.check_comma(self.next - 1)
+            doubts.check_comma(self.source, self.next - 1)
             arguments.append(self.inside())
         self.close(opening)
         is_unseen = self.source.text[opening.start] == "{" and not _is_root(function)

@@ -1,7 +1,7 @@
-"""The text of f as tokens: its head, its names, and the places where it could be read in two ways."""
+"""The text of f as tokens: its head, its names, its functions and its constants."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
@@ -10,30 +10,21 @@ from exactub._core.errors import InputError, quote
 from exactub._core.progress import report
 from exactub._poly.bars import without_bars
 from exactub._poly.derived import SUPPORTED
-from exactub._poly.names import appearance, canonical, foreign_letter
+from exactub._poly.names import canonical
 from exactub._poly.spelling import function_named
 from exactub._poly.tokens import BAR, CLOSING, LEFT_BAR, RESERVED, RIGHT_BAR, Token, tokens
 
 EULER = r"\mathrm{e}"
-_CLOSERS = frozenset(CLOSING.values())
+CLOSERS = frozenset(CLOSING.values())
 _INDEX_DEPTH = 1  # the brackets of x(1) are no nesting
 _BATCH = 2**14
 _LONGEST_PRODUCT = 200  # characters of a name that is tried as a product
 _TOKEN_BYTES = 250
 _PI = ("pi", "Pi", "PI", "π")
-_NOT_FINITE = ("inf", "Inf", "oo", "nan", "NaN")
 _FUNCTIONS = re.compile(RESERVED)
-_WORDS = re.compile(
-    "(mini|maxi)(mi[sz]e|mum)|sup|arg(min|max)|find|solve|return|subject|where|for|if|else|and|or|mod", re.IGNORECASE
-)
 _UPRIGHT_E = re.compile(r"\\(mathrm|text)\s*\{\s*e\s*\}")
 _EXPONENTIAL = re.compile(r"(?<![^\W\d])e\s*\^\s*[{(]?\s*[^\s0-9{(]")
-_RUN_TOGETHER = re.compile(
-    "ln[0-9]+|(?:(?:sin|cos|tan|cot)h?|exp|ln|log|sqrt)_?[0-9]+(?:pi)?[xyzt][0-9]*", re.IGNORECASE
-)
-_USUAL = re.compile("[xyz][0-9]*")
-_VARIANT = re.compile(r"\\var|[ϕϑϵϱϖϰ]")  # the second forms of Greek letters
-_FORTRAN_EXPONENT = re.compile("[dD][-+]?[0-9]")
+USUAL = re.compile("[xyz][0-9]*")
 _HEAD = re.compile(r"(?:n=)?(?:@\(([n,]*)\)|\(([n,]*)\)→|(n)→)|n(?:\(([n,?]*)\))?=(?!=)")  # in the marks of `_mark`
 
 
@@ -58,7 +49,7 @@ def _mark(token: Token) -> str:
 
 
 class Source:
-    """Splits the text, and refuses any name that may be no variable. The `declared` names are, however they look.
+    """Splits the text. The `declared` names are variables, however they look.
 
     Attributes
     ----------
@@ -68,19 +59,20 @@ class Source:
         All the variables, in their one spelling. If `ordered`, a head such as f(y, x) = gave their order.
     spellings
         The user's own spelling of each declared name.
+    bare
+        The names that stand somewhere without a bracket right after them.
     """
 
     def __init__(self, text: str, declared: Sequence[str], is_constant: bool = False) -> None:
         self.text = text
         self.tokens = _within_limits(tokens(text, declared), len(text))
-        self._head = self._take_head()
-        self.ordered = len(self._head) > 1
-        self.spellings = {canonical(name): name for name in (*self._head, *declared)}
-        # The names that stand somewhere without a bracket right after them.
-        self._bare = {a.text for a, b in pairwise(self.tokens) if a.kind == "name" and not _is_call(a, b)}
+        self.head = self._take_head()
+        self.ordered = len(self.head) > 1
+        self.spellings = {canonical(name): name for name in (*self.head, *declared)}
+        self.bare = {a.text for a, b in pairwise(self.tokens) if a.kind == "name" and not _is_call(a, b)}
         self._join_indices()
         # After f(x) =, x may be a vector and other names variables; but e^x is then plainly no power of one.
-        has_exponential = bool(self._head and _EXPONENTIAL.search(text))
+        has_exponential = bool(self.head and _EXPONENTIAL.search(text))
         self._is_closed = is_constant or bool(declared) or self.ordered or has_exponential  # e is then no variable
         self._mark_functions()
         self._join_ratios()
@@ -90,13 +82,9 @@ class Source:
             if token.kind == "other" and token.text.startswith("\\"):
                 self.unexpected(token)
         firsts = {token.text: token for token in reversed(self.tokens) if token.kind == "name"}
-        leading = self._head if self.ordered else []
+        leading = self.head if self.ordered else []
         self.names = list(dict.fromkeys([*leading, *reversed(firsts)]))
-        self._used = set(self.names)
-        for token in sorted(firsts.values(), key=lambda token: token.start):
-            self._check_name(token)
-        if not text.isascii() or "\\var" in text:
-            self._check_letters()
+        self.used = set(self.names)
 
     def _take_head(self) -> list[str]:
         """Take off a closing mark, and a head such as "f =", "f(x, y) =", "@(x, y)" or "x ->"; return its names."""
@@ -133,11 +121,11 @@ class Source:
         if opening.text + closing.text not in ("()", "[]") or not index.text.isdigit():
             return None
         name = base.text + index.text
-        if base.text in self._bare and not _FUNCTIONS.fullmatch(base.text):
+        if base.text in self.bare and not _FUNCTIONS.fullmatch(base.text):
             self.fail(base, f"may start an index or a product; write {name} or {base.text}*{index.text}")
         if len(base.text) > 1 and name not in self.spellings:
             return None
-        self._bare.add(name)
+        self.bare.add(name)
         return Token("name", name, base.start, closing.stop)
 
     def _mark_functions(self) -> None:
@@ -185,7 +173,7 @@ class Source:
         if readings[-1] and _FUNCTIONS.fullmatch(name):
             return [token]
         parts = [token._replace(text=part) for found in readings[-1] for part in found]
-        self._bare.update(part.text for part in parts)
+        self.bare.update(part.text for part in parts)
         return parts or [token]
 
     def _is_euler(self, token: Token) -> bool:
@@ -195,134 +183,15 @@ class Source:
 
     def _function(self, token: Token) -> str | None:
         """A name such as sec is a variable if it stands anywhere without its bracket."""
-        if token.text in self._bare and not _FUNCTIONS.fullmatch(token.text):
+        if token.text in self.bare and not _FUNCTIONS.fullmatch(token.text):
             return None
         name = function_named(token.text)
         if name == "acot":
             self.fail(token, "has two meanings for a negative argument; write atan(1/x) or pi/2 - atan(x)")
         return name
 
-    def _check_name(self, token: Token) -> None:
-        name = token.text
-        if name in self.spellings:
-            return
-        if name.strip("_") != name:
-            self.fail(token, "is not understood; write a subscript right after its letter, and as a number: x_1^2")
-        if self._is_function(token):
-            self.fail(
-                token,
-                f"is a function that exactub does not know, or lacks its brackets; f may use {SUPPORTED}, "
-                "as in sin(x). For a product, write * before the bracket",
-            )
-        if name in _NOT_FINITE:
-            self.fail(token, "is no finite number; put one in its place")
-        if "π" in name:
-            self.fail(token, "may be one name or a product; write * beside π, or list the name in variables=")
-        if self.ordered:
-            self.fail(token, f"is not among the arguments {', '.join(self._head)}; add it to them")
-        parts = re.findall(r"\D[0-9]*", name)
-        if len(parts) > 1 and self._may_be_factors(parts):
-            self.fail(token, f"may be one name or a product; write {'*'.join(parts)}, or list the name in variables=")
-
-    def _is_function(self, token: Token) -> bool:
-        if re.match(rf"{RESERVED}\[|sqrt[0-9]", self.text[token.start : token.stop], re.IGNORECASE):
-            return True
-        name = token.text
-        if _RUN_TOGETHER.fullmatch(name):
-            return True
-        applied = re.fullmatch(f"{RESERVED}(?P<argument>.*)", name)
-        if applied and (not applied["argument"] or self._is_known(applied["argument"])):
-            return True
-        return name not in self._bare and not _USUAL.fullmatch(name)
-
-    def _may_be_factors(self, parts: list[str]) -> bool:
-        """All the parts are variables; or all but one are, and one of them plainly so."""
-        unknown = sum(not self._is_known(part) for part in parts)
-        is_plain = any(part in self._used or (_USUAL.fullmatch(part) and len(part) > 1) for part in parts)
-        return unknown == 0 or (unknown == 1 and is_plain)
-
-    def _is_known(self, name: str) -> bool:
-        return name in self._used or name in self.spellings or bool(_USUAL.fullmatch(name))
-
-    def _check_letters(self) -> None:
-        """Refuse two names that look like one, and two letters that would be read as one."""
-        looks = {appearance(name): name for name in self.spellings}
-        is_variant: dict[str, bool] = {}
-        for token in self.tokens:
-            if token.kind != "name":
-                continue
-            name = token.text
-            variant = bool(_VARIANT.match(self.text, token.start))
-            if is_variant.setdefault(name, variant) != variant:
-                self.fail(token, "may be the same variable as the other form of its letter, or not; rename one")
-            if name in self.spellings:
-                continue
-            twin = looks.setdefault(appearance(name), name)
-            if twin != name:
-                letter = foreign_letter(name) or foreign_letter(twin)
-                self.fail(token, f"looks like {twin!r}, but one of them holds the {letter}; type both alike")
-            if foreign_letter(name) and appearance(name).isascii() and re.search("[a-zA-Z]", name):
-                self.fail(token, f"mixes Latin letters with the {foreign_letter(name)}; type it again")
-
-    def check_factor(self, position: int) -> None:
-        """Refuse the token at this position, which no operator follows, if it may be no factor of a product."""
-        token, following = self.tokens[position : position + 2]
-        if token.kind != "name":
-            return
-        if token.text not in self.spellings and _WORDS.fullmatch(token.text):
-            self.fail(token, "may be a word or a variable; give just the polynomial, or write * after the variable")
-        is_exponent = position > 0 and self.tokens[position - 1].text == "^"
-        if following.text == "[" and token.stop == following.start and not token.text[-1].isdigit() and not is_exponent:
-            self.fail(token, "may have an index or a factor after it; write an index as a number, 0 or more, or put *")
-
-    def check_number(self, position: int) -> None:
-        """Refuse the number at this position if its exponent may be a variable, or the next variable its exponent."""
-        token, following = self.tokens[position : position + 2]
-        exponent = re.search("([eE])[-+]?([0-9]+)", token.text)
-        if exponent and (self._is_known(exponent[1]) or self._is_known(exponent[1] + exponent[2])):
-            self.fail(token, f"may be a number or hold the variable {exponent[1]}; write * before it, or 10^k")
-        if _FORTRAN_EXPONENT.match(self.text, token.stop):
-            self.fail(token, "may start a number such as 1d-3; write e for a power of ten, or * for a product")
-        if following.kind == "name" and self._may_be_exponent(position):
-            self.fail(
-                following,
-                f"may be a variable or the exponent of {token.text}; write * before it, or a number such as 1.5e-3 "
-                "in Latin letters and without spaces",
-            )
-
-    def _may_be_exponent(self, position: int) -> bool:
-        """Say whether the name after this number may be a broken exponent, as in 1.5 e-3, 1.5 e3 or 1.5f-3."""
-        number, name, *rest = self.tokens[position : position + 4]
-        written = appearance(self.text[name.start : name.stop])
-        match = re.fullmatch("([dDeEf])([0-9]*)", written)
-        is_power = position > 0 and self.tokens[position - 1].text == "^"
-        if not match or name.text in self.spellings or is_power:
-            return False
-        is_signed = len(rest) == 2 and rest[0].text in ("+", "-") and rest[1].text.isdigit()
-        if match[1] in "eE":
-            return bool(match[2]) or is_signed
-        # Fortran's d and Julia's f come after a decimal point, and have no spaces after them.
-        is_tight = bool(match[2]) or (is_signed and rest[1].start == name.stop + 1)
-        return "." in number.text and is_tight
-
-    def check_comma(self, position: int) -> None:
-        """Refuse the comma at this position, between arguments, if it may be a decimal one: max(x, 0,5)."""
-        before, comma, after = self.tokens[position - 1 : position + 2]
-        is_tight = before.stop == comma.start and comma.stop == after.start
-        if is_tight and before.text.isdigit() and after.text.isdigit() and self._has_other_comma(position):
-            self.fail(comma, "may be a decimal comma; write a decimal with a point, or put a space after the comma")
-
-    def _has_other_comma(self, position: int) -> bool:
-        for direction, outward in ((1, _CLOSERS), (-1, CLOSING)):
-            depth = 0
-            for token in self.tokens[position + direction :: direction]:
-                if token.text in _CLOSERS or token.text in CLOSING:
-                    depth += -1 if token.text in outward else 1
-                if depth < 0:
-                    break
-                if depth == 0 and token.text == ",":
-                    return True
-        return False
+    def is_known(self, name: str) -> bool:
+        return name in self.used or name in self.spellings or bool(USUAL.fullmatch(name))
 
     def _closer(self, position: int) -> int | None:
         """Return the position at which the bracket closes that opens at this one."""
@@ -330,7 +199,7 @@ class Source:
         for i in range(position, len(self.tokens)):
             if self.tokens[i].text in CLOSING:
                 depth += 1
-            elif self.tokens[i].text in _CLOSERS:
+            elif self.tokens[i].text in CLOSERS:
                 depth -= 1
             if not depth:
                 return i
@@ -341,15 +210,8 @@ class Source:
         closer = self._closer(position)
         return closer is not None and self.tokens[closer + 1].text == "}"
 
-    def check_e(self, used: Collection[str]) -> None:
-        """Refuse an e that may be Euler's number, as in Ackley's function. `used` are the calls of the formula."""
-        suspects = {"e", "E"} if "exp" in used else {"e"}
-        for token in self.tokens if len(self.names) > 1 else ():
-            if token.kind == "name" and token.text in suspects and token.text not in self.spellings:
-                self.fail(token, "may be a variable or Euler's number; write exp(1), or give variables=")
-
     def unexpected(self, token: Token) -> NoReturn:
-        if token.text in _CLOSERS:
+        if token.text in CLOSERS:
             self.fail(token, "closes no bracket of its kind; remove it, or add the opening one")
         if token.text == "," and self.text[token.start - 1 : token.stop + 1].replace(",", "").isdigit():
             self.fail(token, "cannot stand in f; write a decimal with a point, as 0.26, and no mark between thousands")
@@ -373,7 +235,7 @@ def _within_limits(stream: Iterable[Token], length: int) -> list[Token]:
         if token.text in CLOSING:
             depth += 1
             limits.check(depth - _INDEX_DEPTH, limits.NESTING, "f nests brackets {} deep or more", "multiply some out")
-        elif token.text in _CLOSERS:
+        elif token.text in CLOSERS:
             depth -= 1
         if len(found) % _BATCH == 0:
             report("reading f", token.start, length)
