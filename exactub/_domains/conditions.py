@@ -27,7 +27,8 @@ _RELATION = re.compile(r"(<=|=<|>=|==|[<>=≤⩽≥⩾]|\\[lg](?:eqslant|eq|e|t)
 _MEMBER = re.compile(r"\sin(?=[\s[(])|∈|\\in(?![a-zA-Z])")
 _UNSUPPORTED = re.compile(r"!=|≠|\\neq?(?![a-zA-Z])|\bor\b|\bnot\b|\|\||\u2228", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[][(){},;\n∧]|&&?|(?<![\w\\])(?i:and)(?!\w)|\\(?:land|wedge)(?![a-zA-Z])")
-_SPACING = re.compile(r"\$|\\[,;!: ]|\\q?quad|\\left|\\right|\\(?=[{}])")
+_SPACING = re.compile(r"#.*|\$|\\[,;!: ]|\\q?quad|\\left|\\right|\\(?=[{}])")
+_GAP = re.compile(r"[\w)\]]\s+(?:[\w(]|[-+]\S)")  # where a comma may be missing
 _ITERATOR = re.compile(r"(?:\{\s*)+[^\W\d][^,{}]*,")
 _SYMPY_RELATIONS = ("sympy.core.relational.Relational", "sympy.And", "sympy.Contains")
 _EXAMPLES = "write it like 0<=x<=2, x in [0,2], x=0..2 or x^2+y^2<=1"
@@ -106,12 +107,28 @@ def _from_text(text: str, declared: Sequence[str]) -> Iterator[Relation]:
         except InputError as error:
             raise InputError(f"in {quote(part.strip())} of the domain: {error}") from None
 
+    text = _SPACING.sub(" ", text)
     if refused := _UNSUPPORTED.search(text):
         raise InputError(f"the domain has {refused[0]!r}, and all its conditions must hold together; {_EXAMPLES}")
-    for chain in _chains(_SPACING.sub(" ", text), 0):
-        sides = map(side, chain[::2])
+    for chain in _chains(text, 0):
+        sides = [side(part) for part in chain[::2]]
+        _check_is_one(chain, sides)
         for (left, right), sign in zip(pairwise(sides), chain[1::2], strict=True):
             yield _relation(left, _MEANINGS[sign], right)
+
+
+def _check_is_one(chain: list[str], sides: list[Function]) -> None:
+    """Refuse two conditions that have run into one chain, as in 0<=x<=2 -1<=y<=1."""
+    directions = {_MEANINGS[sign][0] for sign in chain[1::2]} - {"="}
+    is_between_numbers = len(sides) == 3 and not sides[0].variables and not sides[2].variables
+    has_gap = not is_between_numbers and any(map(_GAP.search, chain[2:-1:2]))
+    has_inner_number = not all(side.variables for side in sides[1:-1])
+    if len(directions) > 1 or has_gap or has_inner_number:
+        raise InputError(f"{quote(''.join(chain))} in the domain may be one condition or two; put a comma between them")
+
+
+def _is_variable(text: str) -> bool:
+    return is_name(text.strip()) and not _RELATION.search(text) and not text.startswith("{")
 
 
 def _chains(text: str, depth: int) -> Iterator[list[str]]:
@@ -120,13 +137,13 @@ def _chains(text: str, depth: int) -> Iterator[list[str]]:
     waiting: list[str] = []  # the x of "x, y >= 0"
     last: list[str] = []
     for item in _items(text):
-        if is_name(item) and not item.startswith("{"):
+        if _is_variable(item):
             waiting.append(item)
         elif _is_group(item):
             yield from _chains(item[1:-1], depth + 1)
         else:
             chain = _chain(item)
-            _check_shared_ends(last, chain, text)
+            _check_shared_ends(last, waiting, chain, text)
             yield from _for_each(waiting, chain, item)
             waiting = []
             last = chain
@@ -140,14 +157,22 @@ def _is_group(item: str) -> bool:
     return bool(is_wrapped) and _is_condition(item[1:-1])
 
 
+def _parts(bracket: str, count: int) -> list[str]:
+    parts = _items(bracket[1:-1])
+    if len(parts) != count:
+        raise InputError(f"{quote(bracket)} in the domain is not understood; {_EXAMPLES}")
+    return parts
+
+
 def _chain(item: str) -> list[str]:
     if re.fullmatch(r"\{_+,_+,_+\}", _top_level(item)):
-        name, lo, hi = _items(item[1:-1])
+        name, lo, hi = _parts(item, 3)
         return [lo, "<=", name, "<=", hi]
     name, *rest = _MEMBER.split(item)
     if len(rest) == 1 and re.fullmatch(r"\s*[([]_+,_+[)\]]\s*", _top_level(rest[0])):
-        lo, hi = _items(rest[0].strip()[1:-1])
-        return [lo, "<=", name, "<=", hi]
+        interval = rest[0].strip()
+        lo, hi = _parts(interval, 2)
+        return [lo, "<" if interval[0] == "(" else "<=", name, "<" if interval[-1] == ")" else "<=", hi]
     chain = _RELATION.split(item)
     if len(chain) == 3 and chain[1] == "=" and re.fullmatch(r"\s*\[_+,_+\]\s*", _top_level(chain[2])):
         return _chain(f"{chain[0]} in {chain[2]}")
@@ -171,14 +196,18 @@ def _for_each(names: Sequence[str], chain: list[str], item: str) -> Iterator[lis
     yield chain
 
 
-def _check_shared_ends(first: list[str], second: list[str], text: str) -> None:
-    """-1 <= x, y <= 1 may be two conditions or four."""
-    if len(first) != 3 or len(second) != 3 or first[1] != second[1] or _MEANINGS[first[1]] == "=":
+def _check_shared_ends(first: list[str], names: Sequence[str], second: list[str], text: str) -> None:
+    """-1 <= x, y <= 1 may be two conditions or four. `names` stand between the two chains, as y in x, y, z."""
+    if not first or not _is_variable(first[-1]):
         return
-    x, y = first[2].strip(), second[0].strip()
-    are_names = [is_name(part.strip()) for part in (first[0], x, y, second[2])]
-    if are_names == [False, True, True, False] and x != y and re.search(rf"{re.escape(x)}\s*,\s*{re.escape(y)}", text):
-        raise InputError(f"in the domain, {x}, {y} may share both ends or not; write both ends for each variable")
+    x, y = first[-1].strip(), (names or second)[0].strip()
+    direction = _MEANINGS[first[-2]][0]
+    goes_on = _is_variable(y) and x != y and direction == _MEANINGS[second[1]][0] != "="
+    if (names or goes_on) and re.search(rf"(?<!\w){re.escape(x)}\s*,\s*{re.escape(y)}(?!\w)", text):
+        raise InputError(
+            f"in the domain, {x}, {y} may share both ends or not; write both ends for each variable, "
+            "or put ; between separate conditions"
+        )
 
 
 def _from_sympy(condition: Any) -> Iterator[Relation]:
@@ -190,8 +219,8 @@ def _from_sympy(condition: Any) -> Iterator[Relation]:
             yield from _from_sympy(part)
     elif is_a(condition, "sympy.Contains") and is_a(condition.args[1], "sympy.Interval"):
         x, interval = condition.args
-        yield Relation(side(interval.start), "<=", side(x))
-        yield Relation(side(x), "<=", side(interval.end))
+        yield Relation(side(interval.start), "<" if interval.left_open else "<=", side(x))
+        yield Relation(side(x), "<" if interval.right_open else "<=", side(interval.end))
     elif getattr(condition, "rel_op", None) in _MEANINGS:
         yield _relation(side(condition.lhs), _MEANINGS[condition.rel_op], side(condition.rhs))
     else:

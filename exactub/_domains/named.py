@@ -1,5 +1,6 @@
 """The domain that conditions on named variables describe."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,6 +16,8 @@ from exactub._poly.formula import Formula, Function, Real, function_of, node_of,
 from exactub._poly.names import check_names, in_natural_order, listed
 from exactub._poly.polynomial import Polynomial, from_terms
 from exactub._poly.variables import arrange
+
+_ORDERED = re.compile(r"[xyz]|\D+[0-9]+")  # names whose order needs no saying
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,18 @@ class NamedSet:
             if relation.sign == "<":
                 _check_room(constraint, domain)
         return names, domain
+
+    def check_order(self, names: Sequence[str]) -> None:
+        """Refuse to number the variables as `resolve` did, unless their names and their places in the text agree."""
+        written = dict.fromkeys(
+            name for lower, _, upper in self.relations for name in lower.variables + upper.variables
+        )
+        is_plain = all(map(_ORDERED.fullmatch, names)) and list(names) == list(written) == list(in_natural_order(names))
+        if len(names) > 1 and not is_plain:
+            raise InputError(
+                f"cannot tell which of the domain's variables {listed(names)} comes first, and they are used by "
+                "position; use them by name, give variables=, or give the domain as an object such as Box"
+            )
 
     def _constraints(self, names: Sequence[str]) -> list[Constraint]:
         constraints = []

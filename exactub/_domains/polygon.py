@@ -121,17 +121,27 @@ def _meet(a: _Corner, b: _Corner, c: _Corner, d: _Corner, are_neighbours: bool) 
 def _ears(corners: Sequence[_Corner]) -> Iterator[tuple[int, int, int]]:
     """Yield triangles that tile a counterclockwise polygon. Each is a convex corner whose triangle holds no other."""
     left = list(range(len(corners)))
-    place = 0
+    start = 0
     while len(left) > 2:
         report("triangulating", len(corners) - len(left), len(corners))
-        place %= len(left)
-        ear = left[place - 1], left[place], left[(place + 1) % len(left)]
-        a, b, c = (corners[i] for i in ear)
-        turn = _turn(a, b, c)
-        others = (corners[i] for i in left if i not in ear)
-        if turn < 0 or (turn > 0 and any(min(_turn(a, b, x), _turn(b, c, x), _turn(c, a, x)) >= 0 for x in others)):
-            place += 1
-            continue
-        if turn:
+        places = (i % len(left) for i in range(start, start + len(left)))
+        start = next(i for i in places if _is_ear(corners, left, i))  # a simple polygon has one
+        ear = _around(left, start)
+        if _turn(*(corners[i] for i in ear)):
             yield ear
-        del left[place]
+        del left[start]
+
+
+def _around(left: Sequence[int], place: int) -> tuple[int, int, int]:
+    return left[place - 1], left[place], left[(place + 1) % len(left)]
+
+
+def _is_ear(corners: Sequence[_Corner], left: Sequence[int], place: int) -> bool:
+    """A corner on a straight line counts too: it can be dropped."""
+    ear = _around(left, place)
+    a, b, c = (corners[i] for i in ear)
+    turn = _turn(a, b, c)
+    if turn <= 0:
+        return turn == 0
+    others = (corners[i] for i in left if i not in ear)
+    return not any(min(_turn(a, b, x), _turn(b, c, x), _turn(c, a, x)) >= 0 for x in others)

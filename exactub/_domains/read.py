@@ -98,7 +98,9 @@ def read_domain(value: Any, n: int = 1) -> Domain:
     if isinstance(given, AnyDimension):
         return given.make(n)
     if isinstance(given, NamedSet):
-        return given.resolve(None)[1]
+        names, domain = given.resolve(None)
+        given.check_order(names)
+        return domain
     if isinstance(given, NamedSides):
         given.check_not_ends()
         return Box(given.sides)

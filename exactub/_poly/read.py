@@ -18,7 +18,7 @@ from exactub._poly.constants import read_constant
 from exactub._poly.formula import Formula, Function, constant_node, function_of, node_of
 from exactub._poly.from_series import from_series, is_series
 from exactub._poly.from_sympy import from_sympy, is_sympy
-from exactub._poly.names import check_names, listed, numbered
+from exactub._poly.names import canonical, check_names, listed, numbered
 from exactub._poly.parse import parse
 from exactub._poly.polynomial import Exponents, Polynomial, Terms, from_terms, read_exponents
 from exactub._poly.trace import parameters, trace
@@ -135,6 +135,9 @@ def _from_function(f: Callable[..., Any], coordinates: Coordinates) -> Function:
         return trace(f, coordinates.names or numbered(n), packed=False)
     if len(own) == 1 and n and n > 1:
         return trace(f, coordinates.names or numbered(n, 0), packed=True)
+    spellings = {canonical(name): name for name in coordinates.names or ()}
+    if len({canonical(name) for name in own} & set(spellings)) == len(own):  # x_1 is the variable x1
+        own = [spellings[canonical(name)] for name in own]
     if coordinates.names and not set(own) & set(coordinates.names) and len(own) == n:
         own = list(coordinates.names)
     advice = f"; a function of one array needs {_WITH_DIMENSION}" if len(own) == 1 and not n else ""

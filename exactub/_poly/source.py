@@ -77,7 +77,7 @@ class Source:
         self._mark_functions()
         self._join_ratios()
         if declared or self.ordered:
-            self.tokens = [part for token in self.tokens for part in self._factors(token)]
+            self._split_products()
         for token in self.tokens:
             if token.kind == "other" and token.text.startswith("\\"):
                 self.unexpected(token)
@@ -157,6 +157,17 @@ class Source:
                 self.fail(self.tokens[i], "is read only in a ratio of two whole numbers, such as (1//2)*x; write /")
             brackets = top._replace(kind="sign", text="("), under._replace(kind="sign", text=")")
             self.tokens[i - 1 : i + 2] = [brackets[0], top, sign._replace(text="/"), under, brackets[1]]
+
+    def _split_products(self) -> None:
+        split = []
+        is_exponent = False
+        for token in self.tokens:
+            parts = self._factors(token)
+            if is_exponent and len(parts) > 1:
+                self.fail(token, "may be the exponent, or only start with it; write brackets around the exponent")
+            split += parts
+            is_exponent = token.text == "^" or (is_exponent and token.text in ("+", "-"))
+        self.tokens = split
 
     def _factors(self, token: Token) -> list[Token]:
         """Split a name such as xy that is not declared, if in just one way it is a product of names that are."""

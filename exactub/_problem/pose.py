@@ -1,6 +1,7 @@
 """From what users pass to a `Problem`."""
 
 import inspect
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -14,7 +15,7 @@ from exactub._domains.named import NamedSet
 from exactub._domains.read import AnyDimension, NamedSides, classify
 from exactub._poly.formula import Formula, Function
 from exactub._poly.from_sympy import is_sympy
-from exactub._poly.names import listed
+from exactub._poly.names import canonical, listed
 from exactub._poly.polynomial import Polynomial
 from exactub._poly.read import read_function
 from exactub._poly.trace import parameters
@@ -33,8 +34,7 @@ def pose(f: Any, domain: Any, variables: Any = None, maximize: Any = False) -> P
         if isinstance(given, AnyDimension):
             function, domain = _in_any_dimension(f, given, names)
         elif isinstance(given, NamedSet):
-            names, domain = given.resolve(names)
-            function, domain = _on_domain(f, domain, names)
+            function, domain = _on_conditions(f, given, names)
         elif isinstance(given, NamedSides):
             function, domain = _on_named_sides(f, given, names)
         else:
@@ -54,6 +54,13 @@ def _in_any_dimension(f: Any, given: AnyDimension, names: _Names) -> tuple[Funct
             return _on_domain(f, line, names)
     function = read_function(f, Coordinates(None, True, names))
     return function, given.make(len(function.variables))
+
+
+def _on_conditions(f: Any, given: NamedSet, names: _Names) -> tuple[Function, Domain]:
+    found, domain = given.resolve(names)
+    if names is None and (callable(f) or isinstance(f, Mapping)) and not _uses_names(f, found):
+        given.check_order(found)
+    return _on_domain(f, domain, found)
 
 
 def _on_named_sides(f: Any, given: NamedSides, names: _Names) -> tuple[Function, Domain]:
@@ -76,5 +83,5 @@ def _on_named_sides(f: Any, given: NamedSides, names: _Names) -> tuple[Function,
 def _uses_names(f: Any, names: tuple[str, ...]) -> bool:
     """Say whether f refers to its variables by name, and not by position."""
     if inspect.isroutine(f):
-        return set(parameters(f) or ()) == set(names)
+        return set(map(canonical, parameters(f) or ())) == set(map(canonical, names))
     return isinstance(f, str | Polynomial | Formula) or is_sympy(f)

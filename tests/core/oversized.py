@@ -77,7 +77,7 @@ CALLS = {
     ),
     "a tower": ('bound("exp(exp(exp(9*x)))", "box", 1)', REFUSED),
     "a fast wave": ('bound("sin(1e30*x)", "ball", 1)', LONG),
-    "a wave in many variables": ("bound(lambda x: np.sin(x.sum()), Ball(30), 1)", LONG),
+    "a wave in many variables": ("bound(lambda x: np.sin(x.sum()), Ball(30), 1)", REFUSED),
     "a dense pencil": ('bound("abs(x - y)", "box", 300)', REFUSED),
     "a long sum by name": ('problems.get("styblinski-tang-99999999")', REFUSED),
 }

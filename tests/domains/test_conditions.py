@@ -22,6 +22,7 @@ TEXTS = [
     *((text, BOX) for text in ("{x,0,2}, {y,-1,1}", "{{x, 0, 2}, {y, -1, 1}}", "(x>=0) & (x<=2) & (y^2<=1)")),
     *((text, BOX) for text in (r"$0 \le x \leq 2, \quad y \in [-1,1]$", "[0 <= 2x <= 4, -1 <= y, y <= 1]")),
     (r"[0,2]\times[-1,1]", BOX),
+    *((text, BOX) for text in ("x>0,y>-1,x<2;y<1", "0<=x<=2, -1<=y<=1 # or so, x<=1", "0<=2 x<=4, y=-1..1")),
     *((text, Box([(-1, 1)] * 2)) for text in ("x, y in [-1,1]", "[-1,1]**2", "[-1,1]^{2}", "[-1,1]²")),
     ("-pi <= x <= pi/2, y = 3", Box([("-pi", "pi/2"), (3, 3)])),
     ("x^2+y^2<=1", Ball(2)),
@@ -56,7 +57,7 @@ def test_text_in_python_in_a_file_and_on_the_command_line(text, domain, tmp_path
         (["x >= 0", "y >= 0", "x + y <= 1"], Simplex(2)),
         ([x >= 0, y >= 0, x + y <= 1], Simplex(2)),
         ((x >= 0) & (x <= 2) & (y**2 <= 1), BOX),
-        ([sympy.Contains(y, sympy.Interval(-1, 1)), "0 <= x <= 2"], BOX),
+        (["0 <= x <= 2", sympy.Contains(y, sympy.Interval(-1, 1))], BOX),
         (sympy.Eq(x**2 + y**2, 1), Sphere(2)),
         (sympy.Interval(0, 2) * sympy.Interval.open(-1, 1), BOX),
         ([sympy.Interval(0, 2), sympy.Interval(-1, 1)], BOX),
@@ -81,6 +82,30 @@ def test_the_names_say_which_side_is_whose():
     assert pose("t", sympy.Interval(0, 2)).domain == Box([(0, 2)])
 
 
+@pytest.mark.parametrize("domain", ["0<=w<=1, 2<=h<=3", "0<=y<=1, 2<=x<=3", "x1^2+x3^2<=1, 2<=x2<=3"])
+def test_positions_need_an_order_that_is_beyond_doubt(domain):
+    n = pose(1, domain).domain.dimension
+    first = (1,) + (0,) * (n - 1)
+    for call in (lambda: pose(lambda v: v[0], domain), lambda: pose({first: 1}, domain)):
+        with pytest.raises(InputError, match="comes first"):
+            call()
+    with pytest.raises(InputError, match="comes first"):
+        exactub.moment(domain, first)
+
+
+def test_positions_in_a_plain_order_and_other_spellings_of_a_name():
+    assert exactub.bound(lambda v: v[1], "0<=x<=1, 2<=y<=4", 0).as_fraction() == 3
+    assert exactub.bound({(0, 1): 1}, "0<=w<=1, 2<=h<=4", 0, variables="w h").as_fraction() == 3
+    assert exactub.bound({(0, 1): 1}, "w=[0,1],h=[2,4]", 0).as_fraction() == 3
+    assert exactub.bound(lambda x_2, x_1: x_2, "0<=x_1<=1, 2<=x_2<=4", 0).as_fraction() == 3
+
+
+@pytest.mark.parametrize("f", ["2^xy", "e^-xy", "1/xy", "sin xy"])
+def test_a_product_of_names_is_split_only_where_it_binds_as_one(f):
+    with pytest.raises(InputError, match=r"may|no brackets"):
+        pose(f, "x=[1,2],y=[2,3]")
+
+
 def test_the_factors_of_a_product_keep_their_variables():
     b = exactub.bound("x*z + y", "x^2 + z^2 <= 1, 2 <= y <= 4", 2)
     assert (b.variables, b.domain) == (("x", "z", "y"), Ball(2) * Box([(2, 4)]))
@@ -95,6 +120,16 @@ def test_the_factors_of_a_product_keep_their_variables():
         ("x >= 0, y >= 0", "nothing bounds x from above.*Exponential"),
         ("x in [0, inf]", "no finite number"),
         ("-1 <= x, y <= 1", "share both ends"),
+        ("0<=x,y,z<=1, x+y+z<=1, x-y<=1/2, x-z<=1/2", "share both ends"),
+        ("0<x,y≤1, x-y<=1/2, y-x<=1/2", "share both ends"),
+        ("-1<=x,y<=pi,x<=2,y>=-2", "share both ends"),
+        ("-2<=x<=2 -1<=y<=1", "one condition or two"),
+        ("-2<=x<=2 × -1<=y<=1", "one condition or two"),
+        ("0<=x<=1 y>=0, y<=1", "one condition or two"),
+        ("x<=1 y<=1, x>=0, y>=0", "one condition or two"),
+        ("x in (0,0), y in [0,1]", "no room"),
+        ("x in (0,1), 0<=y<=1, x+y<=0", "strict"),
+        ("x in [0;1,2]", "not understood"),
         ("x, y, 0 <= z <= 1", "no condition"),
         ("0 <= x <= 1, y", "no condition"),
         ("0 <= x <= 1 or 2 <= x <= 3", "'or'"),

@@ -69,6 +69,27 @@ def test_the_bounds_of_x_are_the_lowest_roots():
             assert_matches(b, mpmath.nstr(root, 50), 40)
 
 
+def test_schmuedgens_bound_on_the_half_line():
+    for r in (1, 2, 5):
+        b = bound("(x - 4)^2", Exponential(1), r, family="schmuedgen")
+        weighted = Moments(1, lambda powers: math.factorial(powers[0] + 1))
+        least = min(bound("(x - 4)^2", Exponential(1), r).value, bound("(x - 4)^2", weighted, r - 1).value)
+        assert abs(b.value - least) < 1e-14
+
+
+@pytest.mark.parametrize("family", ["sos", "schmuedgen"])
+@pytest.mark.parametrize(
+    "domain",
+    [Polytope([(0, 1), (1, 0)]), Simplex([(1, 0, 0), (0, 1, 0), (0, 0, 1)]), Simplex([(1, 1, 0), (1, 2, 3)]) * Ball(1)],
+    ids=repr,
+)
+def test_a_certificate_on_a_slanted_flat_simplex(domain, family, tmp_path):
+    b = bound(f"x1^2*x2 - x1 + x{domain.dimension}", domain, 2, family=family)
+    b.save(tmp_path / "b.json")
+    assert exactub.verify(tmp_path / "b.json")
+    assert exactub.load(tmp_path / "b.json").as_fraction() == b.as_fraction()
+
+
 def laguerre(k, x):
     return mpmath.laguerre(k, 0, x)
 
