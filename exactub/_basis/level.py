@@ -112,7 +112,7 @@ class Level:
         degree = max(map(sum, self._shapes), default=0)
         self._polynomials: dict[tuple[int, int], dict[int, int]] = {}
         self._denominator = 1  # of those
-        if degree > 2 * self._degree_that_matters + _FAR_ABOVE:
+        if self._shapes and degree > 2 * self._degree_that_matters + _FAR_ABOVE:
             degree = self._project()
         self.expansions = Expansions(self._axis, r, int(below[-1]), degree)
         self._bits = bits + self._axis.entry_bits(r, degree)

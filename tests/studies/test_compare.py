@@ -147,7 +147,7 @@ def test_a_measure_keeps_the_variables(capsys):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ("--problem matyas-b --measure chebyshev", "is for boxes"),
+        ("x*y --domain sphere --measure chebyshev", "is for boxes, balls and simplices"),
         ("--problem booth --measure legendre", "must be lebesgue"),
         ("--problem booth --problem matyas --minimum 0", "several problems"),
         ("--problem booth --problem matyas --guarantee", "one hierarchy"),
