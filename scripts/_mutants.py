@@ -173,7 +173,7 @@ MUTANTS = [
         ("B's diagonal is taken to be 1", "return largest * total", "return total"),
     ),
     *group(
-        "_minimum/bernstein.py",
+        "_minimum/proof/bernstein.py",
         BRACKET,
         ("halving rounds up", "(row[:-1] + row[1:]) >> 1", "(row[:-1] + row[1:] + 1) >> 1"),
         ("the first cell rounds up", "return array // common", "return -(-array // common)"),
@@ -187,7 +187,7 @@ MUTANTS = [
         ),
     ),
     *group(
-        "_minimum/bracket.py",
+        "_minimum/proof/bracket.py",
         BRACKET,
         ("the highest cell decides", "self.lower = min(lowers)", "self.lower = max(lowers)"),
         ("an even power is least at an end", "(lo, hi, nearest_zero)", "(lo, hi)"),
@@ -442,7 +442,7 @@ MUTANTS = [
         ("a value rounds down", "value.hi, digits, up=True", "value.hi, digits, up=False"),
     ),
     *group(
-        "_minimum/formula_bracket.py",
+        "_minimum/proof/formula_bracket.py",
         FORMULA_BRACKET,
         ("the approximation is taken for f", " - to_fraction(approximation.error))", ")"),
         ("a cell's upper end is its bound", "self._bits).lo))", "self._bits).hi))"),

@@ -5,7 +5,7 @@ from _output import arguments, save, table
 
 import exactub
 from exactub._domains.domain import region_of
-from exactub._minimum.polish import Landscape
+from exactub._minimum.search.landscape import Landscape
 
 STARTS = 200
 

@@ -1,1 +1,1 @@
-"""The minimum itself: feasible points from above, and branch and bound from below."""
+"""The minimum itself: feasible points from above, and proved bounds from below."""

@@ -20,11 +20,11 @@ from exactub._domains.domain import region_of
 from exactub._domains.irrational import near_box
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._domains.points import Point
-from exactub._minimum.bracket import Bracket
-from exactub._minimum.formula_bracket import formula_bracket
-from exactub._minimum.polish import Landscape
+from exactub._minimum.proof.bracket import Bracket
+from exactub._minimum.proof.formula_bracket import formula_bracket
+from exactub._minimum.search.landscape import Landscape
 from exactub._minimum.result import Minimum
-from exactub._minimum.ties import End, Judge
+from exactub._minimum.search.ties import End, Judge
 from exactub._poly.algebra import to_mpoly
 from exactub._poly.formula import Function, node_of, rounded_up
 from exactub._poly.polynomial import Polynomial

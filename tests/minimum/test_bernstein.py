@@ -12,8 +12,8 @@ from support import polynomials
 
 import exactub
 from exactub._domains.domain import region_of
-from exactub._minimum import bernstein
-from exactub._minimum.bracket import Bracket
+from exactub._minimum.proof import bernstein
+from exactub._minimum.proof.bracket import Bracket
 from exactub._poly.polynomial import from_terms
 
 GRID = [Fraction(k, 6) for k in range(7)]

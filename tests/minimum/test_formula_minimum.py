@@ -10,7 +10,7 @@ from support import formulas, in_arb, rational
 
 from exactub import BinaryCube, DisjointUnion, InputError, Polytope, minimize, problems
 from exactub._domains.region import Shape
-from exactub._minimum import formula_bracket
+from exactub._minimum.proof import formula_bracket
 from exactub._poly.formula import node_of
 from exactub._problem.pose import pose
 

@@ -14,7 +14,7 @@ import exactub
 from exactub import Ball, BinaryCube, Box, InputError, Polytope, Simplex, minimize, problems
 from exactub._cli.main import main
 from exactub._domains.domain import region_of
-from exactub._minimum.polish import Landscape
+from exactub._minimum.search.landscape import Landscape
 
 FLAT_SIDED = [domain for domain in WITH_EXACT_POINTS if region_of(domain).cells]
 

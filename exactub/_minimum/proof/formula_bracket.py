@@ -14,7 +14,7 @@ from exactub._core.progress import report
 from exactub._domains.cutting import connected_parts, halves
 from exactub._domains.points import Point
 from exactub._domains.region import Shape, extent_of
-from exactub._minimum.bracket import Bracket
+from exactub._minimum.proof.bracket import Bracket
 from exactub._poly import tree
 from exactub._poly.algebra import Expanded
 from exactub._poly.interval import Interval

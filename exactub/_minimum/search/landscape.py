@@ -11,7 +11,7 @@ from exactub._core.numbers import floats
 from exactub._domains.points import Point
 from exactub._domains.region import Shape
 from exactub._domains.scaled import scaled_shape
-from exactub._minimum.surfaces import NOISE, Section, real_parts_of_roots, surface_of
+from exactub._minimum.search.surfaces import NOISE, Section, real_parts_of_roots, surface_of
 from exactub._poly.formula import Function
 
 BETWEEN = (Fraction(21, 100), Fraction(1, 2), Fraction(83, 100))  # where a ridge between two points is sought

@@ -9,7 +9,7 @@ from exactub._core.errors import LimitError
 from exactub._core.numbers import to_fmpq
 from exactub._domains.points import Extent, Point
 from exactub._domains.region import BoxCell, Cell, Shape, extent_of
-from exactub._minimum.bernstein import lower_bound
+from exactub._minimum.proof.bernstein import lower_bound
 from exactub._poly.algebra import Expanded, compose, context, rescale, separate, to_mpoly
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms, used_axes

@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_mpoly
 from exactub._core.numbers import exact, floats, log2, to_fmpq, to_fraction
 from exactub._domains.points import Point
 from exactub._domains.region import Shape, towards
-from exactub._minimum.polish import BETWEEN, Landscape
+from exactub._minimum.search.landscape import BETWEEN, Landscape
 from exactub._poly.algebra import to_mpoly
 from exactub._poly.formula import Function
 from exactub._poly.polynomial import Polynomial

@@ -1,0 +1,1 @@
+"""Local search for feasible points. Nothing here is trusted."""

@@ -1,0 +1,1 @@
+"""Guesses at sums of squares, and at where to cut the set. Nothing here is trusted."""

@@ -1,0 +1,231 @@
+"""One relaxation, solved: first in float64, and then to more digits if they are wanted."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from exactub._core import limits
+from exactub._core.arrays import Floats
+from exactub._core.errors import LimitError
+from exactub._core.numbers import arb_precision, log2, to_fraction
+from exactub._core.progress import report
+from exactub._minimum.budget import WORK_PER_SECOND, Budget
+from exactub._minimum.proof.identity import Identity
+from exactub._minimum.sos.arithmetic import Float64, Multiprecision
+from exactub._minimum.sos.interior import Iterate, Residuals, Semidefinite, iterates
+from exactub._minimum.sos.large import has_scs, solve_with_scs
+from exactub._minimum.sos.layout import moment_count
+from exactub._minimum.sos.refine import refined
+from exactub._minimum.sos.relaxation import Outline, Relaxation, codes_of
+from exactub._minimum.sos.rounding import identity_of, rational
+
+_MOST_STEPS = 80  # in float64
+_PATIENCE = 4  # steps near the end that may fail to raise the bound
+_NEAR_END = 1e-7  # the mean gap there
+_FINEST = 1e-14  # of a bound in float64
+_ROUGH_SHARE = 0.02  # a bound that cannot be enough is needed only to this share of what it lacks
+_ANCHORS = (1e-8, 1e-6, 1e-10)  # the mean gaps from which a refinement starts, in turn
+_SPARE_BITS = 64
+
+_LARGE_ENTRIES = 4 * 10**7  # of the blocks of all moments together; past it SCS is quicker
+_LARGE_MOMENTS = 5_000
+_BYTES_PER_ENTRY = 32
+
+# Estimates of the time, by which work is shared out.
+_TYPICAL_STEPS = 20
+_FLOPS = 2e10
+_ENTRIES_PER_SECOND = 5e7
+_STEP_SECONDS = 2e-3
+_CLIQUE_SECONDS = 2e-4
+_SCS_SECONDS = 5e-6  # times the cube of a block's size
+_LONG_SECONDS = 4e-7  # for one operation in Python, at a few hundred bits
+_FLINT_SECONDS = 4e-8
+
+
+class Size(NamedTuple):
+    """Of a relaxation: its moments, the entries of their blocks, and the operations on those in one step."""
+
+    moments: int
+    entries: int
+    operations: int
+    cubes: int
+    cliques: int
+
+    @classmethod
+    def of(cls, outline: Outline) -> "Size":
+        entries = operations = cubes = 0
+        for clique in outline.cliques:
+            moments = moment_count(clique, outline.order)
+            rows, lower_rows = (math.comb(len(clique) + r, r) for r in (outline.order, outline.order - 1))
+            factors = [g for g in outline.factors.values() if g.support <= clique]
+            pairs = (2 * len(clique) + sum(g.degree == 1 for g in factors)) ** 2 // 2
+            localised = len(clique) + len(factors)
+            entries += moments * (rows**2 + localised * lower_rows**2) + pairs * moment_count(clique, 1)
+            operations += 2 * moments * (rows**3 + localised * lower_rows**3) + pairs * moment_count(clique, 1) ** 2
+            cubes += rows**3
+        return cls(outline.moments, entries, operations, cubes, len(outline.cliques))
+
+    @property
+    def fits(self) -> bool:
+        """Whether the interior-point method has the memory."""
+        return limits.fits(_BYTES_PER_ENTRY * (self.entries + self.moments**2))
+
+    @property
+    def goes_to_scs(self) -> bool:
+        return (self.entries > _LARGE_ENTRIES or self.moments > _LARGE_MOMENTS or not self.fits) and has_scs()
+
+    @property
+    def is_possible(self) -> bool:
+        return self.moments <= limits.MOMENTS and (self.goes_to_scs or self.fits)
+
+    @property
+    def work(self) -> float:
+        if self.goes_to_scs:
+            return WORK_PER_SECOND * _SCS_SECONDS * (self.cubes + self.moments**2 / _TYPICAL_STEPS) / 2
+        step = (self.moments**3 + self.operations) / _FLOPS + self.entries / _ENTRIES_PER_SECOND
+        return WORK_PER_SECOND * _TYPICAL_STEPS * (step + _STEP_SECONDS + _CLIQUE_SECONDS * self.cliques)
+
+    def check(self, order: int) -> None:
+        what = f"the relaxation of order {order} has {{}} moments"
+        limits.check(self.moments, limits.MOMENTS, what, "lower the order, or couple fewer variables")
+        if not self.is_possible:
+            raise LimitError(
+                f"the relaxation of order {order} is too large for the memory; "
+                "lower the order, or add the solver SCS with: pip install 'exactub[sdp]'"
+            )
+
+
+class Attempt:
+    """`bound` and `ceiling` are about the least and the most that the relaxation gives, in the units of f.
+
+    They leave out its constant term, and any terms above twice the order.
+    """
+
+    def __init__(self, outline: Outline, budget: Budget, enough: Fraction | None = None) -> None:
+        """It stops early once the bound is `enough`, or if that is out of reach."""
+        self._budget = budget
+        self._size = Size.of(outline)
+        self.scale = outline.f.scale
+        self._program = Semidefinite(Relaxation(outline), Float64())
+        self._path: list[Iterate] = []
+        self._best = self._last = self._program.start()
+        self._bound = -math.inf
+        with np.errstate(all="ignore"):
+            if self._size.goes_to_scs:
+                point = solve_with_scs(self._program, budget)
+                self._note(point, self._program.residuals(point))
+            else:
+                self._follow_path(enough)
+        self.bound = rational(self._bound) * self.scale
+        self.ceiling = rational(float(self._program.f @ self._last.moments)) * self.scale
+
+    def _note(self, point: Iterate, residuals: Residuals) -> bool:
+        """Keep the point if its bound is the best so far, and say so."""
+        bound = _bound_at(point, residuals)
+        if not math.isfinite(bound) or not np.isfinite(point.moments).all():
+            return False
+        self._last = point
+        if bound <= self._bound:
+            return False
+        self._best, self._bound = point, bound
+        return True
+
+    def _follow_path(self, enough: Fraction | None) -> None:
+        program = self._program
+        size = float(abs(program.f).sum())
+        empty = 2 * size + 1  # a bound above this shows that there is no point
+        goal = empty if enough is None else float(min(max(enough / to_fraction(self.scale), -empty), empty))
+        failures = 0
+        for done, (point, residuals) in enumerate(islice(iterates(program), _MOST_STEPS)):
+            report("solving the relaxation", done)
+            self._path.append(point)
+            has_gained = self._note(point, residuals)
+            gap = program.mean_gap(point)
+            failures = 0 if has_gained or gap > _NEAR_END else failures + 1
+            if failures == _PATIENCE or gap < _FINEST**1.5 or self._bound > goal + _FINEST or self._budget.is_late:
+                return
+            ceiling = program.f @ point.moments
+            is_feasible = max(abs(part).max() for part in [*residuals.blocks, residuals.equations]) < _NEAR_END
+            needed = _FINEST if enough is None else _ROUGH_SHARE * (goal - ceiling)
+            if is_feasible and ceiling - self._bound < max(needed, _FINEST):
+                return
+
+    def identity(self, loss: fmpq) -> Identity:
+        """Return the best identity in float64, rounded with about this loss in the bound."""
+        return identity_of(self._program, self._best, max(loss / self.scale, rational(_FINEST)))
+
+    def mean_and_covariance(self) -> tuple[Floats, Floats]:
+        """Return those of the measure that the moments suggest. It lies on the minimisers if the bound is tight."""
+        n = self._program.relaxation.outline.frame.ring.nvars()
+        single = codes_of((j,) for j in range(n))
+        mean, _ = self._moments_at(single)
+        second, is_known = self._moments_at(single[:, None] + single)
+        return mean, np.where(is_known, second - np.outer(mean, mean), 0)
+
+    def _moments_at(self, codes: Any) -> tuple[Floats, Any]:
+        known = self._program.relaxation.codes
+        places = np.searchsorted(known, codes) % len(known)
+        is_known = known[places] == codes
+        return np.where(is_known, self._last.moments[places], 0), is_known
+
+    def refinements(self, loss: fmpq) -> Iterator[Identity]:
+        """Yield identities that may be within the `loss` of the relaxation's optimum, by Newton's method."""
+        aim = loss / self.scale / self._program.size
+        arithmetic = Multiprecision(max(-log2(aim), 0) + 2 * _SPARE_BITS)
+        gaps = np.array([self._program.mean_gap(point) for point in self._path])
+        for i in dict.fromkeys(int(abs(np.log(abs(gaps) / anchor)).argmin()) for anchor in _ANCHORS if len(gaps)):
+            identity = None
+            with suppress(np.linalg.LinAlgError), arb_precision(arithmetic.bits), np.errstate(all="ignore"):
+                long = Semidefinite(self._program.relaxation, arithmetic)
+                goal = arithmetic.numbers([aim / 2**8])[0]
+                identity = identity_of(long, refined(self._program, long, self._path[i], goal, self._budget), aim)
+            if identity:
+                yield identity
+
+    def refinement_work(self, loss: fmpq) -> float:
+        steps = _TYPICAL_STEPS / 2 + max(log2(self.scale / loss), 0) / 16
+        entries = sum(len(stack.entries.rows) for stack in self._program.relaxation.stacks)
+        return self._size.work / 4 + WORK_PER_SECOND * steps * _LONG_SECONDS * 8 * entries
+
+    def _long_bits(self, loss: fmpq) -> int:
+        return 2 * max(log2(self.scale / loss), 0) + 2 * _SPARE_BITS
+
+    def long_work(self, loss: fmpq) -> float:
+        """Return the work of `solved_long`, which is infinite if that would not fit in memory."""
+        bits = self._long_bits(loss)
+        moments = self._program.size
+        shapes = [cone.shape for cone in self._program.cones]
+        entries = sum(count * size**2 * (moments if size > 1 else 1) for count, size, _ in shapes) // self._size.cliques
+        operations = moments**3 + sum(count * size**3 * moments for count, size, _ in shapes) // self._size.cliques
+        operations += sum(count for count, size, _ in shapes if size == 1) * moments**2
+        if not limits.fits((entries + moments**2) * (bits + 8 * _SPARE_BITS)):
+            return math.inf
+        step = _STEP_SECONDS + 4 * _LONG_SECONDS * (entries + moments**2) + _FLINT_SECONDS * operations
+        return WORK_PER_SECOND * step * bits / 8 * (1 + bits / 1000) ** 1.5
+
+    def solved_long(self, loss: fmpq) -> Identity:
+        """Follow the central path in long numbers. It is slow, and needs no solution to be regular."""
+        arithmetic = Multiprecision(self._long_bits(loss))
+        aim = loss / self.scale
+        with arb_precision(arithmetic.bits):
+            program = Semidefinite(self._program.relaxation, arithmetic)
+            best, record = program.start(), None
+            for done, (point, residuals) in enumerate(islice(iterates(program), arithmetic.bits)):
+                report("solving the relaxation in long numbers", done)
+                bound = rational(_bound_at(point, residuals))
+                if record is None or bound > record:
+                    best, record = point, bound
+                is_done = rational(program.mean_gap(point)) < aim and rational(program.f @ point.moments) - bound < aim
+                if is_done or self._budget.is_late:
+                    break
+            return identity_of(program, best, aim)
+
+
+def _bound_at(point: Iterate, residuals: Residuals) -> Any:
+    return point.multipliers[0] - abs(residuals.identity).sum()
