@@ -9,6 +9,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from exactub import _old_pickles
+from exactub._certificates import load, verify
 from exactub._core.errors import ExactubError, InputError, LimitError, PrecisionError, VerificationError
 from exactub._core.version import __version__
 from exactub._domains.ball import Ball, Sphere
@@ -25,20 +26,25 @@ from exactub._poly.formula import Formula
 from exactub._poly.polynomial import Polynomial
 from exactub._upper.density import Density
 from exactub._upper.result import Bound
-from exactub._upper.verify import Verification, load, verify
+from exactub._upper.verify import Verification
 
 # The rest is imported on first use, so that checking a certificate loads no solver, parser, sampler or plot.
 _LATER = {
     "Comparison": "exactub._studies.hierarchy.compare",
     "Hierarchy": "exactub._studies.hierarchy.result",
+    "LowerBound": "exactub._minimum.lower_bound",
+    "Maximum": "exactub._minimum.result",
     "Matrices": "exactub._problem.pencils",
     "Minimum": "exactub._minimum.result",
     "ProblemFile": "exactub._problem.files",
+    "VerifiedBracket": "exactub._minimum.proof.verify",
     "bound": "exactub._upper.solve",
     "compare": "exactub._studies.hierarchy.compare",
     "hierarchy": "exactub._studies.hierarchy.calls",
     "integrate": "exactub._problem.integrals",
+    "lower_bound": "exactub._minimum.lower_bound",
     "matrices": "exactub._problem.pencils",
+    "maximize": "exactub._minimum.minimize",
     "minimize": "exactub._minimum.minimize",
     "moment": "exactub._problem.integrals",
     "read_problem": "exactub._problem.files",
@@ -47,8 +53,10 @@ _MODULES = ("conditioning", "problems", "theory")
 
 if TYPE_CHECKING:
     from exactub import conditioning, problems, theory
-    from exactub._minimum.minimize import minimize
-    from exactub._minimum.result import Minimum
+    from exactub._minimum.lower_bound import LowerBound, lower_bound
+    from exactub._minimum.minimize import maximize, minimize
+    from exactub._minimum.proof.verify import VerifiedBracket
+    from exactub._minimum.result import Maximum, Minimum
     from exactub._problem.files import ProblemFile, read_problem
     from exactub._problem.integrals import integrate, moment
     from exactub._problem.pencils import Matrices, matrices
@@ -86,7 +94,9 @@ __all__ = [
     "Hierarchy",
     "InputError",
     "LimitError",
+    "LowerBound",
     "Matrices",
+    "Maximum",
     "Minimum",
     "Moments",
     "Polygon",
@@ -99,6 +109,7 @@ __all__ = [
     "Sphere",
     "Verification",
     "VerificationError",
+    "VerifiedBracket",
     "__version__",
     "bound",
     "compare",
@@ -106,7 +117,9 @@ __all__ = [
     "hierarchy",
     "integrate",
     "load",
+    "lower_bound",
     "matrices",
+    "maximize",
     "minimize",
     "moment",
     "problems",

@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_dps(parser, 30)
     options.add_solver(parser)
     parser.add_argument("--json", action="store_true", help="print JSON, with long numbers as strings")
-    parser.add_argument("--save", metavar="FILE", help="write a certificate, which exactub verify checks")
+    options.add_save(parser)
     options.add_plot(parser)
 
 

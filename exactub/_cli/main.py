@@ -12,7 +12,8 @@ from exactub._cli.output import check_files, printing, say
 from exactub._core.errors import ExactubError, InputError, LimitError
 from exactub._core.version import __version__
 
-_COMMANDS = ("bound", "hierarchy", "conditioning", "sample", "minimize", "verify")  # each is a module here
+# Each is a module here.
+_COMMANDS = ("bound", "hierarchy", "conditioning", "sample", "minimize", "maximize", "lower-bound", "verify")
 # argparse takes all that starts with a minus for an option. This mark, which no argument can hold, hides it.
 _NOT_AN_OPTION = "\0"
 _NEGATIVE = re.compile(r"-(?!-|h$|r(=.*|[0-9]*)$).+", re.DOTALL)
@@ -32,7 +33,7 @@ class _CommandParser(argparse.ArgumentParser):
 def _parser(argv: Sequence[str]) -> _CommandParser:
     """Only the command that is called is imported, so that `verify` loads no solver."""
     names = argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS
-    modules = {name: importlib.import_module(f"exactub._cli.{name}") for name in names}
+    modules = {name: importlib.import_module(f"exactub._cli.{name.replace('-', '_')}") for name in names}
     layout = argparse.RawDescriptionHelpFormatter
     parser = _CommandParser(
         prog="exactub",

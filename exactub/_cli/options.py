@@ -14,6 +14,7 @@ from exactub._upper.families.catalog import FAMILIES
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
 _EXPONENTS = re.compile(r"\s*(?:jacobi)?\s*\(?([-+0-9.,/e\s]+)\)?\s*", re.IGNORECASE)
+_NO_DOMAIN = "--domain is required; give box, simplex, ball, or sides such as [-1,1]^2"
 _DOMAINS = """domains:
   box, simplex, ball, sphere     [0,1]^n, {x >= 0, sum x <= 1}, the unit ball, its surface; n is read from f
   "[-2,2]x[0,pi/3]", "[-1,1]^3"  a box by its sides
@@ -34,7 +35,9 @@ def add_problem(parser: argparse.ArgumentParser, action: str = "store") -> None:
     parser.epilog = f"{_DOMAINS}\n{parser.epilog}"
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("f", nargs="?", help='the function, such as "x^2 - 0.26*x*y + 1/3" or "sin(pi*x)"')
-    source.add_argument("--file", help="a problem file: TOML, POEMA JSON or text with just f; - is standard input")
+    source.add_argument(
+        "--file", help="a problem file: TOML, POEMA JSON, PIP, LP, or text with just f; - is standard input"
+    )
     source.add_argument(
         "--problem", action=action, metavar="NAME", help="a test function with its domain: booth, rosenbrock-10, ..."
     )
@@ -47,10 +50,45 @@ def add_problem(parser: argparse.ArgumentParser, action: str = "store") -> None:
     )
 
 
+def add_constraints(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--constraint",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help='a polynomial inequality or equation, such as "x*y >= 1/4"; it may repeat',
+    )
+
+
 def problem(args: argparse.Namespace) -> dict[str, Any]:
     """Return the arguments f, domain and variables of the Python calls; and maximize, if a file asks for that."""
-    given: dict[str, Any] = {"f": args.f, "domain": None, "variables": None}
-    if args.f is not None and re.fullmatch(r".*\.(toml|json|txt)", args.f):
+    given = _given(args)
+    if constraints := given.pop("constraints"):
+        if given["domain"] is not None:
+            raise InputError(
+                "the file has constraints beside the domain, and upper bounds of an order need the moments of the set; "
+                "use the command minimize, maximize or lower-bound"
+            )
+        given["domain"] = constraints
+    if given["domain"] is None:
+        raise InputError(_NO_DOMAIN)
+    return given if args.measure is None else given | _with_measure(given, args.measure)
+
+
+def program(args: argparse.Namespace, maximize: bool) -> dict[str, Any]:
+    """Return the arguments f, domain, variables and constraints, for a command that seeks this extremum."""
+    given = _given(args)
+    given["constraints"] += args.constraint
+    if given.pop("maximize", False) and not maximize:
+        raise InputError("the file asks for a maximum; use the command maximize")
+    if given["domain"] is None and (args.measure is not None or not given["constraints"]):
+        raise InputError(_NO_DOMAIN)
+    return given if args.measure is None else given | _with_measure(given, args.measure)
+
+
+def _given(args: argparse.Namespace) -> dict[str, Any]:
+    given: dict[str, Any] = {"f": args.f, "domain": None, "variables": None, "constraints": []}
+    if args.f is not None and re.fullmatch(r".*\.(toml|json|txt|pip|lp)", args.f):
         raise InputError(f"{quote(args.f)} looks like a file; write --file before it")
     if args.f is not None and args.variables is None and is_named(args.f):
         raise InputError(f"{quote(args.f)} is the name of a test function; write --problem before it")
@@ -60,6 +98,7 @@ def problem(args: argparse.Namespace) -> dict[str, Any]:
     if args.file is not None:
         file = read_problem(args.file)
         given |= {"f": file.f, "domain": file.domain, "variables": file.variables}
+        given["constraints"] += file.constraints
         if file.maximize:
             given["maximize"] = True
     if args.domain is not None:
@@ -68,9 +107,7 @@ def problem(args: argparse.Namespace) -> dict[str, Any]:
         if args.file is not None and given["domain"] is not None and args.domain is None:
             raise InputError("the file's domain fixes the order of its variables; leave out --variables")
         given["variables"] = args.variables
-    if given["domain"] is None:
-        raise InputError("--domain is required; give box, simplex, ball, or sides such as [-1,1]^2")
-    return given if args.measure is None else given | _with_measure(given, args.measure)
+    return given
 
 
 def _with_measure(given: dict[str, Any], text: str) -> dict[str, Any]:
@@ -84,8 +121,10 @@ def _with_measure(given: dict[str, Any], text: str) -> dict[str, Any]:
     return {"f": posed.f, "domain": with_measure(posed.domain, measure), "variables": posed.f.variables}
 
 
-def add_order(parser: argparse.ArgumentParser, required: bool = True) -> None:
-    parser.add_argument("-r", "--order", required=required, metavar="R", help="the order; the density has degree 2R")
+def add_order(
+    parser: argparse.ArgumentParser, required: bool = True, meaning: str = "the density has degree 2R"
+) -> None:
+    parser.add_argument("-r", "--order", required=required, metavar="R", help=f"the order; {meaning}")
 
 
 def order(args: argparse.Namespace) -> int:
@@ -112,6 +151,10 @@ def solver(args: argparse.Namespace) -> dict[str, Any]:
         "method": args.method,
         "enclose": _ENCLOSE[args.enclose],
     }
+
+
+def add_save(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--save", metavar="FILE", help="write a certificate, which exactub verify checks")
 
 
 def add_plot(parser: argparse.ArgumentParser) -> None:

@@ -2,14 +2,14 @@
 
 import argparse
 
+from exactub._certificates import verify
 from exactub._cli.output import deliver
-from exactub._upper.verify import verify
 
 EXAMPLE = "exactub verify motzkin.json"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="a certificate, from exactub bound --save")
+    parser.add_argument("file", help="a certificate, from the option --save")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -56,6 +56,15 @@ def read_floats(values: Any, what: str) -> Floats:
     raise InputError(f"{what} must be an array of real numbers, not {quote(values)}")
 
 
+def read_rng(rng: Any) -> np.random.Generator:
+    if is_integer(rng):  # NumPy does not know the integers of other libraries
+        rng = int(rng)
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(f"rng must be a seed, 0 or more, or a NumPy generator, not {quote(rng)}") from None
+
+
 def user_stacklevel() -> int:
     """Return the `stacklevel` at which a warning of the caller points at the user's own line."""
     level = 1

@@ -19,6 +19,7 @@ from exactub._core.errors import InputError, quote
 from exactub._core.progress import report
 
 CHECKPOINT_FORMAT = "exactub-checkpoint"
+BRACKET_FORMAT = "exactub-bracket"
 _HEAD = 400  # bytes that show whether a file is a checkpoint
 _CHUNK = 2**22
 _MEMORY_PER_BYTE = 16  # of a file, once it is decoded and parsed
@@ -121,6 +122,13 @@ def parse_json(text: str, name: object) -> Any:
         return json.loads(text, parse_float=number, object_pairs_hook=unique)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"{name} is cut off, or is not JSON ({error}); correct it, or get a fresh copy") from None
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """Return the object in a JSON file; or an empty one, if it holds something else."""
+    text = read_text(path)
+    record = None if re.match(r"\s*\[", text) else parse_json(text, path)
+    return record if isinstance(record, dict) else {}
 
 
 def check_version(found: Any, known: int, path: Path) -> None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from exactub._core import limits
-from exactub._core.errors import InputError, quote
+from exactub._core.errors import InputError, LimitError, quote
 from exactub._core.foreign import is_a
 from exactub._core.progress import report
 from exactub._core.sequences import describe
@@ -31,6 +31,7 @@ _SPACING = re.compile(r"#.*|\$|\\[,;!: ]|\\q?quad|\\left|\\right|\\(?=[{}])")
 _GAP = re.compile(r"[\w)\]]\s+(?:[\w(]|[-+]\S)")  # where a comma may be missing
 _ITERATOR = re.compile(r"(?:\{\s*)+[^\W\d][^,{}]*,")
 _SYMPY_RELATIONS = ("sympy.core.relational.Relational", "sympy.And", "sympy.Contains")
+_DOMAIN = "the domain"
 _EXAMPLES = "write it like 0<=x<=2, x in [0,2], x=0..2 or x^2+y^2<=1"
 
 
@@ -85,8 +86,15 @@ def _items(text: str) -> list[str]:
     return [item.strip() for item in [*items, text[start:]] if item.strip()]
 
 
-def read_conditions(value: Any, declared: Sequence[str]) -> list[Relation]:
-    """The `declared` names are variables, however they look."""
+def read_conditions(value: Any, declared: Sequence[str], what: str = _DOMAIN) -> list[Relation]:
+    """The `declared` names are variables, however they look. Errors say `what` the conditions are."""
+    try:
+        return _read(value, declared)
+    except (InputError, LimitError) as error:
+        raise type(error)(str(error).replace(_DOMAIN, what)) from None
+
+
+def _read(value: Any, declared: Sequence[str]) -> list[Relation]:
     relations: list[Relation] = []
     for item in value if isinstance(value, list | tuple) else [value]:
         for relation in _from_text(item, declared) if isinstance(item, str) else _from_sympy(item):

@@ -35,7 +35,7 @@ class NamedSet:
         if given and set(given) != set(found):
             raise InputError(f"the variables are {listed(given)}, but the domain has {listed(found)}; make them agree")
         names = tuple(given or found)
-        if all(map(_is_an_end, self.relations)):
+        if all(map(is_an_end, self.relations)):
             return names, self._box(names)
         if not given:
             names = tuple(names[j] for group in linked_groups(self._constraints(names)) for j in group)
@@ -96,7 +96,7 @@ class NamedSet:
         return Box(sides)
 
 
-def _is_an_end(relation: Relation) -> bool:
+def is_an_end(relation: Relation) -> bool:
     """Say whether one side is a variable, and the other a number."""
     x, number = sorted((relation.lower, relation.upper), key=lambda side: not side.variables)
     return not number.variables and len(x.variables) == 1 and x == from_terms(x.variables, {(1,): Fraction(1)})

@@ -23,6 +23,10 @@ class Budget:
         return self.seconds_left <= 0
 
     @property
+    def in_time(self) -> float:
+        """The work that would end in time."""
+        return self.seconds_left * WORK_PER_SECOND
+
+    @property
     def left(self) -> float:
-        """The work that may still be done, if it is to end in time."""
-        return min(self.allowed - self.spent, self.seconds_left * WORK_PER_SECOND)
+        return min(self.allowed - self.spent, self.in_time)

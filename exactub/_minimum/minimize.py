@@ -1,48 +1,40 @@
-"""Feasible points: multi-start local search from samples of the optimal density."""
+"""The minimum and the maximum themselves: a feasible point, and on request a proof that none is much better."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactub._core.arguments import read_integer
-from exactub._core.arrays import Floats
-from exactub._core.errors import InputError, PrecisionError, quote
-from exactub._core.numbers import log2, log10, to_fmpq, to_fraction
-from exactub._core.progress import entry_point, report
+from exactub._core.arguments import read_integer, read_rng
+from exactub._core.errors import InputError, LimitError, PrecisionError, VerificationError
+from exactub._core.numbers import log2, to_fmpq
+from exactub._core.progress import entry_point
 from exactub._core.rationals import one_float_warning, read_positive
-from exactub._core.rounding import GUARD
 from exactub._domains.box import FLOAT_BITS
 from exactub._domains.domain import region_of
-from exactub._domains.irrational import near_box
-from exactub._domains.measure import OrthogonalMeasure
+from exactub._domains.irrational import has_irrational_ends, near_box
 from exactub._domains.points import Point
-from exactub._minimum.proof.bracket import Bracket
-from exactub._minimum.proof.formula_bracket import formula_bracket
-from exactub._minimum.search.landscape import Landscape
-from exactub._minimum.result import Minimum
-from exactub._minimum.search.ties import End, Judge
-from exactub._poly.algebra import to_mpoly
-from exactub._poly.formula import Function, node_of, rounded_up
-from exactub._poly.polynomial import Polynomial
-from exactub._problem.pose import pose
+from exactub._domains.region import Shape
+from exactub._minimum.budget import Budget
+from exactub._minimum.closing import close, empty_set, roots_of
+from exactub._minimum.proof.enclosure import box_around
+from exactub._minimum.proof.evidence import Evidence, attained, provers_of
+from exactub._minimum.proof.piece import pieces_of
+from exactub._minimum.proof.record import Statement, write_statement
+from exactub._minimum.result import Maximum, Minimum
+from exactub._minimum.search.explorer import End, Explorer
+from exactub._minimum.search.findings import Findings
+from exactub._minimum.search.sampled import Sampled
+from exactub._problem.constraints import pose_program
 from exactub._problem.problem import Problem
+from exactub._problem.program import Program
 from exactub._upper.result import Bound
-from exactub._upper.solve import Settings
 
 MAX_WORK = 10**9
-_DPS = 15  # of the bound whose density gives the starts
-_VALUE_DIGITS = 40  # at least, of a value that is irrational
-_BRACKETED_SHARE = Fraction(15, 16)  # of tol; the rest is for rounding that value
-
-# The default order is the highest whose basis is small enough to be quick.
-_HIGHEST_ORDER = 12
-_SPARSE_DEGREE = 12  # of f, up to which an orthogonal basis gives a sparse pencil
-_QUICK_SPARSE_BASIS = 1100
-_QUICK_DENSE_BASIS = 100
+_LONGEST_SECONDS = 10**9
+_FEW_VERTICES = 100  # past those of a simplex, up to which the moments of a polytope are surely quick
 
 
 @entry_point
@@ -58,108 +50,213 @@ def minimize(
     tol: Any = None,
     max_work: int = MAX_WORK,
     progress: bool | None = None,
+    constraints: Any = (),
+    time_limit: Any = None,
 ) -> Minimum:
-    """Search for the minimum of f, and return an exact point of the domain with the value there, rounded up.
+    """Search for the minimum of f, and return a feasible point with the value there, rounded up.
 
-    It draws from the optimal density of order r, and polishes the best samples with SciPy's local solvers and with
-    exact minimisation along coordinate lines. Arguments that are not listed are those of `exactub.bound`.
+    It draws from the optimal density of order r, or with constraints from a box around the set, and polishes the best
+    samples. Arguments that are not listed are those of `exactub.bound`.
 
     Parameters
     ----------
+    domain
+        It may also be inequalities and equations of any bounded set; or None, if the constraints bound the set.
     r : int, optional
-        By default the highest order up to 12 that is quick.
+        By default the highest order up to 12 that is quick. With constraints there is none.
     samples, starts : int
         How many points to draw, and how many of the best to polish.
     rng : seed or NumPy generator
         The default gives the same answer on every run.
     tol : number, optional
-        Also prove a lower bound that is within this distance of the value, by branch and bound.
+        Also prove a lower bound that is within this distance of the value.
     max_work : int
-        Ends that search early, with a valid but wider bracket. The default allows roughly half a minute.
+        Ends that proof early, with a valid but wider bracket. The default allows roughly a minute.
+    constraints : optional
+        Polynomial inequalities and equations: text, SymPy's relations or SciPy's constraints; one, or a list.
+    time_limit : number, optional
+        Ends the search after about so many seconds, in place of the default `max_work`.
 
     Examples
     --------
     >>> m = minimize("(x - 1/3)^2 + (y - 2)^2", "box", tol="1e-9")
     >>> m.point, m.value, m.converged
     ((Fraction(1, 3), Fraction(1, 1)), Fraction(1, 1), True)
+    >>> minimize("x + y", "box", constraints="x*y >= 1/4", tol="1e-30").point
+    (Fraction(1, 2), Fraction(1, 2))
     """
     with one_float_warning():
-        problem = pose(f, domain, variables)
-        width = None if tol is None else read_positive(tol, "tol")
-    samples = read_integer(samples, "samples", 1)
-    starts = read_integer(starts, "starts", 1)
-    max_work = read_integer(max_work, "max_work", 0)
-    bits = FLOAT_BITS + (max(log2(to_fmpq(1 / width)), 0) if width else 0)
-    region = region_of(near_box(problem.domain, bits))
-    shapes = region.shapes
-    if width is not None and not region.cells:
-        raise InputError(
-            f"a bracket needs a box, simplex, polytope, union or binary cube, not {quote(problem.domain)}; "
-            "leave tol out, or take a box around the set for a lower bound that may not be tight"
+        program = pose_program(f, domain, constraints, variables)
+        options = _read_options(r, samples, starts, rng, tol, max_work, time_limit)
+    return least_of(program, options).minimum()
+
+
+@entry_point
+def maximize(
+    f: Any,
+    domain: Any,
+    r: int | None = None,
+    *,
+    variables: Any = None,
+    samples: int = 1000,
+    starts: int = 30,
+    rng: Any = 0,
+    tol: Any = None,
+    max_work: int = MAX_WORK,
+    progress: bool | None = None,
+    constraints: Any = (),
+    time_limit: Any = None,
+) -> Maximum:
+    """Search for the maximum of f, as `minimize` does for the minimum.
+
+    Examples
+    --------
+    >>> m = maximize("x*y", "simplex", tol="1e-20")
+    >>> m.value, m.upper - m.value <= 1e-20
+    (Fraction(1, 4), True)
+    """
+    with one_float_warning():
+        program = pose_program(f, domain, constraints, variables, maximize=True)
+        options = _read_options(r, samples, starts, rng, tol, max_work, time_limit)
+    return least_of(program, options).maximum()
+
+
+class Options(NamedTuple):
+    r: int | None
+    samples: int
+    starts: int
+    rng: np.random.Generator
+    tol: Fraction | None
+    budget: Budget
+
+
+def _read_options(r: Any, samples: Any, starts: Any, rng: Any, tol: Any, max_work: Any, time_limit: Any) -> Options:
+    work: float = read_integer(max_work, "max_work", 0)
+    seconds = math.inf
+    if time_limit is not None:
+        seconds = float(min(read_positive(time_limit, "time_limit"), Fraction(_LONGEST_SECONDS)))
+        work = math.inf if work == MAX_WORK else work
+    return Options(
+        None if r is None else read_integer(r, "the order r", 0),
+        read_integer(samples, "samples", 1),
+        read_integer(starts, "starts", 1),
+        read_rng(rng),
+        None if tol is None else read_positive(tol, "tol"),
+        Budget(min(work, _LONGEST_SECONDS * MAX_WORK), seconds),
+    )
+
+
+class Outcome(NamedTuple):
+    """What was found and proved about the least of the objective."""
+
+    statement: Statement
+    ends: Sequence[End]
+    ties: tuple[Point, ...]
+    bound: Bound | None
+
+    def _rest(self, sign: int) -> tuple[Any, ...]:
+        best, *others = self.ends
+        lower = self.statement.lower
+        return (
+            best.point,
+            sign * best.value,
+            tuple((end.point, sign * end.value) for end in others),
+            self.ties,
+            self.bound,
+            None if lower is None else sign * lower,
+            self.statement.tol,
+            max(end.radius for end in self.ends),
+            write_statement(self.statement),
         )
-    r = _quick_order(problem) if r is None else read_integer(r, "the order r", 0)
-    bound = Bound(Settings(_DPS).solve(problem, r, allow_zero=True).claim)
-    value = _evaluator(problem.f, width)
-    landscapes = [Landscape(problem.f, shape, value) for shape in shapes]
-    judge = Judge(problem.f, landscapes, value)
-    ends = judge.distinct(_descend(landscapes, bound.density.sample(samples, rng), starts))
-    lower = None
-    if width is not None:
-        lower, point = _bracket(problem, bits, ends[0].point, width, max_work)
-        if value(point) < ends[0].value:
-            ends = judge.distinct([End(point, value(point)), *ends])
-    for end in ends:
-        _check(problem, end, value)
-    best = ends[0]
-    others = tuple((end.point, end.value) for end in ends[1:])
-    minimizers = tuple(end.point for end in ends if judge.is_tie(end, best))
-    return Minimum(best.point, best.value, others, minimizers, bound, lower, width)
+
+    def minimum(self) -> Minimum:
+        return Minimum(*self._rest(1))
+
+    def maximum(self) -> Maximum:
+        return Maximum(*self._rest(-1))
 
 
-def _evaluator(f: Function, tol: Fraction | None) -> Callable[[Point], Fraction]:
-    """Return a function that gives f at a point: exactly, or rounded up by far less than tol."""
-    if isinstance(f, Polynomial):
-        poly = to_mpoly(f)
-        return lambda point: to_fraction(poly(*map(to_fmpq, point)))
-
-    def value(point: Point) -> Fraction:
-        first = rounded_up(f, point, _VALUE_DIGITS)
-        digits = math.ceil(log10(abs(first) / tol + 1)) + GUARD if tol else 0
-        return first if digits <= _VALUE_DIGITS else rounded_up(f, point, digits)
-
-    return value
-
-
-def _bracket(problem: Problem, bits: int, point: Point, tol: Fraction, work: int) -> tuple[Fraction, Point]:
-    """Return a lower bound and the best point. Irrational ends move out for the one, and in for the other."""
-    if problem.is_rational and isinstance(problem.f, Polynomial):
-        bracket = Bracket(problem.f, problem.region.cells, point, tol, work)
-        return bracket.lower, bracket.point
-    outer, inner = (region_of(near_box(problem.domain, bits, inside)).shapes for inside in (False, True))
-    return formula_bracket(node_of(problem.f), outer, inner, point, tol * _BRACKETED_SHARE, work)
-
-
-def _check(problem: Problem, end: End, value: Callable[[Point], Fraction]) -> None:
-    """The local search is not trusted."""
-    if not problem.domain.contains(end.point) or value(end.point) != end.value:
+def least_of(program: Program, options: Options) -> Outcome:
+    tol, budget = options.tol, options.budget
+    bits = FLOAT_BITS + (max(log2(to_fmpq(1 / tol)), 0) if tol else 0)
+    roots = roots_of(provers_of(program, bits), program.f.variables, budget)
+    pieces, boxes = [root.prover.piece for root in roots], [root.box for root in roots]
+    if program.domain is not None and has_irrational_ends(program.domain):
+        pieces = pieces_of(program, bits, inside=True)
+        boxes = [box_around(piece, None) for piece in pieces]
+    pairs = zip(pieces, boxes, strict=True)
+    explorers = [Explorer(program.objective, piece, box, tol, budget) if box else None for piece, box in pairs]
+    findings = Findings(explorers, budget)
+    sampled = _search(program, bits, options, findings)
+    lower: Fraction | None = None
+    evidence: Evidence | None = None
+    if tol is not None or findings.best is None:
+        level, found = close(program, bits, roots, tol, findings, budget)
+        _check_is_settled(level, tol, findings)
+        if tol is not None and isinstance(level, Fraction):
+            lower, evidence = level, found
+    judge = sampled.judge if sampled and not any(end.axes for end in findings.ends) else findings
+    ends = judge.distinct(findings.ends)
+    try:
+        is_true = all(attained(program, pieces, end.spot, tol) == end.value for end in ends)
+    except VerificationError:
+        is_true = False
+    if not is_true:  # the local search is not trusted
         raise PrecisionError("the search gave a false point, so nothing was proved; please report this as a bug")
+    best = ends[0]
+    ties = tuple(end.point for end in ends if judge.is_tie(end, best))
+    statement = Statement(program, bits, tol, lower, evidence, best.value, best.spot)
+    return Outcome(statement, ends, ties, sampled.bound if sampled else None)
 
 
-def _quick_order(problem: Problem) -> int:
-    is_short = isinstance(problem.f, Polynomial) and problem.f.degree <= _SPARSE_DEGREE
-    is_sparse = is_short and isinstance(problem.standard.measure, OrthogonalMeasure)
-    most = _QUICK_SPARSE_BASIS if is_sparse else _QUICK_DENSE_BASIS
-    monomials = problem.measure.monomials
-    return monomials.useful(bisect_right(range(_HIGHEST_ORDER + 1), most, key=monomials.count) - 1)
+def _search(program: Program, bits: int, options: Options, findings: Findings) -> Sampled | None:
+    """Start from the optimal density if the set has one that is within reach, and else from a box around it."""
+    r, samples, starts, rng, tol, budget = options
+    if program.domain is None or program.is_constrained:
+        if r is not None:
+            raise InputError("r is the order of a density on the domain, and constraints leave none; leave r out")
+    elif r is not None or all(_is_sampled(shape, budget) for shape in region_of(near_box(program.domain, bits)).shapes):
+        try:
+            problem = Problem(program.f, program.domain, program.maximize)
+            sampled = Sampled(problem, r, bits, tol, findings, budget)
+            sampled.from_density(samples, starts, rng)
+        except LimitError:
+            if r is not None or not _is_tiled(program, bits):
+                raise
+        else:
+            if tol is not None and findings.best:
+                sampled.from_other_valleys(findings.best.point, samples, starts, rng)
+            return sampled
+    findings.explore(samples, starts, rng)
+    return None
 
 
-def _descend(landscapes: list[Landscape], points: Floats, starts: int) -> list[End]:
-    """Search from the best few points, each in the shape in which it is deepest."""
-    homes = np.argmax([landscape.scaled.depth(points) for landscape in landscapes], axis=0)
-    placed = [(landscapes[home], landscapes[home].coordinates(x)) for home, x in zip(homes, points, strict=True)]
-    placed.sort(key=lambda pair: pair[0].height(pair[1]))
-    ends = []
-    for done, (landscape, u) in enumerate(placed[:starts]):
-        report("polishing", done, starts)
-        ends += [End(*landscape.exact(end)) for end in landscape.descend(u)]
-    return ends
+def _is_tiled(program: Program, bits: int) -> bool:
+    """Say whether the domain has a polytope in it, which may need too many simplices to be sampled."""
+    shapes = () if program.domain is None else region_of(near_box(program.domain, bits)).shapes
+    return any(part.vertices for shape in shapes for part, _ in shape.parts)
+
+
+def _is_sampled(shape: Shape, budget: Budget) -> bool:
+    """A sphere needs rational points; and under a time limit, a polytope needs few vertices."""
+    for part, _ in shape.parts:
+        if part.hollow and part.quadric and not part.contains((part.extent[0][1], *part.centre[1:])):
+            return False
+        if math.isfinite(budget.seconds_left) and len(part.vertices) > len(part.extent) + _FEW_VERTICES:
+            return False
+    return True
+
+
+def _check_is_settled(level: Fraction | float, tol: Fraction | None, findings: Findings) -> None:
+    if level == math.inf:
+        raise empty_set()
+    if findings.best is None:
+        raise LimitError(
+            "no feasible point was found, and the set was not proved empty; raise starts, max_work or time_limit, "
+            "or loosen a constraint that leaves only isolated points"
+        )
+    if tol is not None and level == -math.inf:
+        raise LimitError(
+            "no lower bound on f was found within the work allowed; check that f has a value all over the set, "
+            "or raise max_work or time_limit"
+        )

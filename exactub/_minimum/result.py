@@ -1,30 +1,116 @@
-"""The result of `minimize`."""
+"""The results of `minimize` and `maximize`."""
 
-import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any, ClassVar
 
-from exactub._core.errors import shortened
-from exactub._core.numbers import log10
+from exactub._core.errors import InputError, shortened
+from exactub._core.files import read_path
 from exactub._core.pickling import Pickled, public
+from exactub._core.progress import entry_point
 from exactub._core.rounding import decimal_text, round_float
 from exactub._domains.points import Point
+from exactub._minimum.proof.record import save_record
+from exactub._minimum.proof.wording import inequality
+from exactub._problem.program import Program, restore_program
 from exactub._upper.result import Bound
 
-_LEAST_DIGITS = 17
-_DIGITS_PAST_TOL = 4
 _MOST_SHOWN = 8  # minimisers
+
+
+class Extremum(Pickled):
+    """What the two results share. `_record` is the certificate; a pickle of release 0.1.0 has none."""
+
+    point: Point
+    value: Fraction
+    others: tuple[tuple[Point, Fraction], ...]
+    bound: Bound | None
+    tol: Fraction | None
+    radius: Fraction
+    _record: dict[str, Any] | None
+    _maximize: ClassVar[bool]
+
+    @property
+    def _ties(self) -> Sequence[Point]:
+        raise NotImplementedError
+
+    @property
+    def _ends(self) -> tuple[Fraction | None, Fraction | None]:
+        raise NotImplementedError
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The name of each coordinate."""
+        return tuple(self._record["variables"]) if self._record else program_of(self).f.variables
+
+    @property
+    def _gap(self) -> Fraction | None:
+        lower, upper = self._ends
+        return None if lower is None or upper is None else upper - lower
+
+    @property
+    def converged(self) -> bool | None:
+        """Whether the ends are within `tol`. It is False if a limit ended the search, and None without `tol`."""
+        return None if self._gap is None or self.tol is None else self._gap <= self.tol
+
+    @entry_point
+    def save(self, path: Any) -> None:
+        """Write a certificate, which `exactub.verify` checks. The write is atomic."""
+        if self._record is None:
+            raise InputError("this result is from a release that kept no proof; run minimize again, and save that")
+        save_record(self._record, read_path(path))
+
+    def __float__(self) -> float:
+        return round_float(self.value, up=not self._maximize)
+
+    def _place(self, point: Point) -> str:
+        pairs = zip(self.variables, point, strict=True)
+        return shortened(", ".join(f"{name} = {float(x):.12g}" for name, x in pairs))
+
+    def _what_is_proved(self) -> str:
+        if self._gap is None:
+            return f"the inequality; NOT that the point is a global {'maximiser' if self._maximize else 'minimiser'}"
+        proved = f"both inequalities, at most {decimal_text(self._gap, 2, up=True)} apart"
+        if self.converged:
+            return proved
+        return f"{proved}, WIDER THAN ASKED: the search needs more than max_work, time_limit or the memory"
+
+    def __str__(self) -> str:
+        worse = len(self.others) + 1 - len(self._ties)
+        rows = [("near", self._place(point)) for point in self._ties[:_MOST_SHOWN]]
+        if self.radius:
+            distance = decimal_text(self.radius, 2, up=True)
+            rows.append(("exists", f"a feasible point within {distance} of each; those listed may miss the equations"))
+        rows.append(("found", f"{len(self._ties)} at this value, {worse} {'lower' if self._maximize else 'higher'}"))
+        if self.bound is not None:
+            rows.append(("bound", f"{self.bound.digits()} at order {self.bound.r}"))
+        rows.append(("proved", self._what_is_proved()))
+        statement = inequality(*self._ends, self._maximize, self.tol)
+        return "\n".join([statement, *(f"  {label:<7} {text}" for label, text in rows)])
+
+    __repr__ = __str__
+
+
+def program_of(result: Extremum) -> Program:
+    if result._record is None and result.bound is not None:
+        return Program(result.bound.f, result.bound.domain)
+    return restore_program(result._record or {})
+
+
+def ends_of(result: Extremum) -> tuple[Fraction | None, Fraction | None]:
+    return result._ends
 
 
 @public()
 @dataclass(frozen=True, repr=False)
-class Minimum(Pickled):
+class Minimum(Extremum):
     """The result of `exactub.minimize`: min f ≤ `value`, and with a tolerance also `lower` ≤ min f, both proved.
 
     Attributes
     ----------
     point : tuple of Fraction
-        The best point found. It is exactly in the domain.
+        The best point found. It is exactly feasible, if `radius` is 0.
     value : Fraction
         f at that point: exactly, or if it is irrational, rounded up to 40 digits or more.
     others : tuple of (point, value)
@@ -32,62 +118,63 @@ class Minimum(Pickled):
     minimizers : tuple of points
         `point`, and those of the others whose values tie with it: they differ by less than f changes when the
         twelfth digit of a coordinate does; or for a formula, by less than 10^−12 of its size.
-    bound : Bound
-        The bound of order r, whose density gave the starts.
+    bound : Bound or None
+        The bound of order r, whose density gave the starts. There is none with constraints.
     lower : Fraction or None
         A lower bound on min f, if `tol` was given.
     tol : Fraction or None
+    radius : Fraction
+        It is 0, unless some point that is listed misses the equations. Then each has a feasible point within this
+        distance in every coordinate, and its value is an upper bound on f there.
     """
 
     point: Point
     value: Fraction
     others: tuple[tuple[Point, Fraction], ...]
     minimizers: tuple[Point, ...]
-    bound: Bound
+    bound: Bound | None
     lower: Fraction | None
     tol: Fraction | None
+    radius: Fraction = Fraction(0)
+    _record: dict[str, Any] | None = field(default=None, compare=False)
 
-    _pickled = ("point", "value", "others", "minimizers", "bound", "lower", "tol")
+    _maximize = False
+    _pickled = ("point", "value", "others", "minimizers", "bound", "lower", "tol", "radius", "_record")
 
     @property
-    def converged(self) -> bool | None:
-        """Whether value − lower ≤ tol. It is False if the work limit ended the search, and None without `tol`."""
-        if self.lower is None or self.tol is None:
-            return None
-        return self.value - self.lower <= self.tol
+    def _ties(self) -> Sequence[Point]:
+        return self.minimizers
 
-    def __float__(self) -> float:
-        return round_float(self.value, up=True)
-
-    def _place(self, point: Point) -> str:
-        pairs = zip(self.bound.variables, point, strict=True)
-        return shortened(", ".join(f"{name} = {float(x):.12g}" for name, x in pairs))
-
-    def _what_is_proved(self) -> str:
-        if self.lower is None:
-            return "the inequality; NOT that the point is a global minimiser"
-        proved = f"both inequalities, at most {decimal_text(self.value - self.lower, 2, up=True)} apart"
-        if self.converged:
-            return proved
-        return f"{proved}, WIDER THAN ASKED: the search needs more than max_work or the memory"
-
-    def __str__(self) -> str:
-        lower, value = decimal_ends(self)
-        statement = f"min f <= {value}" if lower is None else f"{lower} <= min f <= {value}"
-        higher = len(self.others) + 1 - len(self.minimizers)
-        rows = [("near", self._place(point)) for point in self.minimizers[:_MOST_SHOWN]]
-        rows.append(("found", f"{len(self.minimizers)} at this value, {higher} higher"))
-        rows.append(("bound", f"{self.bound.digits()} at order {self.bound.r}"))
-        rows.append(("proved", self._what_is_proved()))
-        return "\n".join([statement, *(f"  {label:<7} {text}" for label, text in rows)])
-
-    __repr__ = __str__
+    @property
+    def _ends(self) -> tuple[Fraction | None, Fraction | None]:
+        return self.lower, self.value
 
 
-def decimal_ends(minimum: Minimum) -> tuple[str | None, str]:
-    """Return the two ends in decimals, rounded outwards, with digits enough to show the tolerance."""
-    digits = _LEAST_DIGITS
-    if minimum.tol:
-        digits = max(digits, _DIGITS_PAST_TOL + math.ceil(log10(abs(minimum.value) / minimum.tol + 1)))
-    lower = None if minimum.lower is None else decimal_text(minimum.lower, digits, up=False)
-    return lower, decimal_text(minimum.value, digits, up=True)
+@public()
+@dataclass(frozen=True, repr=False)
+class Maximum(Extremum):
+    """The result of `exactub.maximize`: `value` ≤ max f, and with a tolerance also max f ≤ `upper`, both proved.
+
+    It is a `Minimum` upside down: `value` is rounded down, `maximizers` holds the ties, and `bound` is from below.
+    """
+
+    point: Point
+    value: Fraction
+    others: tuple[tuple[Point, Fraction], ...]
+    maximizers: tuple[Point, ...]
+    bound: Bound | None
+    upper: Fraction | None
+    tol: Fraction | None
+    radius: Fraction = Fraction(0)
+    _record: dict[str, Any] | None = field(default=None, compare=False)
+
+    _maximize = True
+    _pickled = ("point", "value", "others", "maximizers", "bound", "upper", "tol", "radius", "_record")
+
+    @property
+    def _ties(self) -> Sequence[Point]:
+        return self.maximizers
+
+    @property
+    def _ends(self) -> tuple[Fraction | None, Fraction | None]:
+        return self.value, self.upper

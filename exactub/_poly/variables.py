@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactub._core.errors import InputError
 from exactub._core.foreign import is_a
@@ -15,7 +15,18 @@ from exactub._poly.polynomial import from_terms
 from exactub._poly.tree import moved
 
 _XYZ = ("x", "y", "z")
+_INDEXED = re.compile(r"x(0|[1-9][0-9]*)")
 _REMEDY = "list them in order with variables="
+
+
+class Company(NamedTuple):
+    """What constraints say about the coordinates: the `names` that they use, and whether some go `by_position`."""
+
+    names: tuple[str, ...] = ()
+    by_position: bool = False
+
+
+ALONE = Company()
 
 
 @dataclass(frozen=True)
@@ -30,6 +41,7 @@ class Coordinates:
     symmetric: bool
     names: tuple[str, ...] | None
     whole: bool = False
+    company: Company = ALONE
 
     @property
     def count(self) -> int | None:
@@ -69,16 +81,26 @@ def arrange(f: Function, names: Sequence[str]) -> Function:
     return from_terms(names, terms)
 
 
+def _check_are_numbered(names: Sequence[str], coordinates: Coordinates) -> None:
+    """f and the constraints share no variable. That is likely a slip, and would add to the dimension in silence."""
+    if coordinates.dimension is None and not all(_INDEXED.fullmatch(name) for name in names):
+        raise InputError(f"f and the constraints share none of their variables ({listed(names)}); {_REMEDY}")
+
+
 def infer(found: Sequence[str], coordinates: Coordinates) -> tuple[str, ...]:
     """Return the name of each coordinate, when only the names `found` in f say what they are."""
-    found = in_natural_order(found)
+    company = coordinates.company
+    if found and company.names and not set(found) & set(company.names) and not {*found, *company.names} <= set(_XYZ):
+        _check_are_numbered([*found, *company.names], coordinates)
+    found = in_natural_order({*found, *company.names})
     n = coordinates.dimension or max(len(found), 1)
     if len(found) > n:
+        owner = "the problem" if company.names else "f"
         raise InputError(
-            f"f has {len(found)} variables ({listed(found)}), but the domain has dimension {n}; "
+            f"{owner} has {len(found)} variables ({listed(found)}), but the domain has dimension {n}; "
             f"give one side for each, as in '[-1,1]^{len(found)}'"
         )
-    indexed = all(re.fullmatch(r"x(0|[1-9][0-9]*)", name) for name in found)
+    indexed = all(_INDEXED.fullmatch(name) for name in found)
     if indexed or set(found) <= set(_XYZ):
         names = numbered(n, 0 if "x0" in found else 1) if indexed else (_XYZ + numbered(n)[3:])[:n]
         if set(found) <= set(names):
@@ -91,7 +113,7 @@ def infer(found: Sequence[str], coordinates: Coordinates) -> tuple[str, ...]:
             )
         if indexed:
             raise InputError(f"f uses {found[-1]}, but the domain has dimension {n}; enlarge it, or {_REMEDY}")
-    if n > 1 and not coordinates.symmetric:
+    if n > 1 and (company.by_position or not coordinates.symmetric):
         raise InputError(f"cannot tell which coordinates of the domain {listed(found)} stand for; {_REMEDY}")
     spare = [name for name in numbered(2 * n)[len(found) :] if name not in found]
     return (*found, *spare)[:n]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar
 
 from exactub._core.errors import InputError, LimitError, quote
 from exactub._core.files import decode, explained, parse_json, read_path, read_stream, read_text
@@ -40,6 +40,8 @@ class ProblemFile(Pickled):
     domain: Domain | None = None
     variables: tuple[str, ...] | None = None
     maximize: bool = False
+
+    constraints: ClassVar[tuple[str, ...]] = ()
 
     _pickled = ("f", "domain", "variables", "maximize")
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
-from exactub._core.files import check_version, parse_json, read_text, write_text
+from exactub._core.files import check_version, write_text
 from exactub._core.numbers import from_text
 from exactub._core.version import __version__
 from exactub._domains.record import has_new_basis, is_of_format_1
@@ -48,11 +48,9 @@ def _was_known(claim: Claim, density: dict[str, Any]) -> bool:
     return not has_new_basis(domain) or (density["basis"] != OrthogonalSquares.tag and not density["factors"])
 
 
-def read_certificate(path: Path) -> Certificate:
+def restore_certificate(record: dict[str, Any], path: Path) -> Certificate:
     """The form of the file is checked, and not whether its claim is true."""
-    text = read_text(path)
-    record = None if re.match(r"\s*\[", text) else parse_json(text, path)
-    if not isinstance(record, dict) or record.get("format") != _FORMAT:
+    if record.get("format") != _FORMAT:
         raise InputError(f"{path} is not a certificate of exactub; give a file that Bound.save or --save wrote")
     if record.get("version") != _FIRST_VERSION:
         check_version(record.get("version"), _VERSION, path)

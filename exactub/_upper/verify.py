@@ -2,17 +2,15 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from pathlib import Path
 
 from exactub._core.errors import InputError, LimitError, VerificationError, shortened
-from exactub._core.files import read_path
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.pickling import Pickled, public
-from exactub._core.progress import entry_point
 from exactub._core.rounding import GUARD, decimal_text
 from exactub._domains.domain import measure_of
 from exactub._poly.interval import Interval
-from exactub._upper.certificate import Certificate, read_certificate
+from exactub._upper.certificate import Certificate
 from exactub._upper.families.contract import NO_MEASURE
 from exactub._upper.means import means_of
 from exactub._upper.result import FOR_THE_MOMENTS, Bound
@@ -55,30 +53,8 @@ class Verification(Pickled):
     __repr__ = __str__
 
 
-@entry_point
-def load(path: Any) -> Bound:
-    """Return the `Bound` that `Bound.save` wrote. This trusts the file; `exactub.verify` does not."""
-    return Bound(read_certificate(read_path(path)).claim)
-
-
-@entry_point
-def verify(path: Any, *, progress: bool | None = None) -> Verification:
-    """Prove min f ≤ value again from a certificate, or raise.
-
-    The density in the file is a square times constraints of the domain, so the mean of f under it is at least min f.
-    That mean is computed exactly, or with a proved error. The other end of `eigenvalue_enclosure` is not checked.
-
-    Raises
-    ------
-    VerificationError
-        The file's density does not prove its claim.
-    InputError
-        The file is damaged, or of a newer format.
-    LimitError
-        The check is too large.
-    """
-    file = read_path(path)
-    certificate = read_certificate(file)
+def verify_bound(certificate: Certificate, file: Path) -> Verification:
+    """The density is a square times constraints of the domain, so the mean of f under it is at least min f."""
     claim = certificate.claim
     try:
         mean = _deciding_mean(certificate)

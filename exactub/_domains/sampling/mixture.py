@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
-from exactub._core.arguments import is_integer, read_integer
+from exactub._core.arguments import read_integer, read_rng
 from exactub._core.arrays import Floats
-from exactub._core.errors import InputError, quote
 from exactub._core.numbers import floats
 from exactub._domains.measure import Measure, Tile
 from exactub._domains.sampling.expansion import Expansion
@@ -95,7 +94,7 @@ class Mixture:
 
     def sample(self, size: Any, rng: Any) -> Floats:
         size = read_integer(size, "the size of a sample", 0)
-        generator = _read_rng(rng)
+        generator = read_rng(rng)
         n = self._pieces[0].expansion.basis.dimension
         row = _BYTES_PER_NUMBER * (n + max(piece.interior.width for piece in self._pieces))
         limits.check_memory(row * size, "the sample", lambda fits: f"draw {fits // row:,} points at a time")
@@ -107,12 +106,3 @@ class Mixture:
             piece.interior.settle(drawn)
             points[homes == i] = drawn
         return points
-
-
-def _read_rng(rng: Any) -> np.random.Generator:
-    if is_integer(rng):  # NumPy does not know the integers of other libraries
-        rng = int(rng)
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise InputError(f"rng must be a seed, 0 or more, or a NumPy generator, not {quote(rng)}") from None

@@ -127,4 +127,6 @@ def _check_moved(poly: fmpq_mpoly, middle: Iterable[fmpq]) -> None:
 
 def _check_product(terms: int, factors: Iterable[fmpq_mpoly]) -> None:
     pairs = math.prod(map(len, factors), start=terms)
-    limits.check(pairs, limits.IDENTITY_TERMS, "a term of the identity multiplies out to {} products", "lower the order")
+    limits.check(
+        pairs, limits.IDENTITY_TERMS, "a term of the identity multiplies out to {} products", "lower the order"
+    )

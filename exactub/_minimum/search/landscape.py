@@ -18,6 +18,7 @@ BETWEEN = (Fraction(21, 100), Fraction(1, 2), Fraction(83, 100))  # where a ridg
 
 # In the coordinates and units of a `Landscape`.
 _WALL = 1e9  # the value outside the shape, for a solver that knows no constraints
+_PENALTY = 10
 _INFEASIBLE = 1e-7  # a constraint that is broken by more
 _OUTSIDE = 1 + 1e-9
 _SAME_PLACE = 1e-4
@@ -48,6 +49,18 @@ class Landscape:
     def height(self, u: Floats) -> Fraction:
         """Return about f itself, to compare points of different shapes."""
         return self._surface.constant + self.scale * Fraction(self.value(u))
+
+    def merit(self, u: Floats) -> float:
+        """Return the value, with a penalty outside the shape."""
+        broken = max(-self.scaled.slack(u).min(initial=0), abs(self.scaled.errors(u)).max(initial=0))
+        return float(self.value(u) + _PENALTY * broken)
+
+    def snapped(self, u: Floats) -> Floats:
+        """Return a point of the shape near u."""
+        if self._is_feasible(u):
+            return u
+        x = tuple(m + h * Fraction(a) for m, h, a in zip(self.scaled.middle, self.scaled.half, u, strict=True))
+        return self.coordinates(floats(self.shape.snap(x)))
 
     def descend(self, u: Floats) -> Iterator[Floats]:
         """Take turns at a local solver and at exact minimisation along each coordinate, until neither gains.

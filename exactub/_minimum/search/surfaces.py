@@ -14,6 +14,7 @@ from exactub._core.arrays import Floats
 from exactub._core.errors import LimitError
 from exactub._core.numbers import floats
 from exactub._domains.scaled import ScaledShape
+from exactub._minimum.search.in_floats import FloatPolynomials
 from exactub._poly import tree
 from exactub._poly.algebra import Expanded, context, rescale
 from exactub._poly.elementary import FUNCTIONS
@@ -76,22 +77,16 @@ class _PolynomialSurface(Surface):
         terms = rescale(f, scaled.middle, scaled.half).terms
         self.constant = terms.pop(monomial(n), Fraction(0))
         self.scale = sum(map(abs, terms.values()), Fraction(0))
-        self._powers = np.array(list(terms), dtype=int).reshape(-1, n)
-        self._coefficients = floats([c / self.scale for c in terms.values()])
-        # The terms of the gradient: one for each term of f and each variable in it.
-        rows, self._axes = np.nonzero(self._powers)
-        self._lowered = self._powers[rows] - np.eye(n, dtype=int)[self._axes]
-        self._slopes = self._coefficients[rows] * self._powers[rows, self._axes]
+        self._f = FloatPolynomials([terms], n)
 
     def value(self, u: Floats) -> float:
-        return float(np.prod(u**self._powers, axis=1) @ self._coefficients)
+        return float(self._f.values(u)[0])
 
     def gradient(self, u: Floats) -> Floats:
-        return np.bincount(self._axes, np.prod(u**self._lowered, axis=1) * self._slopes, len(u)).astype(float)
+        return np.asarray(self._f.jacobian(u)[0])
 
     def line(self, u: Floats, j: int) -> Section:
-        weights = np.prod(np.where(np.arange(len(u)) == j, 1, u) ** self._powers, axis=1) * self._coefficients
-        line = np.bincount(self._powers[:, j], weights, 2).astype(float)
+        line = self._f.along(u, j)
         slope = line[1:] * np.arange(1, len(line))
         return Section(lambda places: polynomial.polyval(places, line), lambda: real_parts_of_roots(slope))
 

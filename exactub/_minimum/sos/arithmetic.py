@@ -174,7 +174,8 @@ class Multiprecision(Arithmetic):
 
 
 def _to_flint(matrix: Array) -> arb_mat:
-    return arb_mat(*matrix.shape, matrix.ravel().tolist())
+    rows, columns = matrix.shape
+    return arb_mat(rows, columns, matrix.ravel().tolist())
 
 
 def _from_flint(matrix: arb_mat) -> Array:

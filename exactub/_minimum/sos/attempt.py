@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -13,7 +12,7 @@ from flint import fmpq
 from exactub._core import limits
 from exactub._core.arrays import Floats
 from exactub._core.errors import LimitError
-from exactub._core.numbers import arb_precision, log2, to_fraction
+from exactub._core.numbers import arb_precision, floats, log2
 from exactub._core.progress import report
 from exactub._minimum.budget import WORK_PER_SECOND, Budget
 from exactub._minimum.proof.identity import Identity
@@ -30,7 +29,9 @@ _PATIENCE = 4  # steps near the end that may fail to raise the bound
 _NEAR_END = 1e-7  # the mean gap there
 _FINEST = 1e-14  # of a bound in float64
 _ROUGH_SHARE = 0.02  # a bound that cannot be enough is needed only to this share of what it lacks
-_ANCHORS = (1e-8, 1e-6, 1e-10)  # the mean gaps from which a refinement starts, in turn
+_DOUBT = 10  # the optimum may be this many times the gap above the value of the last moments
+_ANCHORS = (1e-9, 1e-7, 1e-11)  # the mean gaps from which a refinement starts, in turn
+_ROUNDED_RESIDUALS = 16  # rounding drops what is under this many residuals
 _SPARE_BITS = 64
 
 _LARGE_ENTRIES = 4 * 10**7  # of the blocks of all moments together; past it SCS is quicker
@@ -102,59 +103,79 @@ class Size(NamedTuple):
 
 
 class Attempt:
-    """`bound` and `ceiling` are about the least and the most that the relaxation gives, in the units of f.
+    """All levels here are in the units of f, without its constant term and any terms above twice the order."""
 
-    They leave out its constant term, and any terms above twice the order.
-    """
-
-    def __init__(self, outline: Outline, budget: Budget, enough: Fraction | None = None) -> None:
-        """It stops early once the bound is `enough`, or if that is out of reach."""
+    def __init__(self, outline: Outline, budget: Budget) -> None:
         self._budget = budget
         self._size = Size.of(outline)
         self.scale = outline.f.scale
         self._program = Semidefinite(Relaxation(outline), Float64())
+        self._steps = islice(self._solver_steps(), _MOST_STEPS)
         self._path: list[Iterate] = []
         self._best = self._last = self._program.start()
-        self._bound = -math.inf
-        with np.errstate(all="ignore"):
-            if self._size.goes_to_scs:
-                point = solve_with_scs(self._program, budget)
-                self._note(point, self._program.residuals(point))
-            else:
-                self._follow_path(enough)
-        self.bound = rational(self._bound) * self.scale
-        self.ceiling = rational(float(self._program.f @ self._last.moments)) * self.scale
+        self._bound = self._ceiling = -float(abs(self._program.f).sum())
+        self._empty = 1 - 2 * self._bound  # a bound above this shows that there is no point
+        self._best = self._best._replace(grams=[0 * gram for gram in self._best.grams])
+        self._is_feasible = False
+        self._failures = 0
+
+    @property
+    def bound(self) -> fmpq:
+        """About what the best identity so far proves."""
+        return rational(self._bound) * self.scale
+
+    @property
+    def seems_empty(self) -> bool:
+        return self._bound > self._empty
+
+    def may_reach(self, enough: fmpq) -> bool:
+        """Say whether more digits might bring the bound to this level."""
+        doubt = _DOUBT * max(abs(self._ceiling - self._bound), _FINEST * self._empty)
+        return self._goal(enough) <= self._ceiling + doubt and not self._size.goes_to_scs
+
+    def _goal(self, enough: fmpq | None) -> float:
+        if enough is None:
+            return self._empty
+        most = rational(self._empty)
+        return float(floats(min(max(enough / self.scale, -most), most)))
+
+    def _solver_steps(self) -> Iterator[tuple[Iterate, Residuals]]:
+        if self._size.goes_to_scs:
+            point = solve_with_scs(self._program, self._budget)
+            yield point, self._program.residuals(point)
+        else:
+            yield from iterates(self._program)
+
+    def pursue(self, enough: fmpq | None) -> None:
+        """Go on in float64 to the optimum. Stop early if the bound is `enough`, or that is clearly out of reach."""
+        goal = self._goal(enough)
+        while self._bound <= goal + _FINEST and self._failures < _PATIENCE and not self._budget.is_late:
+            needed = 0 if enough is None else _ROUGH_SHARE * (goal - self._ceiling)
+            if self._is_feasible and self._ceiling - self._bound < max(needed, _FINEST):
+                return
+            report("solving the relaxation", len(self._path))
+            with np.errstate(all="ignore"):
+                found = next(self._steps, None)
+                if found is None or not self._note(*found):
+                    return
 
     def _note(self, point: Iterate, residuals: Residuals) -> bool:
-        """Keep the point if its bound is the best so far, and say so."""
-        bound = _bound_at(point, residuals)
-        if not math.isfinite(bound) or not np.isfinite(point.moments).all():
+        """Keep the point, and say whether it is finite."""
+        bound = float(_bound_at(point, residuals))
+        ceiling = float(self._program.f @ point.moments)
+        if not math.isfinite(bound + ceiling) or not np.isfinite(point.moments).all():
             return False
+        self._path.append(point)
         self._last = point
-        if bound <= self._bound:
-            return False
-        self._best, self._bound = point, bound
+        self._ceiling = ceiling
+        self._is_feasible = max(abs(part).max() for part in [*residuals.blocks, residuals.equations]) < _NEAR_END
+        if bound > self._bound:
+            self._best = point
+            self._bound = bound
+            self._failures = 0
+        elif self._program.mean_gap(point) < _NEAR_END:
+            self._failures += 1
         return True
-
-    def _follow_path(self, enough: Fraction | None) -> None:
-        program = self._program
-        size = float(abs(program.f).sum())
-        empty = 2 * size + 1  # a bound above this shows that there is no point
-        goal = empty if enough is None else float(min(max(enough / to_fraction(self.scale), -empty), empty))
-        failures = 0
-        for done, (point, residuals) in enumerate(islice(iterates(program), _MOST_STEPS)):
-            report("solving the relaxation", done)
-            self._path.append(point)
-            has_gained = self._note(point, residuals)
-            gap = program.mean_gap(point)
-            failures = 0 if has_gained or gap > _NEAR_END else failures + 1
-            if failures == _PATIENCE or gap < _FINEST**1.5 or self._bound > goal + _FINEST or self._budget.is_late:
-                return
-            ceiling = program.f @ point.moments
-            is_feasible = max(abs(part).max() for part in [*residuals.blocks, residuals.equations]) < _NEAR_END
-            needed = _FINEST if enough is None else _ROUGH_SHARE * (goal - ceiling)
-            if is_feasible and ceiling - self._bound < max(needed, _FINEST):
-                return
 
     def identity(self, loss: fmpq) -> Identity:
         """Return the best identity in float64, rounded with about this loss in the bound."""
@@ -174,19 +195,19 @@ class Attempt:
         is_known = known[places] == codes
         return np.where(is_known, self._last.moments[places], 0), is_known
 
-    def refinements(self, loss: fmpq) -> Iterator[Identity]:
-        """Yield identities that may be within the `loss` of the relaxation's optimum, by Newton's method."""
+    def refinement(self, loss: fmpq) -> Identity | None:
+        """Return an identity within about `loss` of the relaxation's optimum, if Newton's method converges."""
         aim = loss / self.scale / self._program.size
         arithmetic = Multiprecision(max(-log2(aim), 0) + 2 * _SPARE_BITS)
         gaps = np.array([self._program.mean_gap(point) for point in self._path])
-        for i in dict.fromkeys(int(abs(np.log(abs(gaps) / anchor)).argmin()) for anchor in _ANCHORS if len(gaps)):
-            identity = None
-            with suppress(np.linalg.LinAlgError), arb_precision(arithmetic.bits), np.errstate(all="ignore"):
-                long = Semidefinite(self._program.relaxation, arithmetic)
-                goal = arithmetic.numbers([aim / 2**8])[0]
-                identity = identity_of(long, refined(self._program, long, self._path[i], goal, self._budget), aim)
-            if identity:
-                yield identity
+        with arb_precision(arithmetic.bits), np.errstate(all="ignore"):
+            long = Semidefinite(self._program.relaxation, arithmetic)
+            goal = arithmetic.numbers([aim])[0]
+            for i in dict.fromkeys(int(abs(np.log(abs(gaps) / anchor)).argmin()) for anchor in _ANCHORS if len(gaps)):
+                with suppress(np.linalg.LinAlgError):
+                    if found := refined(self._program, long, self._path[i], goal, self._budget):
+                        return identity_of(long, found, aim * _ROUNDED_RESIDUALS)
+        return None
 
     def refinement_work(self, loss: fmpq) -> float:
         steps = _TYPICAL_STEPS / 2 + max(log2(self.scale / loss), 0) / 16
@@ -207,12 +228,13 @@ class Attempt:
         if not limits.fits((entries + moments**2) * (bits + 8 * _SPARE_BITS)):
             return math.inf
         step = _STEP_SECONDS + 4 * _LONG_SECONDS * (entries + moments**2) + _FLINT_SECONDS * operations
-        return WORK_PER_SECOND * step * bits / 8 * (1 + bits / 1000) ** 1.5
+        return WORK_PER_SECOND * step * bits / 4 * math.pow(1 + bits / 1000, 1.5)
 
-    def solved_long(self, loss: fmpq) -> Identity:
-        """Follow the central path in long numbers. It is slow, and needs no solution to be regular."""
+    def solved_long(self, enough: fmpq, loss: fmpq) -> Identity:
+        """Do as `pursue` does, in long numbers. It is slow, and needs no solution to be regular."""
         arithmetic = Multiprecision(self._long_bits(loss))
         aim = loss / self.scale
+        goal = enough / self.scale
         with arb_precision(arithmetic.bits):
             program = Semidefinite(self._program.relaxation, arithmetic)
             best, record = program.start(), None
@@ -221,8 +243,10 @@ class Attempt:
                 bound = rational(_bound_at(point, residuals))
                 if record is None or bound > record:
                     best, record = point, bound
-                is_done = rational(program.mean_gap(point)) < aim and rational(program.f @ point.moments) - bound < aim
-                if is_done or self._budget.is_late:
+                ceiling = rational(program.f @ point.moments)
+                needed = max(aim, rational(_ROUGH_SHARE) * (goal - ceiling))
+                is_done = rational(program.mean_gap(point)) < needed and ceiling - bound < needed
+                if is_done or bound > goal + aim or self._budget.is_late:
                     break
             return identity_of(program, best, aim)
 

@@ -43,7 +43,9 @@ def solve_with_scs(program: Semidefinite, budget: Budget) -> Iterate:
     if found["info"]["status_val"] == scs.INFEASIBLE:  # a ray, along which the bound grows by 1
         duals *= 4 * abs(program.f).sum() + 1
     multipliers, *packed = np.split(duals, np.cumsum([cones["z"], *(part.shape[0] for part in rows[:-1])]))
-    grams = {i: (p.T @ part).reshape(program.cones[i].shape) for i, p, part in zip(order, packings, packed, strict=True)}
+    grams = {
+        i: (p.T @ part).reshape(program.cones[i].shape) for i, p, part in zip(order, packings, packed, strict=True)
+    }
     moments = np.nan_to_num(found["x"])
     return Iterate(moments, program.blocks_of(moments), [grams[i] for i in sorted(grams)], multipliers)
 

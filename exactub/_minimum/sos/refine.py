@@ -12,11 +12,12 @@ from exactub._minimum.sos.interior import Iterate, Linearised, Residuals, Semide
 
 _CENTRING_STEPS = 4
 _PATIENCE = 3  # steps in a row that may fail to gain
+_SPARE = 2**12  # by which the residuals end under the aim, as a Gram matrix may be as far from semidefinite
 _GAIN = 4  # by which a step must lower the residuals
 
 
-def refined(short: Semidefinite, long: Semidefinite, start: Iterate, aim: arb, budget: Budget) -> Iterate:
-    """Solve the identity and gram·block = 0 until the residuals are under the `aim`, or stop falling.
+def refined(short: Semidefinite, long: Semidefinite, start: Iterate, aim: arb, budget: Budget) -> Iterate | None:
+    """Solve the identity and gram·block = 0 until the residuals are under the `aim`. Give up if they stop falling.
 
     The equations are factorised once, at a point of the central path. There the HKM direction is Newton's for
     gram·block + block·gram = 0, and the distance from the solution makes it regular where that is not unique.
@@ -24,7 +25,7 @@ def refined(short: Semidefinite, long: Semidefinite, start: Iterate, aim: arb, b
     anchor = centred(short, start, _CENTRING_STEPS)
     newton = Linearised(short, anchor)
     spectra = list(map(np.linalg.eigh, anchor.blocks))
-    point = best = _each(anchor, long.arithmetic.rounded)
+    point = _each(anchor, long.arithmetic.rounded)
     record: Any = None
     failures = 0
     while failures < _PATIENCE and not budget.is_late:
@@ -33,15 +34,16 @@ def refined(short: Semidefinite, long: Semidefinite, start: Iterate, aim: arb, b
         parts = [residuals.identity, residuals.equations, *residuals.blocks, *overlaps]
         size = max(abs(long.arithmetic.rounded(part)).max() for part in parts)
         if record is None or size * _GAIN < record:
-            best, record, failures = point, size, 0
+            record = size
+            failures = 0
         else:
             failures += 1
-        if size <= aim:
+        if size * _SPARE < aim:
             return point
         report("refining", failures)
         step = _correction(newton, spectra, residuals, overlaps, size)
         point = long.moved(point, _each(step, lambda part, size=size: part * size))
-    return best
+    return None
 
 
 def _each(point: Iterate, change: Any) -> Iterate:
@@ -60,5 +62,7 @@ def _correction(newton: Linearised, spectra: list[Any], long: Residuals, overlap
     aims = []
     for (values, vectors), overlap in zip(spectra, overlaps, strict=True):
         turned = vectors.swapaxes(1, 2) @ symmetric(short(overlap)) @ vectors
-        aims.append(symmetric(vectors @ (-2 * turned / (values[:, :, None] + values[:, None, :])) @ vectors.swapaxes(1, 2)))
+        aims.append(
+            symmetric(vectors @ (-2 * turned / (values[:, :, None] + values[:, None, :])) @ vectors.swapaxes(1, 2))
+        )
     return newton.corrected(residuals, newton.step(residuals, aims))

@@ -4,7 +4,7 @@ It has an unknown moment y for each monomial. It minimises f·y, where each bloc
 1 is 1, and multiples of the equations have the moment 0. Its dual unknowns are the Gram matrices of an identity.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -62,21 +62,26 @@ def codes_of(monomials: Iterable[Axes]) -> Codes:
 
 
 def _joined(parts: Sequence[Entries]) -> Entries:
-    return Entries(*map(np.concatenate, zip(*parts, strict=True)))  # type: ignore[arg-type]
+    return Entries(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Outline:
     """What is needed to judge the size of a relaxation, before it is built."""
 
-    def __init__(self, frame: Frame, f: fmpq_mpoly, order: int) -> None:
+    def __init__(self, frame: Frame, f: fmpq_mpoly, order: int, unwanted: Collection[int] = ()) -> None:
+        """Constraints of too high a degree are left out, and so are those in any `unwanted` variable."""
+
+        def is_usable(g: fmpq_mpoly) -> bool:
+            return bool(g) and g.total_degree() <= 2 * order and not any(g.degrees()[j] for j in unwanted)
+
         self.frame = frame
         self.order = order
         self.f = normalised(f, 2 * order, least_degree=1)
         own = len(frame.piece.inequalities)
         self.has_sides = len(frame.factors) > own
         needed = ((i, g) for i, g in enumerate(frame.factors[:own]) if not self.has_sides or least(g) < 0)
-        self.factors = {i: normalised(g) for i, g in needed if g and g.total_degree() <= 2 * order}
-        self.equations = {k: normalised(h) for k, h in enumerate(frame.equations) if 0 <= h.total_degree() <= 2 * order}
+        self.factors = {i: normalised(g) for i, g in needed if is_usable(g)}
+        self.equations = {k: normalised(h) for k, h in enumerate(frame.equations) if is_usable(h)}
         self.constraints = [*self.factors.values(), *self.equations.values()]
         groups = [*map(frozenset, self.f.monomials), *(g.support for g in self.constraints)]
         self.cliques = cliques_of(groups, order) or [frozenset([0])]
@@ -155,7 +160,7 @@ class Relaxation:
     def _equation_rows(self) -> tuple[list[tuple[int, Axes]], Entries]:
         found = (each for clique in self.outline.cliques for each in self._multiples_in(clique, 2 * self._order))
         multiples = [(k, axes) for k, axes in dict.fromkeys(found) if self._signs.are_kept(axes)]
-        if len(self.outline.equations) > 1:
+        if len(self.outline.equations) > 1 and multiples:
             entries = _joined(self._rows_of(multiples))
             matrix = self._dense(entries, len(multiples), np.unique(entries.codes))
             multiples = [multiples[i] for i in sorted(_independent_columns(matrix.T))]

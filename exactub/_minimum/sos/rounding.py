@@ -20,7 +20,7 @@ def rational(x: Any) -> fmpq:
     if isinstance(x, float):
         return exact(float(x))
     mantissa, exponent = x.mid().man_exp()
-    return fmpq(mantissa) * fmpq(2) ** exponent
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
 def identity_of(program: Semidefinite, point: Iterate, loss: fmpq) -> Identity:

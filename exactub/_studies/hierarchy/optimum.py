@@ -7,11 +7,12 @@ from exactub._core.errors import InputError
 from exactub._core.numbers import bits_for, to_fraction
 from exactub._core.rationals import read_real
 from exactub._minimum.minimize import minimize
-from exactub._minimum.result import Minimum
+from exactub._minimum.result import Extremum, ends_of, program_of
 from exactub._poly.constants import read_constant
 from exactub._poly.formula import Formula, interval_of
 from exactub._poly.polynomial import Polynomial
 from exactub._problem.problem import Problem
+from exactub._problem.program import Program, write_program
 
 _CANCELLED_DIGITS = 30  # of an irrational optimum, past twice dps, that an error may cancel
 _WHAT = "the true optimum"
@@ -24,12 +25,15 @@ class Optimum(NamedTuple):
 
 def read_optimum(given: Any, problem: Problem, dps: int) -> Optimum:
     digits = 2 * dps + _CANCELLED_DIGITS
-    if isinstance(given, Minimum):
-        if given.lower is None or Problem(given.bound.f, given.bound.domain) != problem:
+    if isinstance(given, Extremum):
+        lower, upper = ends_of(given)
+        asked = Program(problem.f, problem.domain, maximize=problem.maximize)
+        if lower is None or upper is None or write_program(program_of(given)) != write_program(asked):
             raise InputError(
-                "a result of minimize gives the minimum only if it is of this problem, and has a bracket (tol=)"
+                "a result of minimize or maximize gives the optimum only if it is of this problem, "
+                "and has a bracket (tol=)"
             )
-        return Optimum(given.value, given.value - given.lower)
+        return Optimum(given.value, upper - lower)
     if not isinstance(given, str | Formula):
         return Optimum(*read_real(given, _WHAT, digits))
     if isinstance(given, str) and given.strip() == "bracket":

@@ -1,0 +1,43 @@
+"""Prove the sum-of-squares lower bound of one order."""
+
+import argparse
+import json
+from functools import partial
+from typing import Any
+
+from exactub._cli import options
+from exactub._cli.output import deliver
+from exactub._core.numbers import to_text
+from exactub._core.version import __version__
+from exactub._minimum.lower_bound import LowerBound, lower_bound
+from exactub._minimum.proof.wording import decimal_ends
+
+EXAMPLE = 'exactub lower-bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 3'
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_problem(parser)
+    options.add_constraints(parser)
+    options.add_order(parser, meaning="the sums of squares have degree 2R")
+    parser.add_argument("--json", action="store_true", help="print JSON, with long numbers as strings")
+    options.add_save(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    result = lower_bound(**options.program(args, maximize=False), r=options.order(args))
+    text = json.dumps(_summary(result), indent=2) if args.json else str(result)
+    deliver(f"{text}\n", [] if args.save is None else [partial(result.save, args.save)], is_data=args.json)
+
+
+def _summary(b: LowerBound) -> dict[str, Any]:
+    return {
+        "value": decimal_ends(b.value, None, None)[0],
+        "meaning": "value <= min f",
+        "exact_value": to_text(b.value),
+        "f": str(b.f),
+        "variables": b.f.variables,
+        "domain": None if b.domain is None else repr(b.domain),
+        "constraints": b.constraints,
+        "r": b.r,
+        "exactub": __version__,
+    }

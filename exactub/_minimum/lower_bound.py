@@ -1,0 +1,138 @@
+"""Lasserre's other hierarchy: the sum-of-squares lower bound of one order."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq
+
+from exactub._core.arguments import read_integer
+from exactub._core.errors import InputError, shortened
+from exactub._core.files import read_path
+from exactub._core.pickling import Pickled, public
+from exactub._core.progress import entry_point
+from exactub._core.rounding import round_float
+from exactub._domains.domain import Domain
+from exactub._domains.points import Extent
+from exactub._minimum.budget import Budget
+from exactub._minimum.closing import empty_set, least_order, roots_of
+from exactub._minimum.proof.cover import AtLeast, Cover, Prover, Step, Vacant
+from exactub._minimum.proof.evidence import covered, provers_of
+from exactub._minimum.proof.identity import Identity
+from exactub._minimum.proof.record import Statement, save_record, write_statement
+from exactub._minimum.proof.wording import inequality
+from exactub._minimum.sos.attempt import Attempt, Size
+from exactub._minimum.sos.relaxation import Outline
+from exactub._poly.formula import Function, node_of
+from exactub._problem.constraints import pose_program
+from exactub._problem.program import Program
+
+_BITS = 128  # of irrational coefficients, and of irrational ends of a box
+_LOSS = fmpq(1, 2**80)  # against the largest coefficient, that a refinement aims at
+
+
+@public()
+@dataclass(frozen=True, repr=False)
+class LowerBound(Pickled):
+    """The result of `exactub.lower_bound`: `value` ≤ min f is proved. How near it is to the order's optimum is not.
+
+    Attributes
+    ----------
+    value : Fraction
+    r : int
+    f : Polynomial or Formula
+    domain : domain or None
+    constraints : tuple of str
+        With the domain, if there is one, they say what the set is.
+    """
+
+    value: Fraction
+    r: int
+    f: Function
+    domain: Domain | None
+    constraints: tuple[str, ...]
+    _record: dict[str, Any] = field(compare=False)
+
+    _pickled = ("value", "r", "f", "domain", "constraints", "_record")
+
+    @entry_point
+    def save(self, path: Any) -> None:
+        """Write a certificate, which `exactub.verify` checks. The write is atomic."""
+        save_record(self._record, read_path(path))
+
+    def __float__(self) -> float:
+        return round_float(self.value, up=False)
+
+    def __str__(self) -> str:
+        place = "all space" if self.domain is None else shortened(repr(self.domain))
+        rows = [("f", shortened(str(self.f))), ("domain", f"{place} in {shortened(', '.join(self.f.variables))}")]
+        if self.constraints:
+            rows.append(("subject to", shortened(", ".join(self.constraints))))
+        rows.append(("order", f"{self.r}, so sums of squares of degree up to {2 * self.r}"))
+        rows.append(("proved", "the inequality; NOT how near it is to the best bound of this order"))
+        statement = inequality(self.value, None, maximize=False, tol=None)
+        return "\n".join([statement, *(f"  {label:<11} {text}" for label, text in rows)])
+
+    __repr__ = __str__
+
+
+@entry_point
+def lower_bound(
+    f: Any, domain: Any, r: int, *, constraints: Any = (), variables: Any = None, progress: bool | None = None
+) -> LowerBound:
+    """Return the sum-of-squares bound of order r, as a rational that is proved to be at most min f.
+
+    A solver proposes an identity f − λ = σ_0 + Σ g·σ_g + Σ h·q_h of degree 2r, which is then expanded exactly. The g
+    are the inequalities of the set, those of a box around it, and the products of two linear ones. Variables that are
+    not coupled are kept apart. The other arguments are those of `exactub.minimize`.
+
+    Examples
+    --------
+    >>> b = lower_bound("x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1", "ball", 3)
+    >>> 0.5 - 1e-12 < b.value <= 0.5
+    True
+    """
+    program = pose_program(f, domain, constraints, variables)
+    order = read_integer(r, "the order r", 0)
+    statement = relaxed(program, order)
+    value = statement.lower or Fraction(0)
+    return LowerBound(value, order, program.f, program.domain, program.constraints, write_statement(statement))
+
+
+def first_order(program: Program) -> int:
+    """Return the least order that holds f and every constraint."""
+    degree = node_of(program.f).degree
+    if degree is None:
+        raise InputError("a sum-of-squares bound needs a polynomial; for this f, use minimize with tol")
+    return max(least_order(program), (degree + 1) // 2)
+
+
+def relaxed(program: Program, order: int) -> Statement:
+    """Return the bound of this order on the objective."""
+    if order < (first := first_order(program)):
+        raise InputError(f"the order {order} is too low for the degree of f and the constraints; use {first} or more")
+    budget = Budget()
+    roots = roots_of(provers_of(program, _BITS), program.f.variables, budget)
+    steps = [[] if root.box is None else [Step(_best_reason(root.prover, root.box, order, budget))] for root in roots]
+    covers = [Cover(root.fence, own) for root, own in zip(roots, steps, strict=True)]
+    lower = covered([root.prover for root in roots], covers)
+    if not isinstance(lower, Fraction):
+        raise empty_set() if lower == math.inf else InputError("a coefficient of f has no value; correct it")
+    return Statement(program, _BITS, lower=lower, evidence=covers)
+
+
+def _best_reason(prover: Prover, box: Extent, order: int, budget: Budget) -> AtLeast | Vacant:
+    f = prover.objective(box, _BITS) or prover.piece.ring.constant(0)
+    outline = Outline(prover.portion(box), f, order)
+    size = Size.of(outline)
+    size.check(order)
+    attempt = Attempt(outline, budget)
+    attempt.pursue(None)
+    identity = attempt.identity(fmpq(0))
+    reasons: list[AtLeast | Vacant] = [AtLeast(Identity(), _BITS), AtLeast(identity, _BITS)]
+    if attempt.seems_empty:
+        reasons.append(Vacant(identity))
+    elif not size.goes_to_scs and (finer := attempt.refinement(_LOSS * attempt.scale)):
+        reasons.append(AtLeast(finer, _BITS))
+    return max(reasons, key=lambda reason: prover.level(box, reason))

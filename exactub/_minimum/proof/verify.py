@@ -1,0 +1,97 @@
+"""Proving a bracket again, from its certificate alone, with no solver."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from exactub._core import limits
+from exactub._core.errors import InputError, LimitError, VerificationError, quote, shortened
+from exactub._core.files import check_version
+from exactub._core.pickling import Pickled, public
+from exactub._domains.domain import Domain
+from exactub._minimum.proof.evidence import Subdivision, attained, covered, provers_of, subdivide
+from exactub._minimum.proof.piece import pieces_of
+from exactub._minimum.proof.record import VERSION, Statement, restore_statement
+from exactub._minimum.proof.wording import inequality
+from exactub._poly.formula import Function
+from exactub._poly.values import Undefined
+
+
+@public()
+@dataclass(frozen=True, repr=False)
+class VerifiedBracket(Pickled):
+    """What `exactub.verify` proved: `lower` ≤ min f ≤ `upper`, or the same for max f. An end may be None.
+
+    The set is the `domain`, cut by the `constraints`; or what they leave, if it is None. `checked` says what was done.
+    """
+
+    lower: Fraction | None
+    upper: Fraction | None
+    f: Function
+    domain: Domain | None
+    constraints: tuple[str, ...]
+    maximize: bool
+    checked: tuple[str, ...]
+
+    _pickled = ("lower", "upper", "f", "domain", "constraints", "maximize", "checked")
+
+    def __str__(self) -> str:
+        gap = None if self.lower is None or self.upper is None else self.upper - self.lower
+        place = "all space" if self.domain is None else shortened(repr(self.domain))
+        rows = [("f", shortened(str(self.f))), ("domain", f"{place} in {shortened(', '.join(self.f.variables))}")]
+        if self.constraints:
+            rows.append(("subject to", shortened(", ".join(self.constraints))))
+        rows += [("checked", text) for text in self.checked]
+        claim = inequality(self.lower, self.upper, self.maximize, gap)
+        return "\n".join([f"verified: {claim}", *(f"  {label:<12} {text}" for label, text in rows)])
+
+    __repr__ = __str__
+
+
+def verify_bracket(record: dict[str, Any], path: Path) -> VerifiedBracket:
+    check_version(record.get("version"), VERSION, path)
+    try:
+        statement = _read(record, path)
+        checked = tuple(_checks(statement))
+    except VerificationError as error:
+        raise VerificationError(f"{path} does not prove its claim: {error}; the file has been changed") from None
+    except LimitError as error:
+        raise LimitError(f"{path} is too large to verify: {error}") from None
+    program = statement.program
+    return VerifiedBracket(*statement.ends, program.f, program.domain, program.constraints, program.maximize, checked)
+
+
+def _read(record: dict[str, Any], path: Path) -> Statement:
+    try:
+        return restore_statement(record)
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        cause = f"{quote(error.args[0])} is missing or out of place" if isinstance(error, KeyError) else error
+        raise InputError(f"{path} is damaged: {cause}; get a fresh copy, or save the result again") from None
+
+
+def _checks(statement: Statement) -> Iterator[str]:
+    """Do each check, and say what it was."""
+    program, bits, tol, lower, evidence, upper, spot = statement
+    if upper is not None and spot is not None:
+        try:
+            value = attained(program, pieces_of(program, bits, inside=True), spot, tol)
+        except Undefined:
+            raise VerificationError("f may have no value at its point") from None
+        if value > upper:
+            raise VerificationError("f at its point is not as good as it says")
+        yield f"that the set has a point {'next to' if spot.axes else 'at'} the file's, and the value of f there"
+    if lower is None or evidence is None:
+        return
+    if isinstance(evidence, Subdivision):
+        limits.check(evidence.work, limits.REPLAYED_WORK, "its search was allowed the work {}", "ask for a wider tol")
+        holds = subdivide(program, bits, evidence).lower >= lower
+        method = "Bernstein's bounds on parts that cover the domain, found again exactly"
+    else:
+        holds = covered(provers_of(program, bits), evidence) >= lower
+        count = sum(step.reason is not None for cover in evidence for step in cover.steps)
+        method = f"{count} sum-of-squares {'identity' if count == 1 else 'identities'}, expanded exactly"
+    if not holds:
+        raise VerificationError("its proof gives a weaker bound than it says")
+    yield method

@@ -1,0 +1,29 @@
+"""A bracket in decimals, rounded outwards."""
+
+import math
+from fractions import Fraction
+
+from exactub._core.numbers import log10
+from exactub._core.rounding import decimal_text
+
+_LEAST_DIGITS = 17
+_DIGITS_PAST_TOL = 4
+
+
+def decimal_ends(lower: Fraction | None, upper: Fraction | None, tol: Fraction | None) -> tuple[str | None, str | None]:
+    """Use digits enough to show the tolerance."""
+    digits = _LEAST_DIGITS
+    if tol and lower is not None and upper is not None:
+        size = min(abs(lower), abs(upper))
+        digits = max(digits, _DIGITS_PAST_TOL + math.ceil(log10(size / tol + 1)))
+    low = None if lower is None else decimal_text(lower, digits, up=False)
+    high = None if upper is None else decimal_text(upper, digits, up=True)
+    return low, high
+
+
+def inequality(lower: Fraction | None, upper: Fraction | None, maximize: bool, tol: Fraction | None) -> str:
+    low, high = decimal_ends(lower, upper, tol)
+    extremum = "max f" if maximize else "min f"
+    if high is None:
+        return f"{extremum} >= {low}"
+    return f"{extremum} <= {high}" if low is None else f"{low} <= {extremum} <= {high}"

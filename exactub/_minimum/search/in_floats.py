@@ -1,0 +1,93 @@
+"""Sparse polynomials in float64, and local minimisation under such constraints."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import fmpq_mpoly
+
+from exactub._core.arrays import Floats
+from exactub._core.numbers import floats
+from exactub._poly.polynomial import Terms, from_mpoly
+
+_STEPS = 300
+_ACCURACY = 1e-15
+_DEPENDENT = 1e-9  # an equation whose slope is this near the span of the others' is left out
+
+
+class FloatPolynomials:
+    """Each is divided by the sum of the sizes of its coefficients. A term holds only the variables that it has."""
+
+    def __init__(self, polynomials: Sequence[Terms], n: int) -> None:
+        self.count = len(polynomials)
+        self._n = n
+        self._rows = np.repeat(np.arange(self.count), np.array(list(map(len, polynomials)), dtype=int))
+        sizes = (sum(map(abs, terms.values()), Fraction(0)) for terms in polynomials)
+        scaled = [c / size for terms, size in zip(polynomials, sizes, strict=True) for c in terms.values()]
+        self._coefficients = floats(scaled)
+        powers = np.array([powers for terms in polynomials for powers in terms], dtype=int).reshape(-1, n)
+        width = int(np.count_nonzero(powers, axis=1).max(initial=1))
+        self._axes = np.argsort(powers == 0, axis=1, kind="stable")[:, :width]
+        self._powers = np.take_along_axis(powers, self._axes, axis=1)
+
+    @classmethod
+    def of(cls, polynomials: Sequence[fmpq_mpoly], n: int) -> "FloatPolynomials":
+        return cls([from_mpoly((), poly).terms for poly in polynomials], n)
+
+    def values(self, u: Floats) -> Floats:
+        terms = np.prod(u[self._axes] ** self._powers, axis=1) * self._coefficients
+        return np.bincount(self._rows, terms, self.count).astype(float)
+
+    def jacobian(self, u: Floats) -> Floats:
+        bases = u[self._axes]
+        factors = bases**self._powers
+        slopes = self._powers * bases ** np.maximum(self._powers - 1, 0) * self._coefficients[:, None]
+        slopes[:, 1:] *= np.cumprod(factors[:, :-1], axis=1)
+        slopes[:, :-1] *= np.cumprod(factors[:, :0:-1], axis=1)[:, ::-1]
+        places = self._rows[:, None] * self._n + self._axes
+        return np.bincount(places.ravel(), slopes.ravel(), self.count * self._n).reshape(-1, self._n).astype(float)
+
+    def along(self, u: Floats, j: int) -> Floats:
+        """Return the coefficients of their sum as a polynomial in u_j, lowest first."""
+        is_own = self._axes == j
+        weights = np.prod(np.where(is_own, 1, u[self._axes]) ** self._powers, axis=1) * self._coefficients
+        return np.bincount((self._powers * is_own).sum(axis=1), weights, 2).astype(float)
+
+
+class FloatConstraints:
+    """Inequalities that are ≥ 0, and equations."""
+
+    def __init__(self, inequalities: Sequence[fmpq_mpoly], equations: Sequence[fmpq_mpoly], n: int) -> None:
+        self._inequalities = FloatPolynomials.of(inequalities, n)
+        self._equations = FloatPolynomials.of(equations, n)
+
+    def violation(self, u: Floats) -> float:
+        return float(max(-self._inequalities.values(u).min(initial=0), abs(self._equations.values(u)).max(initial=0)))
+
+    def minimise(
+        self, value: Callable[[Floats], float], gradient: Callable[[Floats], Floats], start: Floats, bounds: Floats
+    ) -> Floats:
+        """Return where SLSQP ends, which need not be feasible. `bounds` has a row (lo, hi) for each variable."""
+        from scipy.linalg import qr  # slow to load, and a check of a certificate needs none of it
+        from scipy.optimize import minimize
+
+        is_free = bounds[:, 0] < bounds[:, 1]
+        if not is_free.any():
+            return start
+        constraints: list[dict[str, Any]] = []
+        if self._inequalities.count:
+            constraints.append({"type": "ineq", "fun": self._inequalities.values, "jac": self._inequalities.jacobian})
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            if self._equations.count:
+                aside = start + np.sin(np.arange(1, len(start) + 1)) * is_free / len(start)  # where no slope is special
+                triangle, order = qr(self._equations.jacobian(aside)[:, is_free].T, mode="r", pivoting=True)
+                kept = order[: np.count_nonzero(abs(np.diag(triangle)) > _DEPENDENT)]
+                errors, slopes = self._equations.values, self._equations.jacobian
+                constraints.append({"type": "eq", "fun": lambda u: errors(u)[kept], "jac": lambda u: slopes(u)[kept]})
+            options = {"ftol": _ACCURACY, "maxiter": _STEPS}
+            found = minimize(
+                value, start, jac=gradient, method="SLSQP", bounds=bounds, constraints=constraints, options=options
+            ).x
+        return np.asarray(np.clip(found, *bounds.T) if np.isfinite(found).all() else start)
