@@ -36,7 +36,7 @@ _LATER = {
     "Maximum": "exactub._minimum.result",
     "Matrices": "exactub._problem.pencils",
     "Minimum": "exactub._minimum.result",
-    "ProblemFile": "exactub._problem.files",
+    "ProblemFile": "exactub._problem.formats.files",
     "VerifiedBracket": "exactub._minimum.proof.verify",
     "bound": "exactub._upper.solve",
     "compare": "exactub._studies.hierarchy.compare",
@@ -47,7 +47,7 @@ _LATER = {
     "maximize": "exactub._minimum.minimize",
     "minimize": "exactub._minimum.minimize",
     "moment": "exactub._problem.integrals",
-    "read_problem": "exactub._problem.files",
+    "read_problem": "exactub._problem.formats.files",
 }
 _MODULES = ("conditioning", "problems", "theory")
 
@@ -57,7 +57,7 @@ if TYPE_CHECKING:
     from exactub._minimum.minimize import maximize, minimize
     from exactub._minimum.proof.verify import VerifiedBracket
     from exactub._minimum.result import Maximum, Minimum
-    from exactub._problem.files import ProblemFile, read_problem
+    from exactub._problem.formats.files import ProblemFile, read_problem
     from exactub._problem.integrals import integrate, moment
     from exactub._problem.pencils import Matrices, matrices
     from exactub._studies.hierarchy.calls import hierarchy

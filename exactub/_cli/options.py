@@ -8,7 +8,7 @@ from exactub._core.errors import InputError, quote
 from exactub._core.rationals import read_decimal
 from exactub._domains.read import with_measure
 from exactub._problem.examples import get, is_named
-from exactub._problem.files import read_problem
+from exactub._problem.formats.files import read_problem
 from exactub._problem.pose import pose
 from exactub._upper.families.catalog import FAMILIES
 

@@ -1,6 +1,8 @@
 """Sets of points, exactly: membership, constraints, cells, and the nearest exact points. No moment is needed."""
 
+import math
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,6 +18,7 @@ from exactub._domains.points import Extent, Point, Row, height
 from exactub._poly.algebra import context
 from exactub._poly.polynomial import Terms, from_mpoly, monomial
 
+_LINE_STEPS = 2**64
 _FINEST_PULL = 40  # a point is pulled inside by 10^−40 of its distance from the centre, or the least tenfold of that
 
 
@@ -202,7 +205,8 @@ class Shape(Region):
         if self.flats:
             x = self._onto_flats(x)
         pulls = [Fraction(0), *(Fraction(1, 10**k) for k in range(_FINEST_PULL, -1, -1))]
-        return next(filter(self.contains, (towards(x, self.centre, pull) for pull in pulls)))
+        least = bisect_left(pulls, True, key=lambda pull: self.contains(towards(x, self.centre, pull)))
+        return towards(x, self.centre, pulls[least])
 
     def _onto_flats(self, x: Point) -> Point:
         normals = to_matrix(row[1:] for row in self.flats)
@@ -219,7 +223,10 @@ class Shape(Region):
         if not self.contains(pole):
             raise InputError("this needs exact points, and so a sphere of rational radius; scale the variables of f")
         line = [a - b for a, b in zip(x, pole, strict=True)]
-        return towards(pole, x, 2 * line[i] * (self.centre[i] - far_end) / sum(map(mul, line, line)))
+        if math.lcm(*(a.denominator for a in line)) > _LINE_STEPS:  # the point would have far longer numbers
+            line = [Fraction(round(a / line[i] * _LINE_STEPS)) for a in line]
+        length = 2 * line[i] * (self.centre[i] - far_end) / sum(map(mul, line, line))
+        return tuple(a + length * step for a, step in zip(pole, line, strict=True))
 
 
 @dataclass(frozen=True)

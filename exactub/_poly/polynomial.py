@@ -82,7 +82,8 @@ class Polynomial(Pickled):
         at = read_coordinates(point, self.variables)
         bits = self.degree * max(map(height_bits, at), default=0)
         limits.check(limits.digits_in(bits), _VALUE_DIGITS, "the value has up to {} digits", "round the point")
-        return sum((c * math.prod(map(pow, at, powers)) for powers, c in self._items), Fraction(0))
+        factors = ((c, (x**k for x, k in zip(at, powers, strict=True) if k)) for powers, c in self._items)
+        return sum((math.prod(own, start=c) for c, own in factors), Fraction(0))
 
     def __neg__(self) -> "Polynomial":
         return Polynomial(self.variables, tuple((powers, -c) for powers, c in self._items))

@@ -13,7 +13,7 @@ from exactub._domains.domain import Domain
 from exactub._domains.from_scipy import is_scipy_set
 from exactub._domains.named import NamedSet, is_an_end
 from exactub._poly import tree
-from exactub._poly.formula import Function, function_of, node_of
+from exactub._poly.formula import Formula, Function, function_of, node_of
 from exactub._poly.names import canonical, check_names, in_natural_order, listed, numbered
 from exactub._poly.polynomial import Polynomial
 from exactub._poly.read import read_function
@@ -40,8 +40,10 @@ class _Given(NamedTuple):
 
 def pose_program(f: Any, domain: Any, constraints: Any = (), variables: Any = None, maximize: bool = False) -> Program:
     declared = None if variables is None else read_names(variables, "the variables")
+    if declared is None and domain is None and isinstance(f, Polynomial | Formula):
+        declared = _own_names(f, constraints)
     with one_float_warning():
-        given = _read(constraints, declared or ())
+        given = _read(constraints, declared or (f.variables if isinstance(f, Polynomial | Formula) else ()))
         function, known, given = _with_domain(f, domain, given, declared)
         names = function.variables
         if declared is None:
@@ -52,6 +54,12 @@ def pose_program(f: Any, domain: Any, constraints: Any = (), variables: Any = No
     inequalities = tuple(g for g, is_equation in polynomials if not is_equation)
     equations = tuple(h for h, is_equation in polynomials if is_equation)
     return Program(function, known, inequalities, equations, maximize)
+
+
+def _own_names(f: Function, constraints: Any) -> tuple[str, ...] | None:
+    """Return the variables of f, in its order, unless the constraints have others."""
+    given = _read(constraints, f.variables)
+    return f.variables if not given.positional and set(given.names) <= set(f.variables) else None
 
 
 def _read(constraints: Any, declared: Sequence[str]) -> _Given:

@@ -1,11 +1,11 @@
 """Constraints near a point, evaluated exactly: which are independent, and Newton's method for meeting them."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_mpoly
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from exactub._core.arrays import Floats
 from exactub._core.numbers import floats, log2, to_fmpq
@@ -21,6 +21,7 @@ _NEWTON_STEPS = 60
 _SLOW = fmpq(9, 10)  # a step of Newton's method that is not shorter than this share of the last has failed
 _PATIENCE = 3
 _GUARD_BITS = 8
+_DENSE_TERMS = 8  # for each variable
 
 
 class Smooth:
@@ -33,9 +34,22 @@ class Smooth:
         self._used = self.axes or [0]
         terms = {tuple(powers[j] for j in self._used): c for powers, c in poly.terms()}
         self._own = context(len(self._used)).from_dict(terms)
+        self._is_dense = len(terms) > _DENSE_TERMS * len(self._used)
 
     def __call__(self, x: Sequence[fmpq]) -> fmpq:
-        return self._own(*(x[j] for j in self._used))
+        own = [x[j] for j in self._used]
+        if not self._is_dense:
+            return self._own(*own)
+        form, denominator = self._form
+        common = reduce(fmpz.lcm, (a.q for a in own))
+        return fmpq(form(*(a.p * (common // a.q) for a in own), common), denominator * common**self.degree)
+
+    @cached_property
+    def _form(self) -> tuple[fmpz_mpoly, fmpz]:
+        """A multiple that is homogeneous and has whole coefficients. It is evaluated with no fraction to reduce."""
+        denominator = reduce(fmpz.lcm, (c.q for c in self._own.coeffs()))
+        terms = {(*powers, self.degree - sum(powers)): (c * denominator).p for powers, c in self._own.terms()}
+        return fmpz_mpoly_ctx.get(("x", len(self._used) + 1)).from_dict(terms), denominator
 
     @cached_property
     def slopes(self) -> dict[int, "Smooth"]:

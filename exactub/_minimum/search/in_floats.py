@@ -14,6 +14,7 @@ from exactub._poly.polynomial import Terms, from_mpoly
 
 _STEPS = 300
 _ACCURACY = 1e-15
+_MOST_GAIN = 1e3
 _DEPENDENT = 1e-9  # an equation whose slope is this near the span of the others' is left out
 
 
@@ -29,31 +30,48 @@ class FloatPolynomials:
         self._coefficients = floats(scaled)
         powers = np.array([powers for terms in polynomials for powers in terms], dtype=int).reshape(-1, n)
         width = int(np.count_nonzero(powers, axis=1).max(initial=1))
-        self._axes = np.argsort(powers == 0, axis=1, kind="stable")[:, :width]
-        self._powers = np.take_along_axis(powers, self._axes, axis=1)
+        axes = np.argsort(powers == 0, axis=1, kind="stable")[:, :width]
+        self._axes = axes.T.copy()  # these have a column for each term, and a row for each of its factors
+        self._powers = np.take_along_axis(powers, axes, axis=1).T.copy()
+        self._degree = int(powers.max(initial=0))
+        self._places = self._powers * n + self._axes  # in the table
+        self._lower_places = np.maximum(self._powers - 1, 0) * n + self._axes
+        self._slopes = self._powers * self._coefficients
+        self._cells = (self._rows * n + self._axes).ravel()  # in the Jacobian
 
     @classmethod
     def of(cls, polynomials: Sequence[fmpq_mpoly], n: int) -> "FloatPolynomials":
         return cls([from_mpoly((), poly).terms for poly in polynomials], n)
 
+    def _table(self, u: Floats) -> Floats:
+        """Return the powers of the coordinates, the lowest first."""
+        table = np.ones((self._degree + 1, self._n))
+        for k in range(self._degree):
+            np.multiply(table[k], u, out=table[k + 1])
+        return table.ravel()
+
     def values(self, u: Floats) -> Floats:
-        terms = np.prod(u[self._axes] ** self._powers, axis=1) * self._coefficients
+        terms = self._table(u)[self._places].prod(axis=0) * self._coefficients
         return np.bincount(self._rows, terms, self.count).astype(float)
 
     def jacobian(self, u: Floats) -> Floats:
-        bases = u[self._axes]
-        factors = bases**self._powers
-        slopes = self._powers * bases ** np.maximum(self._powers - 1, 0) * self._coefficients[:, None]
-        slopes[:, 1:] *= np.cumprod(factors[:, :-1], axis=1)
-        slopes[:, :-1] *= np.cumprod(factors[:, :0:-1], axis=1)[:, ::-1]
-        places = self._rows[:, None] * self._n + self._axes
-        return np.bincount(places.ravel(), slopes.ravel(), self.count * self._n).reshape(-1, self._n).astype(float)
+        table = self._table(u)
+        slopes = table[self._lower_places] * self._slopes
+        for i, factor in enumerate(table[self._places]):
+            slopes[:i] *= factor
+            slopes[i + 1 :] *= factor
+        return np.bincount(self._cells, slopes.ravel(), self.count * self._n).reshape(-1, self._n).astype(float)
 
     def along(self, u: Floats, j: int) -> Floats:
         """Return the coefficients of their sum as a polynomial in u_j, lowest first."""
         is_own = self._axes == j
-        weights = np.prod(np.where(is_own, 1, u[self._axes]) ** self._powers, axis=1) * self._coefficients
-        return np.bincount((self._powers * is_own).sum(axis=1), weights, 2).astype(float)
+        weights = np.where(is_own, 1, self._table(u)[self._places]).prod(axis=0) * self._coefficients
+        return np.bincount((self._powers * is_own).sum(axis=0), weights, 2).astype(float)
+
+
+def gain_for(gradient: Floats) -> float:
+    """Return a factor for f. SLSQP starts from the curvature 1, and is slow where the true one is far less."""
+    return float(1 / np.clip(np.nan_to_num(abs(gradient).max()), 1 / _MOST_GAIN, 1))
 
 
 class FloatConstraints:
@@ -86,8 +104,14 @@ class FloatConstraints:
                 kept = order[: np.count_nonzero(abs(np.diag(triangle)) > _DEPENDENT)]
                 errors, slopes = self._equations.values, self._equations.jacobian
                 constraints.append({"type": "eq", "fun": lambda u: errors(u)[kept], "jac": lambda u: slopes(u)[kept]})
-            options = {"ftol": _ACCURACY, "maxiter": _STEPS}
+            gain = gain_for(gradient(start))
             found = minimize(
-                value, start, jac=gradient, method="SLSQP", bounds=bounds, constraints=constraints, options=options
+                lambda u: gain * value(u),
+                start,
+                jac=lambda u: gain * gradient(u),
+                method="SLSQP",
+                bounds=bounds,
+                constraints=constraints,
+                options={"ftol": _ACCURACY * gain, "maxiter": _STEPS},
             ).x
         return np.asarray(np.clip(found, *bounds.T) if np.isfinite(found).all() else start)

@@ -11,6 +11,7 @@ from exactub._core.numbers import floats
 from exactub._domains.points import Point
 from exactub._domains.region import Shape
 from exactub._domains.scaled import scaled_shape
+from exactub._minimum.search.in_floats import gain_for
 from exactub._minimum.search.surfaces import NOISE, Section, real_parts_of_roots, surface_of
 from exactub._poly.formula import Function
 
@@ -22,6 +23,7 @@ _PENALTY = 10
 _INFEASIBLE = 1e-7  # a constraint that is broken by more
 _OUTSIDE = 1 + 1e-9
 _SAME_PLACE = 1e-4
+_SAME_END = 1e-6  # against the distance from the middle
 _ELSEWHERE = 0.01  # a longer move has left the local minimiser
 
 _TURNS = 20
@@ -42,6 +44,7 @@ class Landscape:
         self._surface = surface_of(f, self.scaled)
         self.scale = self._surface.scale
         self.value = self._surface.value
+        self._seen: list[Floats] = []
 
     def coordinates(self, x: Floats) -> Floats:
         return (x - self._middle) / self._half
@@ -90,14 +93,15 @@ class Landscape:
             return u.copy()
         kinds = {"ineq": scaled.slack, "eq": scaled.errors}
         constraints = [{"type": kind, "fun": fun, "jac": _jacobian(fun)} for kind, fun in kinds.items() if fun(u).size]
-        options = {"ftol": 1e-17, "maxiter": 1000}
+        gain = gain_for(self._surface.gradient(u)) if constraints else 1.0
+        options = {"ftol": 1e-16 * gain, "maxiter": 1000}
         if not constraints:
-            options |= {"gtol": 1e-15, "maxcor": 30}
+            options |= {"ftol": 1e-17, "gtol": 1e-15, "maxcor": 20}
         with np.errstate(all="ignore"):
             found = minimize(
-                self.value,
+                lambda v: gain * self.value(v),
                 u,
-                jac=self._surface.gradient,
+                jac=lambda v: gain * self._surface.gradient(v),
                 method="SLSQP" if constraints else "L-BFGS-B",
                 bounds=np.column_stack([-scaled.reach, scaled.reach]),
                 constraints=constraints,
@@ -130,9 +134,9 @@ class Landscape:
         is_axis = np.arange(len(u)) == j
         line = self._surface.line(u, j)
         places = self._places_along(u, j, line)
-        for place in places[np.argsort(line.at(places))]:
-            if line.at(place) > line.at(u[j]) - NOISE:
-                break
+        heights = line.at(np.append(places, u[j]))
+        lower = np.flatnonzero(heights[:-1] <= heights[-1] - NOISE)
+        for place in places[lower[np.argsort(heights[lower])]]:
             if self._is_feasible(np.where(is_axis, place, u)):
                 u[j] = place
                 return True
@@ -143,11 +147,21 @@ class Landscape:
         scaled = self.scaled
         if scaled.is_tied(j):
             return np.array([-u[j]])
+        if self.shape.is_box:
+            return np.asarray(np.clip(np.append(line.dips(), [-1, 1]), -scaled.reach[j], scaled.reach[j]))
         # Each constraint is at most quadratic on the line, so three values give it, and its roots the ends.
         low, middle, high = scaled.slack(np.where(np.arange(len(u)) == j, np.array([[-1.0], [0.0], [1.0]]), u))
         constraints = np.column_stack([middle, (high - low) / 2, (high + low) / 2 - middle])
         roots = [line.dips(), *map(real_parts_of_roots, constraints)]
         return np.asarray(np.clip(np.concatenate([*roots, [-1, 1]]), -scaled.reach[j], scaled.reach[j]))
+
+    def is_new(self, u: Floats) -> bool:
+        """Say whether no end so far is at the same place and as low, and note this one."""
+        reach = _SAME_END * abs(u).max()
+        if any(abs(u - v).max() <= reach and self.value(v) <= self.value(u) + NOISE for v in self._seen):
+            return False
+        self._seen.append(u)
+        return True
 
     def seems_same(self, x: Point, y: Point) -> bool:
         """Say whether two local minimisers are close, or floats see no ridge between them."""

@@ -1,13 +1,15 @@
 """Local minimisers on a domain without constraints, from samples of the optimal density."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from exactub._core.arrays import Floats
+from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.progress import report
 from exactub._domains.domain import region_of
 from exactub._domains.irrational import near_box
@@ -15,11 +17,13 @@ from exactub._domains.measure import OrthogonalMeasure
 from exactub._domains.points import Point
 from exactub._minimum.budget import Budget
 from exactub._minimum.proof.spot import Spot, value_of
+from exactub._minimum.search.chart import Smooth
 from exactub._minimum.search.explorer import End
 from exactub._minimum.search.findings import Findings
 from exactub._minimum.search.landscape import Landscape
 from exactub._minimum.search.starts import spread_starts
 from exactub._minimum.search.ties import Judge
+from exactub._poly.algebra import to_mpoly
 from exactub._poly.formula import Function
 from exactub._poly.polynomial import Polynomial
 from exactub._problem.problem import Problem
@@ -33,10 +37,14 @@ _HIGHEST_ORDER = 12
 _SPARSE_DEGREE = 12  # of f, up to which an orthogonal basis gives a sparse pencil
 _QUICK_SPARSE_BASIS = 1100
 _QUICK_DENSE_BASIS = 100
+_QUICK_PRODUCTS = 150_000  # of a term of f with a member of the basis
 
 
-def _value_at(f: Function, tol: Fraction | None, point: Point) -> Fraction:
-    return value_of(f, Spot(point), tol)
+def _evaluator(f: Function, tol: Fraction | None) -> Callable[[Point], Fraction]:
+    if not isinstance(f, Polynomial):
+        return lambda point: value_of(f, Spot(point), tol)
+    smooth = Smooth(to_mpoly(f))
+    return lambda point: to_fraction(smooth(list(map(to_fmpq, point))))
 
 
 class Sampled:
@@ -50,7 +58,7 @@ class Sampled:
         self.bound = Bound(
             Settings(_DPS).solve(problem, _quick_order(problem) if r is None else r, allow_zero=True).claim
         )
-        value = partial(_value_at, problem.objective, tol)
+        value = cache(_evaluator(problem.objective, tol))
         shapes = region_of(near_box(problem.domain, bits)).shapes
         self._landscapes = [Landscape(problem.objective, shape, value) for shape in shapes]
         self.judge = Judge(problem.objective, self._landscapes, value, self._sharpen)
@@ -86,7 +94,7 @@ class Sampled:
             report("polishing", done, len(placed))
             if (ends or self._findings.ends) and self._budget.is_late:
                 break
-            ends += [End(*landscape.exact(end)) for end in landscape.descend(u)]
+            ends += [End(*landscape.exact(end)) for end in landscape.descend(u) if landscape.is_new(end)]
         for end in self.judge.distinct(ends) if ends else ():
             self._findings.add(end)
 
@@ -95,5 +103,7 @@ def _quick_order(problem: Problem) -> int:
     is_short = isinstance(problem.f, Polynomial) and problem.f.degree <= _SPARSE_DEGREE
     is_sparse = is_short and isinstance(problem.standard.measure, OrthogonalMeasure)
     most = _QUICK_SPARSE_BASIS if is_sparse else _QUICK_DENSE_BASIS
+    if isinstance(problem.f, Polynomial):
+        most = min(most, max(_QUICK_PRODUCTS // (len(problem.f.terms) + 1), _QUICK_DENSE_BASIS))
     monomials = problem.measure.monomials
     return monomials.useful(bisect_right(range(_HIGHEST_ORDER + 1), most, key=monomials.count) - 1)

@@ -66,7 +66,13 @@ def surface_of(f: Function, scaled: ScaledShape) -> Surface:
 
 
 def real_parts_of_roots(coefficients: Floats) -> Floats:
-    return np.asarray(polynomial.polyroots(polynomial.polytrim(coefficients, NOISE * abs(coefficients).max())).real)
+    sizes = abs(coefficients)
+    degree = int(np.flatnonzero(sizes > NOISE * sizes.max()).max(initial=0))
+    if not degree:
+        return np.zeros(0)
+    companion = np.eye(degree, k=-1)
+    companion[0] = -coefficients[degree - 1 :: -1] / coefficients[degree]
+    return np.asarray(np.linalg.eigvals(companion).real)
 
 
 class _PolynomialSurface(Surface):

@@ -5,21 +5,21 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from exactub._core.arguments import read_dimension, read_integer
-from exactub._core.errors import InputError, quote
+from exactub._core.errors import InputError, LimitError, quote
 from exactub._core.progress import report
 from exactub._core.rationals import read_number
 from exactub._core.sequences import read_list
-from exactub._domains.domain import Domain
 from exactub._domains.recognise import Constraint, recognise
 from exactub._poly.algebra import check_size
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Exponents, Polynomial, Terms, from_terms, minus, read_exponents
 from exactub._poly.variables import read_names
+from exactub._problem.program import Program
 
 _BATCH = 2**14
 _OTHER_TYPES = {
@@ -36,15 +36,8 @@ _REAL_COEFFICIENTS = re.compile(
 )
 
 
-class Poema(NamedTuple):
-    """Without constraints, the domain is left to the user."""
-
-    f: Polynomial
-    domain: Domain | None
-    maximize: bool
-
-
-def read_poema(data: Any) -> Poema:
+def read_poema(data: Any) -> Program:
+    """Constraints that describe one of our domains become that domain."""
     kind = str(data.get("type") or "polynomial").strip().lower() if isinstance(data, dict) else "polynomial"
     if kind != "polynomial":
         meaning = f", so this is {_OTHER_TYPES[kind]}" if kind in _OTHER_TYPES else ""
@@ -60,7 +53,12 @@ def read_poema(data: Any) -> Poema:
     f = _polynomial(objective, names, "the objective")
     items = read_list(data.get("constraints") or [], "the constraints must be a list")
     constraints = [c for number, item in enumerate(items, 1) for c in _constraints(number, item, names)]
-    return Poema(f, recognise(constraints, names) if constraints else None, maximize=sense == "sup")
+    if constraints:
+        with suppress(InputError, LimitError):
+            return Program(f, recognise(constraints, names), maximize=sense == "sup")
+    inequalities = tuple(each.g for each in constraints if not each.equation)
+    equations = tuple(each.g for each in constraints if each.equation)
+    return Program(f, None, inequalities, equations, sense == "sup")
 
 
 def _field(data: Any, key: str, what: str) -> Any:

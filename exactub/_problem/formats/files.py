@@ -1,54 +1,71 @@
-"""Problems in files: our own TOML, plain text with just f, and POEMA's JSON."""
+"""Problems in files: our own TOML, plain text with just f, POEMA's JSON, and PIP and LP models."""
 
 import re
 import sys
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, ClassVar
+from typing import Any
 
 from exactub._core.errors import InputError, LimitError, quote
 from exactub._core.files import decode, explained, parse_json, read_path, read_stream, read_text
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
+from exactub._domains.conditions import are_conditions
 from exactub._domains.domain import Domain
 from exactub._poly.formula import Function
 from exactub._poly.names import is_name
 from exactub._poly.variables import read_names
-from exactub._problem.poema import read_poema
+from exactub._problem.constraints import pose_program
+from exactub._problem.formats.foreign import check_is_not_foreign
+from exactub._problem.formats.lp import read_lp
+from exactub._problem.formats.lp_syntax import looks_like_lp
+from exactub._problem.formats.poema import read_poema
 from exactub._problem.pose import pose
-from exactub._problem.problem import Problem
+from exactub._problem.program import Program
 
-_KEYS = ("f", "variables", "domain", "maximize")
+_KEYS = ("f", "variables", "domain", "maximize", "constraints")
 _INPUT = "standard input"
 _LOOKS_LIKE_JSON = re.compile(r'\s*\{\s*"')
-_LOOKS_LIKE_TOML = re.compile(r"""^[^\S\n]*(f\s*=\s*["']|(domain|variables)\s*=|\[domain\])""", re.MULTILINE)
+_LOOKS_LIKE_TOML = re.compile(
+    r"""^[^\S\n]*(f\s*=\s*["']|(domain|variables|constraints)\s*=|\[domain\])""", re.MULTILINE
+)
+_HAS_A_MODEL = re.compile(r"[<>:]|^\s*(\\\s|m(in|ax)\w*\s|end\s*$)", re.MULTILINE | re.IGNORECASE)
 _EATEN_COMMAND = re.compile(r"[\b\f]|\t(imes|heta|au|an|ext|frac)|\r(ight|ho)|\nu")  # LaTeX, after TOML's escapes
 
 
 @public()
 @dataclass(frozen=True)
 class ProblemFile(Pickled):
-    """What a file says: pass each attribute to `exactub.bound` under its own name.
+    """What a file says: pass each attribute under its own name to `exactub.bound`, or with constraints to `minimize`.
 
     With a domain, `f` is a `Polynomial` or a `Formula`. Without one, `domain` is None, and text stays text.
+    `constraints` holds the text of what cuts the domain, or of what says alone what the set is.
     """
 
     f: Function | str
     domain: Domain | None = None
     variables: tuple[str, ...] | None = None
     maximize: bool = False
+    constraints: tuple[str, ...] = ()
 
-    constraints: ClassVar[tuple[str, ...]] = ()
+    _pickled = ("f", "domain", "variables", "maximize", "constraints")
 
-    _pickled = ("f", "domain", "variables", "maximize")
+    def __post_init__(self) -> None:
+        """`bound(**vars(file))` works without constraints. With them it fails, as it would bound another problem."""
+        if not self.constraints:
+            del vars(self)["constraints"]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"constraints": (), **state})
+        self.__post_init__()
 
 
 @entry_point
 def read_problem(path: Any) -> ProblemFile:
-    """Read a TOML file, a text file with just f, or a POEMA JSON file; "-" is standard input. Nothing is executed."""
+    """Read TOML, text with just f, POEMA's JSON, or a PIP or LP model; "-" is standard input. Nothing is executed."""
     if isinstance(path, str) and path == "-":
         return _parse(_standard_input(), _INPUT, "")
     file = read_path(path)
@@ -66,13 +83,16 @@ def _parse(text: str, name: str, suffix: str) -> ProblemFile:
     if suffix == ".json" or (suffix != ".toml" and _LOOKS_LIKE_JSON.match(text)):
         data = parse_json(text, name)
         with _inside(name):
-            f, domain, maximize = read_poema(data)
-            return ProblemFile(f, domain, f.variables, maximize)
+            return _stated(read_poema(data))
     if suffix == ".toml" or _LOOKS_LIKE_TOML.search(text):
         with _inside(name):
             return _toml(text)
     if not text.strip():
         raise InputError(f"{name} is empty; put a polynomial in it")
+    with _inside(name):
+        check_is_not_foreign(text, suffix)
+        if looks_like_lp(text) or (suffix in (".lp", ".pip") and _HAS_A_MODEL.search(text)):
+            return _stated(read_lp(text))
     return ProblemFile(text)
 
 
@@ -84,8 +104,8 @@ def _inside(name: str) -> Iterator[None]:
         raise type(error)(f"in {name}: {error}") from None
 
 
-def _posed(problem: Problem) -> ProblemFile:
-    return ProblemFile(problem.f, problem.domain, problem.f.variables, problem.maximize)
+def _stated(program: Program) -> ProblemFile:
+    return ProblemFile(program.f, program.domain, program.f.variables, program.maximize, program.constraints)
 
 
 def _toml(text: str) -> ProblemFile:
@@ -102,12 +122,30 @@ def _toml(text: str) -> ProblemFile:
         raise InputError(
             'f must be given as text, as in f = "x^2 - y", above any [table]; and maximize as true or false'
         )
-    if _EATEN_COMMAND.search(f) and "\\" in text:
-        raise InputError("in double quotes a backslash starts an escape; put LaTeX in single quotes")
+    _check_escapes(f, text)
     names = read_names(data["variables"], "the variables") if "variables" in data else None
+    constraints = _constraints(data.get("constraints", []), text)
     if "domain" not in data:
-        return ProblemFile(f, None, names, maximize)
-    return _posed(pose(f, data["domain"], names, maximize))
+        return ProblemFile(f, None, names, maximize, constraints)
+    if not constraints:
+        with suppress(InputError):  # the domain may be none of ours
+            problem = pose(f, data["domain"], names, maximize)
+            return _stated(Program(problem.f, problem.domain, maximize=maximize))
+    return _stated(pose_program(f, data["domain"], constraints, names, maximize))
+
+
+def _constraints(given: Any, text: str) -> tuple[str, ...]:
+    items = given if isinstance(given, list) else [given]
+    if not all(isinstance(item, str) for item in items):
+        raise InputError('the constraints must be text, as in constraints = ["x*y >= 1", "x + y <= 3"]')
+    for item in items:
+        _check_escapes(item, text)
+    return tuple(items)
+
+
+def _check_escapes(value: str, text: str) -> None:
+    if _EATEN_COMMAND.search(value) and "\\" in text:
+        raise InputError("in double quotes a backslash starts an escape; put LaTeX in single quotes")
 
 
 def _check_placement(domain: Any) -> None:
@@ -116,6 +154,7 @@ def _check_placement(domain: Any) -> None:
         return
     for key, value in domain.items():
         is_side = isinstance(value, list) and not any(isinstance(end, str) and is_name(end) for end in value)
+        is_side = is_side and not are_conditions(value)
         if key in _KEYS and not is_side:
             raise InputError(
                 f"{key} stands below [domain], and so is taken for a side of the box; move it above that line"

@@ -1,0 +1,154 @@
+"""What a model in the LP or PIP format means: default bounds, binary variables, and a variable for the objective."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from exactub._core.arguments import read_dimension
+from exactub._core.errors import InputError, quote
+from exactub._domains.binary import BinaryCube
+from exactub._domains.box import Box
+from exactub._poly.algebra import check_size
+from exactub._poly.elementary import FUNCTIONS
+from exactub._poly.names import canonical, in_natural_order, listed
+from exactub._poly.polynomial import Polynomial, from_terms
+from exactub._problem.formats.lp_syntax import TURNED, End, Model, Row, Sum, parse_model
+from exactub._problem.program import Program
+
+_DEFAULT_SIDE = (Fraction(0), math.inf)
+
+_Side = tuple[End, End]
+
+
+def read_lp(text: str) -> Program:
+    """A model with nothing but finite bounds has a domain, and any other has constraints."""
+    model = parse_model(text)
+    sides = _sides_of(model)
+    binaries = _binaries_of(model, sides)
+    _substitute_objective(model, sides, binaries)
+    used = _names_in(model.objective, *(row.body for row in model.rows))
+    sides = {x: (lo, hi) for x, (lo, hi) in sides.items() if x in used or hi - lo != math.inf}
+    if not sides:
+        raise InputError("the model has no variable that matters; give it an objective")
+    writer = _Writer(list(sides))
+    f = writer.polynomial(model.objective)
+    ordered = [sides[x] for x in writer.axes]
+    if not model.rows and not binaries and all(0 < hi - lo < math.inf for lo, hi in ordered):
+        return Program(f, Box(ordered), maximize=model.maximize)
+    if not model.rows and binaries == set(sides) and set(ordered) == {(0, 1)}:
+        return Program(f, BinaryCube(len(sides), values=(0, 1)), maximize=model.maximize)
+    rows = [row for x in writer.axes for row in _rows_of({((x, 1),): Fraction(1)}, sides[x])]
+    rows += [Row({((x, 2),): Fraction(1), ((x, 1),): Fraction(-1)}, "=", Fraction(0)) for x in sorted(binaries)]
+    rows = [row for row in [*rows, *model.rows] if _is_binding(row)]
+    inequalities = tuple(writer.slack(row) for row in rows if row.sense != "=")
+    equations = tuple(writer.slack(row) for row in rows if row.sense == "=")
+    return Program(f, None, inequalities, equations, model.maximize)
+
+
+def _names_in(*sums: Sum) -> set[str]:
+    return {name for terms in sums for monomial, c in terms.items() if c for name, _ in monomial}
+
+
+def _sides_of(model: Model) -> dict[str, _Side]:
+    names = _names_in(model.objective, *(row.body for row in model.rows))
+    names.update(model.lows, model.highs, model.binaries, model.integers)
+    read_dimension(max(len(names), 1))
+    sides = {}
+    for name in in_natural_order(names):
+        lo = model.lows.get(name, _DEFAULT_SIDE[0])
+        hi = model.highs.get(name, _DEFAULT_SIDE[1])
+        if name not in model.lows and hi < 0:
+            raise InputError(
+                f"{name} has a negative upper bound, and solvers differ on whether its default lower bound 0 stays; "
+                f"write both, as in -inf <= {name} <= {float(hi):g}"
+            )
+        if lo == math.inf or hi == -math.inf:
+            raise InputError(f"{name} has an infinite bound on the wrong side; correct it")
+        sides[name] = (max(lo, Fraction(0)), min(hi, Fraction(1))) if name in model.binaries else (lo, hi)
+    return sides
+
+
+def _binaries_of(model: Model, sides: Mapping[str, _Side]) -> set[str]:
+    if wide := [name for name in model.integers if sides[name][0] < 0 or sides[name][1] > 1]:
+        raise InputError(
+            f"the model has general integer variables ({listed(wide)}), and only binary ones are read; "
+            "write each as a sum of binary variables, or drop the section to solve the continuous problem"
+        )
+    return {*model.binaries, *model.integers}
+
+
+def _substitute_objective(model: Model, sides: dict[str, _Side], binaries: set[str]) -> None:
+    """Turn "minimise z with p ≤ z" into "minimise p", where z is unbounded and in no other constraint."""
+    for monomial, weight in model.objective.items():
+        if len(monomial) != 1 or monomial[0][1] != 1 or not weight or monomial[0][0] in binaries:
+            continue
+        name = monomial[0][0]
+        rows = [row for row in model.rows if name in _names_in(row.body)]
+        lo, hi = sides[name]
+        if len(rows) != 1 or hi - lo != math.inf or isinstance(rows[0].end, float):
+            continue
+        body, sense, end = rows[0]
+        rest, others = ({key: c for key, c in terms.items() if key != monomial} for terms in (body, model.objective))
+        if name in _names_in(rest, others):
+            continue
+        slope = body[monomial]
+        sense = sense if slope > 0 else TURNED[sense]  # now it is z against its image
+        is_pushed_down = (weight > 0) != model.maximize
+        stopping, far_end = (">=", lo) if is_pushed_down else ("<=", hi)
+        if sense != "=" and (sense != stopping or not isinstance(far_end, float)):
+            continue
+        image = {key: -c / slope for key, c in rest.items()}
+        image[()] = image.get((), Fraction(0)) + Fraction(end) / slope
+        model.objective = {key: others.get(key, 0) + weight * image.get(key, 0) for key in others | image}
+        model.rows = [*(row for row in model.rows if row is not rows[0]), *_rows_of(image, sides.pop(name))]
+        return
+
+
+def _rows_of(body: Sum, side: _Side) -> Iterator[Row]:
+    lo, hi = side
+    rows = [Row(body, "=", lo)] if lo == hi else [Row(body, ">=", lo), Row(body, "<=", hi)]
+    return filter(_is_binding, rows)
+
+
+def _is_binding(row: Row) -> bool:
+    if not isinstance(row.end, float):
+        return True
+    if row.sense != ("<=" if row.end > 0 else ">="):
+        raise InputError("a constraint has an infinite end, 1e20 or more, on the wrong side; correct or rescale it")
+    return False
+
+
+class _Writer:
+    """Gives the variables of a model plain names, such as x_1_2 for x(1,2), and puts them in natural order."""
+
+    def __init__(self, names: list[str]) -> None:
+        taken: dict[str, str] = {}
+        for name in names:
+            if name.endswith(")") and name.partition("(")[0] in FUNCTIONS:
+                raise InputError(f"{quote(name)} looks like a function, and the format has only polynomials; rename it")
+            if (earlier := taken.setdefault(canonical(_plain(name)), name)) != name:
+                raise InputError(f"the variables {quote(earlier)} and {quote(name)} would get one name; rename one")
+        self._names = in_natural_order(map(_plain, names))
+        self.axes = {taken[canonical(name)]: j for j, name in enumerate(self._names)}
+
+    def polynomial(self, terms: Sum) -> Polynomial:
+        kept = {monomial: c for monomial, c in terms.items() if c}
+        degree = max((sum(k for _, k in monomial) for monomial in kept), default=0)
+        check_size(len(self.axes), degree, len(kept), 0, "a polynomial of the model")
+        placed = {}
+        for monomial, c in kept.items():
+            powers = [0] * len(self.axes)
+            for name, k in monomial:
+                powers[self.axes[name]] = k
+            placed[tuple(powers)] = c
+        return from_terms(self._names, placed)
+
+    def slack(self, row: Row) -> Polynomial:
+        """Return what the row says is ≥ 0, or is 0."""
+        excess = self.polynomial(row.body | {(): row.body.get((), 0) - Fraction(row.end)})
+        return -excess if row.sense == "<=" else excess
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"\W+", "_", re.sub(r"[)\]}]$", "", name))

@@ -1,0 +1,238 @@
+"""The text of a model in the LP format, or in SCIP's PIP format, which adds terms of any degree."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple, NoReturn
+
+from exactub._core import limits
+from exactub._core.errors import InputError, quote
+from exactub._core.progress import report
+from exactub._core.rationals import read_decimal
+
+_SECTIONS = {
+    "min": r"min(imi[sz]e|imum)?",
+    "max": r"max(imi[sz]e|imum)?",
+    "rows": r"subject\s+to|such\s+that|s\.t\.|st\.?",
+    "bounds": r"bounds?",
+    "binaries": r"bin(ary|aries)?",
+    "integers": r"gen(erals?)?|int(egers?)?",
+    "end": r"end",
+    "other": r"semi-continuous|semis?|sos[12]?|lazy\s+constraints|user\s+cuts|general\s+constraints|pwl(obj)?",
+}
+_KEYWORD = "|".join(f"(?P<{name}>{pattern})" for name, pattern in reversed(_SECTIONS.items()))
+_HEADING = re.compile(rf"\s*(?:{_KEYWORD})(?!\S)(?!\s*:)", re.IGNORECASE)
+_RESERVED = re.compile(rf"{_KEYWORD}|free|inf(inity)?", re.IGNORECASE)
+_TOKEN = re.compile(
+    r"""(?P<label>[^\s:<>=+\-][^\s:<>=+]*\s*:)
+    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?(?![0-9.]))
+    |(?P<name>[^\W\d](?:[\w#$&.@~']|\([\w,.']+\)|\[[\w,.']+\]|\{[\w,.']+\})*)
+    |(?P<sense><=|=<|>=|=>|==|[<>=])
+    |(?P<mark>->|\S)""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_SENSES = {"<": "<=", "<=": "<=", "=<": "<=", ">": ">=", ">=": ">=", "=>": ">=", "=": "=", "==": "="}
+TURNED = {"<=": ">=", ">=": "<=", "=": "="}
+_INFINITY = 10**20  # from which SCIP and CPLEX take an end as absent
+
+End = Fraction | float  # a float is ±∞
+Monomial = tuple[tuple[str, int], ...]
+Sum = dict[Monomial, Fraction]
+
+
+class Row(NamedTuple):
+    body: Sum
+    sense: str
+    end: End
+
+
+@dataclass
+class Model:
+    """`lows` and `highs` hold only the bounds that are written."""
+
+    maximize: bool
+    objective: Sum
+    rows: list[Row] = field(default_factory=list)
+    lows: dict[str, End] = field(default_factory=dict)
+    highs: dict[str, End] = field(default_factory=dict)
+    binaries: list[str] = field(default_factory=list)
+    integers: list[str] = field(default_factory=list)
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    line: int
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
+        if content := line.partition("\\")[0].strip():
+            yield number, content
+
+
+def looks_like_lp(text: str) -> bool:
+    """Say whether it starts with the sense of an objective, which no function does."""
+    _, first = next(_lines(text), (0, ""))
+    heading = _HEADING.match(first)
+    return bool(heading and heading.lastgroup in ("min", "max") and re.match(r"$|\s+\w+\s*:", first[heading.end() :]))
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    for number, line in _lines(text):
+        report("reading the model", number)
+        if heading := _HEADING.match(line):
+            yield _Token(str(heading.lastgroup), heading[0], number)
+        for match in _TOKEN.finditer(line, heading.end() if heading else 0):
+            yield _Token(str(match.lastgroup), match[0], number)
+
+
+def parse_model(text: str) -> Model:
+    return _ModelReader(text).model()
+
+
+class _ModelReader:
+    def __init__(self, text: str) -> None:
+        self._tokens = _tokens(text)
+        self._last = _Token("nothing", "", 0)
+        self._next = next(self._tokens, self._last)
+
+    def _take(self) -> _Token:
+        self._last = self._next
+        self._next = next(self._tokens, _Token("nothing", "", self._last.line))
+        return self._last
+
+    def _takes(self, *texts: str) -> bool:
+        return self._next.text.lower() in texts and bool(self._take())
+
+    def _expect(self, kind: str, what: str) -> str:
+        if self._next.kind != kind:
+            self._fail(what)
+        return self._take().text
+
+    def _fail(self, expected: str) -> NoReturn:
+        if self._next.kind == "nothing":
+            raise InputError(f"it stops where {expected} should be, so it may be cut off; get a fresh copy")
+        if self._next.text == "->":
+            self._refuse("indicator constraints are not read; multiply the constraint by its binary variable")
+        self._refuse(f"{quote(self._next.text)} stands where {expected} should be; correct it")
+
+    def _refuse(self, message: str) -> NoReturn:
+        raise InputError(f"on line {self._next.line}, {message}")
+
+    @property
+    def _is_in_section(self) -> bool:
+        return self._next.kind not in (*_SECTIONS, "nothing")
+
+    def model(self) -> Model:
+        if self._next.kind not in ("min", "max"):
+            self._fail("Minimize or Maximize")
+        maximize = self._take().kind == "max"
+        if self._next.kind == "label":
+            self._take()
+        model = Model(maximize, self._sum(is_objective=True) if self._is_in_section else {})
+        while self._next.kind != "end":
+            if self._next.kind == "other":
+                self._refuse(f"the section {quote(self._next.text)} is not read; write it as polynomial constraints")
+            if self._next.kind not in ("rows", "bounds", "binaries", "integers"):
+                self._fail("a sign, Subject To, Bounds, Binaries or End")
+            section = self._take().kind
+            while self._is_in_section:
+                self._statement(section, model)
+        self._take()
+        self._expect("nothing", "nothing more")
+        return model
+
+    def _statement(self, section: str, model: Model) -> None:
+        if section == "rows":
+            model.rows.append(self._row())
+            limits.check(len(model.rows), limits.FACES, "the model has {} constraints or more", "give fewer")
+        elif section == "bounds":
+            self._bound(model)
+        else:
+            (model.binaries if section == "binaries" else model.integers).append(self._name())
+
+    def _name(self) -> str:
+        if self._next.kind == "name" and _RESERVED.fullmatch(self._next.text):
+            self._refuse(f"{quote(self._next.text)} may be a word of the format or a variable; move it or rename it")
+        return self._expect("name", "a variable")
+
+    def _sign(self) -> int | None:
+        sign = None
+        while self._takes("+", "-"):
+            sign = (sign or 1) * (-1 if self._last.text == "-" else 1)
+        return sign
+
+    def _sum(self, is_objective: bool = False, is_bracketed: bool = False) -> Sum:
+        total: Sum = {}
+        sign: int | None = self._sign() or 1
+        while sign:
+            terms = self._bracket(is_objective) if not is_bracketed and self._takes("[") else self._term()
+            for monomial, c in terms.items():
+                total[monomial] = total.get(monomial, 0) + sign * c
+            limits.check(len(total), limits.TERMS, "a polynomial has {} terms or more", "give a smaller model")
+            sign = self._sign()
+        return total
+
+    def _bracket(self, is_objective: bool) -> Sum:
+        """The quadratic part of an objective is written twice its size, and followed by / 2."""
+        terms = self._sum(is_bracketed=True)
+        if not self._takes("]"):
+            self._fail("a sign or ]")
+        if not is_objective:
+            return terms
+        if not self._takes("/") or not self._takes("2", "2.0"):
+            self._refuse("solvers differ on whether [ … ] in an objective is halved; end it with / 2, or drop both")
+        return {monomial: c / 2 for monomial, c in terms.items()}
+
+    def _term(self) -> Sum:
+        has_number = self._next.kind == "number"
+        c = read_decimal(self._take().text) if has_number else Fraction(1)
+        powers: Counter[str] = Counter()
+        while not (has_number or powers) or self._takes("*") or self._next.kind == "name":
+            name = self._name()
+            powers[name] += self._exponent() if self._takes("^") else 1
+            has_number = True
+        return {tuple(sorted((+powers).items())): c}
+
+    def _exponent(self) -> int:
+        k = read_decimal(self._next.text) if self._next.kind == "number" else None
+        if k is None or k.denominator != 1:
+            self._fail("a whole exponent, 0 or more,")
+        self._take()
+        limits.check(int(k), limits.DEGREE, "the model has the exponent {}", "lower its degree")
+        return int(k)
+
+    def _end(self) -> End:
+        sign = self._sign() or 1
+        size = math.inf if self._takes("inf", "infinity") else read_decimal(self._expect("number", "a number"))
+        return sign * (math.inf if size >= _INFINITY else size)
+
+    def _sense(self) -> str:
+        return _SENSES[self._expect("sense", "<=, >= or =")]
+
+    def _row(self) -> Row:
+        if self._next.kind == "label":
+            self._take()
+        row = Row(self._sum(), self._sense(), self._end())
+        if self._next.line == self._last.line and self._next.kind != "label" and self._is_in_section:
+            self._fail("the end of the line, as a constraint has one number on its right,")
+        return row
+
+    def _bound(self, model: Model) -> None:
+        ends = []
+        if self._next.kind != "name" or self._next.text.lower() in ("inf", "infinity"):
+            end = self._end()
+            ends.append((TURNED[self._sense()], end))
+        name = self._name()
+        if not ends and self._takes("free"):
+            ends = [(">=", -math.inf), ("<=", math.inf)]
+        elif not ends or self._next.kind == "sense":
+            ends.append((self._sense(), self._end()))
+        for sense, end in ends:
+            for known in {">=": [model.lows], "<=": [model.highs], "=": [model.lows, model.highs]}[sense]:
+                if known.setdefault(name, end) != end:
+                    raise InputError(f"on line {self._last.line}, {name} gets a second bound on one side; keep one")
