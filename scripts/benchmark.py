@@ -2,6 +2,7 @@
 
     python scripts/benchmark.py               every target, then the headline call beside the alternatives
     python scripts/benchmark.py booth disc    only the cases whose names hold all these words
+    python scripts/benchmark.py minima        only the proved minima, with SCIP beside them
     python scripts/benchmark.py --oversized   how soon each oversized call is answered, refused or shows its bar
     python scripts/benchmark.py --full        plain mpmath and FLINT at r = 30 too (half an hour)
 
@@ -25,6 +26,7 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
+import _minima
 import flint
 import mpmath
 import numpy as np
@@ -75,6 +77,10 @@ def bracket(names, tol):
     return (
         f"{sum(m.converged for _, m in runs.values())} of {len(runs)} closed; {slowest} took {runs[slowest][0]:.2g} s"
     )
+
+
+def search(name):
+    return f"f = {float(exactub.minimize(*named(name), progress=False)):.3g}"
 
 
 def conditioning(f, domain, orders):
@@ -258,6 +264,7 @@ CASES = [
     Case("bracket, two variables, 1e-30", "20 s each", partial(bracket, PLANE, "1e-30")),
     Case("bracket, Rosenbrock, n=4, 1e-6", "60 s", partial(bracket, ["rosenbrock-4"], "1e-6")),
     Case("bracket, Styblinski-Tang, n=20, 1e-9", "2 s", partial(bracket, ["styblinski-tang-20"], "1e-9")),
+    Case("local search, Rosenbrock, n=100", "5 s", partial(search, "rosenbrock-100")),
     Case("save and verify the headline call", "2 s", certificate),
     Case("parse 10,000 terms", "", partial(long_sum, 10_000)),
     Case("parse 100,000 terms", "10 times that", partial(long_sum, 100_000)),
@@ -328,6 +335,9 @@ def main():
     if args.oversized:
         oversized()
         return
+    if "minima" in args.words:
+        _minima.table(args.words)
+        return
     print("| case | target | seconds | ratio | peak MB | result |\n|---|---|---|---|---|---|")
     for case in CASES:
         if all(word.lower() in case.name.lower() for word in args.words):
@@ -335,6 +345,7 @@ def main():
                 print(pool.submit(measure, case).result(), flush=True)
     if args.full or not args.words:
         compare(30 if args.full else 12)
+        _minima.table([])
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ def main():
     for p in map(exactub.problems.get, (*exactub.problems.names[:9], "rosenbrock-10", "styblinski-tang-10")):
         b = exactub.minimize(p.f, p.domain).bound
         landscape, goal, row = (
-            Landscape(b.f, region_of(p.domain).shapes[0]),
+            Landscape(b.f, region_of(p.domain).shapes[0], b.f),
             float(p.minimum) + 1e-6,
             {"problem": p.name, "r": b.r},
         )

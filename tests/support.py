@@ -100,6 +100,7 @@ def domain_of(data):
         "simplices": lambda given: DisjointUnion(map(Simplex, given)),
         "cusp": lambda n: Moments(n, cusp),
         "product": lambda parts: Product(map(domain_of, parts)),
+        "binary": BinaryCube,
         "gaussian": Gaussian,
         "exponential": Exponential,
         "example_1": lambda _: exactub.problems.example_one,

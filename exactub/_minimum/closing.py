@@ -11,9 +11,9 @@ from exactub._core.progress import report
 from exactub._domains.domain import region_of
 from exactub._domains.irrational import near_box
 from exactub._minimum.budget import Budget
-from exactub._minimum.proof.cover import Level, Prover
+from exactub._minimum.proof.cover import Level
 from exactub._minimum.proof.enclosure import box_around
-from exactub._minimum.proof.evidence import Evidence, Subdivision, covered, subdivide
+from exactub._minimum.proof.evidence import Checker, Evidence, Subdivision
 from exactub._minimum.proof.spot import Spot, value_of
 from exactub._minimum.search.explorer import End
 from exactub._minimum.search.findings import Findings
@@ -37,8 +37,9 @@ def empty_set() -> InputError:
     return InputError("the set is proved empty: no point meets all the constraints; check their signs and ends")
 
 
-def roots_of(provers: Sequence[Prover], names: Sequence[str], budget: Budget) -> list[Root]:
-    fences = [fence_of(prover.piece, names, budget) for prover in provers]
+def roots_of(checker: Checker, budget: Budget) -> list[Root]:
+    provers = checker.provers
+    fences = [fence_of(prover.piece, checker.program.f.variables, budget) for prover in provers]
     return [Root(prover, fence, box_around(prover.piece, fence)) for prover, fence in zip(provers, fences, strict=True)]
 
 
@@ -49,11 +50,10 @@ def least_order(program: Program) -> int:
 
 
 class _Bernstein:
-    def __init__(self, program: Program, bits: int, tol: Fraction, findings: Findings, budget: Budget) -> None:
+    def __init__(self, checker: Checker, tol: Fraction, findings: Findings, budget: Budget) -> None:
         self.lower: Level = -math.inf
         self.start: Subdivision | None = None
-        self._program = program
-        self._bits = bits
+        self._checker = checker
         self._tol = tol
         self._findings = findings
         self._budget = budget
@@ -66,7 +66,7 @@ class _Bernstein:
         while best := self._findings.best:
             start = Subdivision(best.point, self._tol, int(min(work, max(self._budget.in_time / 2, 0))))
             try:
-                lower, point = subdivide(self._program, self._bits, start)
+                lower, point = self._checker.subdivide(start)
             except LimitError:
                 if is_alone and work == most:
                     raise
@@ -74,7 +74,7 @@ class _Bernstein:
                 if lower > self.lower:
                     self.lower = lower
                     self.start = start
-                if (value := value_of(self._program.objective, Spot(point), self._tol)) < best.value:
+                if (value := value_of(self._checker.program.objective, Spot(point), self._tol)) < best.value:
                     self._findings.add(End(point, value))
             if start.work < work or work == most:
                 return
@@ -102,27 +102,25 @@ def _orders(program: Program) -> list[int]:
 
 
 def close(
-    program: Program, bits: int, roots: Sequence[Root], tol: Fraction | None, findings: Findings, budget: Budget
-) -> tuple[Level, Evidence]:
-    """Return the best lower bound that the budget allows. Without `tol`, stop at the first feasible point."""
+    checker: Checker, roots: Sequence[Root], tol: Fraction | None, findings: Findings, budget: Budget
+) -> Evidence | None:
+    """Return the best evidence that the budget allows. Without `tol`, stop at the first feasible point."""
+    program = checker.program
     turns = []
-    shapes = () if program.domain is None else region_of(near_box(program.domain, bits)).shapes
+    shapes = () if program.domain is None else region_of(near_box(program.domain, checker.bits)).shapes
     is_flat = bool(shapes) and not any(part.quadric for shape in shapes for part, _ in shape.parts)
     is_tiled = is_flat and all(len(shape.parts) == 1 for shape in shapes) and not program.is_constrained
-    is_alone = is_tiled and not isinstance(program.f, Polynomial)
+    is_alone = is_tiled and tol is not None and not isinstance(program.f, Polynomial)
     if is_tiled and tol is not None:
         is_quick = all(len(shape.vertices) <= len(shape.extent) + _FEW_VERTICES for shape in shapes)
-        bernstein = _Bernstein(program, bits, tol, findings, budget)
+        bernstein = _Bernstein(checker, tol, findings, budget)
         turns.append(_Turn(bernstein, bernstein.steps(is_quick or is_alone, is_alone), _BERNSTEIN_WEIGHT))
     for k, order in enumerate(() if is_alone else _orders(program)):
         branching = Branching(roots, order, tol or Fraction(1), findings, budget)
         turns.append(_Turn(branching, branching.steps(), _FIRST_WEIGHT * _WEIGHT_GROWTH**k))
     _take_turns(turns, tol, findings, budget)
     best = max((turn.method for turn in turns), key=lambda method: method.lower)
-    if isinstance(best, Branching):
-        covers = best.covers()
-        return covered([root.prover for root in roots], covers), covers
-    return best.lower, best.start or []
+    return best.covers() if isinstance(best, Branching) else best.start
 
 
 def _take_turns(turns: list[_Turn], tol: Fraction | None, findings: Findings, budget: Budget) -> None:

@@ -18,7 +18,7 @@ from exactub._domains.points import Extent
 from exactub._minimum.budget import Budget
 from exactub._minimum.closing import empty_set, least_order, roots_of
 from exactub._minimum.proof.cover import AtLeast, Cover, Prover, Step, Vacant
-from exactub._minimum.proof.evidence import covered, provers_of
+from exactub._minimum.proof.evidence import Checker
 from exactub._minimum.proof.identity import Identity
 from exactub._minimum.proof.record import Statement, save_record, write_statement
 from exactub._minimum.proof.wording import inequality
@@ -108,23 +108,34 @@ def first_order(program: Program) -> int:
     return max(least_order(program), (degree + 1) // 2)
 
 
+def work_of(program: Program, order: int) -> float:
+    """Return an estimate for `relaxed`, which is infinite if that is past a limit."""
+    roots = [(root.prover, root.box) for root in roots_of(Checker(program, _BITS), Budget()) if root.box is not None]
+    sizes = [Size.of(_outline(prover, box, order)) for prover, box in roots]
+    return sum(size.work if size.is_possible else math.inf for size in sizes)
+
+
 def relaxed(program: Program, order: int) -> Statement:
     """Return the bound of this order on the objective."""
     if order < (first := first_order(program)):
         raise InputError(f"the order {order} is too low for the degree of f and the constraints; use {first} or more")
     budget = Budget()
-    roots = roots_of(provers_of(program, _BITS), program.f.variables, budget)
+    checker = Checker(program, _BITS)
+    roots = roots_of(checker, budget)
     steps = [[] if root.box is None else [Step(_best_reason(root.prover, root.box, order, budget))] for root in roots]
     covers = [Cover(root.fence, own) for root, own in zip(roots, steps, strict=True)]
-    lower = covered([root.prover for root in roots], covers)
+    lower = checker.lower(covers)
     if not isinstance(lower, Fraction):
         raise empty_set() if lower == math.inf else InputError("a coefficient of f has no value; correct it")
     return Statement(program, _BITS, lower=lower, evidence=covers)
 
 
+def _outline(prover: Prover, box: Extent, order: int) -> Outline:
+    return Outline(prover.portion(box), prover.objective(box, _BITS) or prover.piece.ring.constant(0), order)
+
+
 def _best_reason(prover: Prover, box: Extent, order: int, budget: Budget) -> AtLeast | Vacant:
-    f = prover.objective(box, _BITS) or prover.piece.ring.constant(0)
-    outline = Outline(prover.portion(box), f, order)
+    outline = _outline(prover, box, order)
     size = Size.of(outline)
     size.check(order)
     attempt = Attempt(outline, budget)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from exactub._core.errors import VerificationError
@@ -38,7 +39,7 @@ class Subdivided(NamedTuple):
 Evidence = Subdivision | Sequence[Cover]
 
 
-def subdivide(program: Program, bits: int, start: Subdivision) -> Subdivided:
+def _subdivide(program: Program, bits: int, start: Subdivision) -> Subdivided:
     """Bound the objective on the domain. Irrational ends move out for the bound, and in for the point."""
     f = program.objective
     domain = program.domain
@@ -51,19 +52,30 @@ def subdivide(program: Program, bits: int, start: Subdivision) -> Subdivided:
     return Subdivided(*formula_bracket(node_of(f), outer, inner, start.point, start.tol * _BRACKETED_SHARE, start.work))
 
 
-def provers_of(program: Program, bits: int) -> list[Prover]:
-    return [Prover(program.objective, piece) for piece in pieces_of(program, bits)]
+class Checker:
+    """Bounds the least of the objective. It keeps its results, so a search that has used it is checked at no cost."""
 
+    def __init__(self, program: Program, bits: int) -> None:
+        self.program = program
+        self.bits = bits
+        self.provers = [Prover(program.objective, piece) for piece in pieces_of(program, bits)]
+        self.subdivide = cache(partial(_subdivide, program, bits))
 
-def covered(provers: Sequence[Prover], covers: Sequence[Cover]) -> Level:
-    """Return a lower bound on the objective over all the pieces."""
-    if len(covers) != len(provers):
-        raise VerificationError("it has not one tree for each piece of the set")
-    return min(prover.lower(cover) for prover, cover in zip(provers, covers, strict=True))
+    @cached_property
+    def inner_pieces(self) -> list[Piece]:
+        """Pieces that lie within the set."""
+        if self.program.domain is not None and has_irrational_ends(self.program.domain):
+            return pieces_of(self.program, self.bits, inside=True)
+        return [prover.piece for prover in self.provers]
 
+    def lower(self, evidence: Evidence) -> Level:
+        if isinstance(evidence, Subdivision):
+            return self.subdivide(evidence).lower
+        if len(evidence) != len(self.provers):
+            raise VerificationError("it has not one tree for each piece of the set")
+        return min(prover.lower(cover) for prover, cover in zip(self.provers, evidence, strict=True))
 
-def attained(program: Program, pieces: Sequence[Piece], spot: Spot, tol: Fraction | None) -> Fraction:
-    """Return an upper bound on the least of the objective. The `pieces` must lie within the set."""
-    if not any(is_feasible(piece, spot) for piece in pieces):
-        raise VerificationError("its point is not shown to be feasible")
-    return value_of(program.objective, spot, tol)
+    def upper(self, spot: Spot, tol: Fraction | None) -> Fraction:
+        if not any(is_feasible(piece, spot) for piece in self.inner_pieces):
+            raise VerificationError("its point is not shown to be feasible")
+        return value_of(self.program.objective, spot, tol)

@@ -11,8 +11,7 @@ from exactub._core.errors import InputError, LimitError, VerificationError, quot
 from exactub._core.files import check_version
 from exactub._core.pickling import Pickled, public
 from exactub._domains.domain import Domain
-from exactub._minimum.proof.evidence import Subdivision, attained, covered, provers_of, subdivide
-from exactub._minimum.proof.piece import pieces_of
+from exactub._minimum.proof.evidence import Checker, Subdivision
 from exactub._minimum.proof.record import VERSION, Statement, restore_statement
 from exactub._minimum.proof.wording import inequality
 from exactub._poly.formula import Function
@@ -74,9 +73,10 @@ def _read(record: dict[str, Any], path: Path) -> Statement:
 def _checks(statement: Statement) -> Iterator[str]:
     """Do each check, and say what it was."""
     program, bits, tol, lower, evidence, upper, spot = statement
+    checker = Checker(program, bits)
     if upper is not None and spot is not None:
         try:
-            value = attained(program, pieces_of(program, bits, inside=True), spot, tol)
+            value = checker.upper(spot, tol)
         except Undefined:
             raise VerificationError("f may have no value at its point") from None
         if value > upper:
@@ -86,12 +86,10 @@ def _checks(statement: Statement) -> Iterator[str]:
         return
     if isinstance(evidence, Subdivision):
         limits.check(evidence.work, limits.REPLAYED_WORK, "its search was allowed the work {}", "ask for a wider tol")
-        holds = subdivide(program, bits, evidence).lower >= lower
         method = "Bernstein's bounds on parts that cover the domain, found again exactly"
     else:
-        holds = covered(provers_of(program, bits), evidence) >= lower
         count = sum(step.reason is not None for cover in evidence for step in cover.steps)
         method = f"{count} sum-of-squares {'identity' if count == 1 else 'identities'}, expanded exactly"
-    if not holds:
+    if checker.lower(evidence) < lower:
         raise VerificationError("its proof gives a weaker bound than it says")
     yield method

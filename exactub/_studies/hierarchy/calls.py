@@ -6,6 +6,8 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Literal
 
+import numpy as np
+
 from exactub._core.arguments import read_dps
 from exactub._core.errors import ExactubError, InputError, quote
 from exactub._core.progress import entry_point
@@ -17,6 +19,7 @@ from exactub._problem.problem import Problem
 from exactub._studies.heading import about, caveats
 from exactub._studies.hierarchy.estimates import limit_of, rate_of
 from exactub._studies.hierarchy.optimum import read_optimum
+from exactub._studies.hierarchy.other_side import other_side
 from exactub._studies.hierarchy.result import Hierarchy
 from exactub._studies.orders import read_counts
 from exactub._studies.running.job import Job
@@ -53,6 +56,7 @@ def hierarchy(
     executor: Executor | None = None,
     checkpoint: Any = None,
     progress: bool | None = None,
+    lower: bool = False,
 ) -> Hierarchy:
     """Return the bounds of many orders, as a table. Arguments that are not listed are those of `exactub.bound`.
 
@@ -71,6 +75,8 @@ def hierarchy(
         Runs the orders instead, such as Dask's `client.get_executor()`. It is left open.
     checkpoint : path, optional
         A file that keeps each finished order, from which the same study resumes.
+    lower : bool
+        Add the bounds of `exactub.lower_bound`, as the column "lower"; or with maximize=True, "upper".
 
     Examples
     --------
@@ -86,6 +92,9 @@ def hierarchy(
         raise InputError("give minimum when minimising, and maximum with maximize=True")
     optimum = None if given is None else read_optimum(given, problem, settings.dps)
     exponent = None if exponent is None else _read_exponent(exponent)
+    if not isinstance(lower, bool | np.bool_):
+        raise InputError(f"lower must be True or False, not {quote(lower)}")
+    opposite = other_side(problem, orders, settings.dps) if lower else None
 
     kind = read_family(family)
     study = [
@@ -97,7 +106,8 @@ def hierarchy(
     }
     results = Runner(jobs, executor, checkpoint).run(study, work)
 
-    columns = _COLUMNS | (_ERRORS if optimum else {}) | {"note": Column()}
+    columns = _COLUMNS | ({opposite.key: opposite.column} if opposite else {})
+    columns |= (_ERRORS if optimum else {}) | {"note": Column()}
     bounds = {}
     rows = []
     for r, key in zip(orders, work, strict=True):
@@ -109,9 +119,12 @@ def hierarchy(
             row["size"] = kind.size(problem, r)
             row["bound"] = Decimal(bounds[r].digits())
             row["digits_proved"] = bounds[r].eigenvalue_enclosure is not None
+        if opposite:
+            row[opposite.key] = opposite.cells.get(r)
         rows.append(row)
     side = "lower bounds on {}, rounded down" if problem.maximize else "upper bounds on {}, rounded up"
     findings = [f"The bounds are proved {side.format(problem.extremum)}.", *caveats([problem])]
+    findings += opposite.findings if opposite else []
     found = rate_of(rows, bounds, optimum, exponent) if optimum else limit_of(bounds, exponent)
     heading = about(problem) | {"family": family, "dps": settings.dps, "sense": problem.sense}
     return Hierarchy(rows, columns, heading, findings + found.findings, bounds=bounds, **found.fields)

@@ -17,6 +17,7 @@ from exactub._studies.theory.guarantee import Guarantee
 from exactub._upper.result import Bound
 
 _PLOTTED_DIGITS = 5
+_SIDES = {"lower": "upper", "upper": "lower"}
 
 
 @public()
@@ -30,7 +31,7 @@ class Hierarchy(Table):
         The `Bound` of each order. An order that was past a limit is missing, and its row has a note.
     rows : list of dict
         r, size, bound, digits_proved and note; and, given the true minimum, error and the estimates up to that order,
-        each with its own error.
+        each with its own error. With lower=True, also lower; or for a maximum, upper.
     exponent, constant : float or None
         Estimates of p and C in error ≈ C/r^p, given the true minimum and three orders or more. They are not proved.
     limit : float or None
@@ -72,9 +73,11 @@ class Hierarchy(Table):
         """Draw the errors on logarithmic axes, or the bounds if there are no errors. Return the axes.
 
         `estimate` adds the line C/r^p, if the errors have settled. A `guarantee` from `exactub.theory` is drawn too,
-        from the order at which it holds.
+        from the order at which it holds. With lower=True and no guarantee, the bounds from both sides are drawn.
         """
         ax = plot.axes(ax)
+        if not guarantee and (other := next((key for key in _SIDES if key in self._columns), None)):
+            return self._plot_both(ax, other, label)
         with_errors = [row for row in self.rows if has_error(row)]
         key = "error" if with_errors else "bound"
         shown = with_errors or [row for row in self.rows if row["bound"] is not None]
@@ -90,6 +93,19 @@ class Hierarchy(Table):
         set_axes(ax, key)
         if label or len(ax.lines) > 1:
             ax.legend()
+        return ax
+
+    def _plot_both(self, ax: Any, other: str, label: str | None) -> Any:
+        colour = None
+        for key, side, style in (("bound", _SIDES[other], ".-"), (other, other, "^--")):
+            rows = [row for row in self.rows if row[key] is not None]
+            name = f"{label}, {side} bound" if label else f"{side} bound"
+            (line,) = ax.plot(
+                [row["r"] for row in rows], [float(row[key]) for row in rows], style, c=colour, label=name
+            )
+            colour = line.get_color() if label else None
+        set_axes(ax, "bound")
+        ax.legend()
         return ax
 
 

@@ -1,0 +1,257 @@
+"""The checker alone, with identities, trees, fences and points that no honest solver would give it."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from flint import fmpq
+from hypothesis import given
+from hypothesis import strategies as st
+
+import exactub
+from exactub import VerificationError
+from exactub._minimum.lower_bound import relaxed
+from exactub._minimum.proof.cover import AtLeast, Cover, Cut, Step, Vacant
+from exactub._minimum.proof.enclosure import Fence, box_around
+from exactub._minimum.proof.evidence import Checker, Subdivision
+from exactub._minimum.proof.identity import Identity, Multiple, Squares
+from exactub._minimum.proof.piece import pieces_of
+from exactub._minimum.proof.spot import Spot, is_feasible, value_of
+from exactub._problem.constraints import pose_program
+
+F = Fraction
+BITS = 64
+NOTHING = AtLeast(Identity())
+SQUARE = ((F(-1), F(1)),) * 2
+
+
+def lower(f, domain, *steps, constraints=()):
+    return Checker(pose_program(f, domain, constraints), BITS).lower([Cover(None, steps)])
+
+
+def piece(constraints, variables="x, y"):
+    (found,) = pieces_of(pose_program("0", None, constraints, variables), BITS)
+    return found
+
+
+def test_with_no_squares_every_term_counts_against():
+    assert lower("3 + x - 2*x*y + y^2", [(-1, 1)] * 2, Step(NOTHING)) == -1
+    assert lower("x", [(2, 6)], Step(NOTHING)) == 2
+
+
+def test_an_identity_by_hand():
+    """x² − x + 1/4 = (2x − 1)²/4; and 1 − x² is the product of the two sides."""
+    square = Squares(fmpq(1, 4), (), ((), (0,)), ((-1, 2),))
+    assert lower("x^2 - x", [(-1, 1)], Step(AtLeast(Identity((square,))))) == F(-1, 4)
+    sides = Squares(fmpq(1), (2, 3))
+    assert lower("x^2", [(-1, 1)], Step(AtLeast(Identity((sides,))))) == -3
+    assert lower("-x^2", [(-1, 1)], Step(AtLeast(Identity((sides,))))) == -1
+
+
+def test_the_sides_of_a_box_are_no_tighter_than_it():
+    for i, f in ((2, "x"), (3, "-x")):
+        assert lower(f, [(-1, 1)], Step(AtLeast(Identity((Squares(fmpq(1), (i,)),))))) == -1
+
+
+def test_a_negative_weight_is_refused():
+    with pytest.raises(VerificationError, match="negative weight"):
+        lower("-x^2", [(-1, 1)], Step(AtLeast(Identity((Squares(fmpq(-1), (), ((0,),), ((1,),)),)))))
+
+
+def test_a_multiple_of_an_equation():
+    step = Step(AtLeast(Identity((), (Multiple(0, (((), fmpq(-1)),)),))))
+    assert lower("x + y", [(-1, 1)] * 2, step, constraints="x + y == 1/2") == F(1, 2)
+
+
+SOLVED = [
+    ("x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1", "ball", (), 3, F(1, 2)),
+    ("x*y + y*z + x*z", "sphere", (), 1, F(-1, 2)),
+    ("x + y", [(0, 3), (0, 2)], "x*y >= 1", 2, F(2)),
+]
+
+
+@pytest.fixture(scope="module", params=SOLVED, ids=lambda case: case[0])
+def solved(request):
+    f, domain, constraints, r, minimum = request.param
+    statement = relaxed(pose_program(f, domain, constraints), r)
+    assert minimum - F(1, 10**9) < statement.lower <= minimum
+    return statement, minimum
+
+
+@given(st.data())
+def test_spoiled_gram_factors_prove_no_more_than_is_true(solved, data):
+    statement, minimum = solved
+    ((_, (step,)),) = statement.evidence
+    identity = step.reason.identity
+    shift = data.draw(st.integers(0, 60))
+
+    def spoiled(squares):
+        noise = st.integers(-(2**8), 2**8)
+        rows = tuple(tuple(x + (x * data.draw(noise) >> (8 + shift)) for x in row) for row in squares.rows)
+        weight = squares.weight * (1 + fmpq(data.draw(noise), 2 ** (8 + shift)))
+        return replace(squares, weight=weight, rows=rows[data.draw(st.integers(0, 1)) :])
+
+    changed = replace(identity, squares=tuple(map(spoiled, identity.squares)))
+    assert Checker(statement.program, statement.bits).lower([Cover(None, [Step(AtLeast(changed))])]) <= minimum
+
+
+def test_an_identity_for_another_f_proves_no_more_than_is_true(solved):
+    statement, minimum = solved
+    other = replace(statement.program, maximize=True)
+    assert Checker(other, statement.bits).lower(statement.evidence) <= -minimum
+
+
+def test_a_tree_gives_its_lowest_leaf():
+    halved = [Step(None, Cut(0, F(1))), Step(NOTHING), Step(NOTHING)]
+    assert lower("x", [(0, 4)], *halved) == 0
+    assert lower("-x", [(0, 4)], *halved) == -4
+    assert lower("x", [(0, 4)], Step(None, Cut(0, F(1))), Step(), Step(NOTHING)) == -math.inf
+    assert lower("x", [(0, 4)], Step(NOTHING, Cut(0, F(1))), Step(), Step()) == 0
+
+
+def test_a_tree_must_cover_the_set():
+    with pytest.raises(VerificationError, match="do not cover"):
+        lower("-x", [(0, 4)], Step(None, Cut(0, F(1))), Step(NOTHING))
+    with pytest.raises(VerificationError, match="outside its box"):
+        lower("x", [(0, 4)], Step(None, Cut(0, F(5))), Step(NOTHING), Step(NOTHING))
+
+
+def test_each_piece_needs_a_tree():
+    union = exactub.DisjointUnion([exactub.Box([(0, 1)]), exactub.Box([(2, 3)])])
+    checker = Checker(pose_program("-x", union), BITS)
+    assert checker.lower([Cover(None, [Step(NOTHING)])] * 2) == -3
+    with pytest.raises(VerificationError, match="each piece"):
+        checker.lower([Cover(None, [Step(NOTHING)])])
+
+
+def test_a_box_is_vacant_only_if_zero_is_shown_positive():
+    vacant = Step(Vacant(Identity((Squares(fmpq(1), (4,)),))))
+    assert lower("x*y", SQUARE, vacant, constraints="x*y >= 2") == math.inf
+    assert lower("x*y", SQUARE, vacant, constraints="x*y >= 1") == -math.inf
+    assert lower("x*y", SQUARE, Step(Vacant(Identity()))) == -math.inf
+
+
+def test_all_values_of_a_coordinate_stay_in_its_box():
+    assert box_around(piece("x*(x - 1)*(x - 3) == 0, 1/2 <= x, y == 0"), None)[0] == (1, 3)
+    assert box_around(piece("x*(x^2 - 2) == 0, -2 <= x <= 2, y == 0"), None)[0] == (-2, 2)
+    assert box_around(piece("x*(x - 1) == 0, y^2 == 1"), None) == ((0, 1), (-1, 1))
+
+
+def test_only_opposite_inequalities_make_an_equation():
+    paired = piece("x + y <= 1, 2*x + 2*y >= 2, x >= 0, 3*x >= 0")
+    assert (len(paired.inequalities), len(paired.equations)) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "box"),
+    [
+        ("x >= 0, y >= 1, 2*x + y <= 5", ((0, 2), (1, 5))),
+        ("-1 <= x <= 2, y == x^3", ((-1, 2), (-1, 8))),
+        ("-1 <= x <= 2, y >= -9, y <= 3 - x^2", ((-1, 2), (-9, 3))),
+    ],
+)
+def test_ends_follow_from_constraints(constraints, box):
+    assert box_around(piece(constraints), None) == box
+
+
+@pytest.mark.parametrize(
+    "constraints", ["x >= 0, y >= 0, x <= y", "x >= 0, -1 <= y <= 1, x <= x^2", "x <= -y^3, -1 <= x, y <= 0"]
+)
+def test_no_box_holds_an_unbounded_set(constraints):
+    with pytest.raises(VerificationError, match="bounded"):
+        box_around(piece(constraints), None)
+
+
+def fenced(constraints, weight=1, axes=(0, 1), order=1, box=SQUARE):
+    return box_around(piece(constraints), Fence(box, axes, order, Identity((Squares(fmpq(weight), (0,)),))))
+
+
+@pytest.mark.parametrize(
+    ("constraints", "weight", "reach"),
+    [
+        ("x^2 + y^2 <= 26", 1, 26**0.5),
+        ("x^2 + y^2 <= 100", fmpq(3, 5), 10),
+        ("x^2 + y^2 <= 9*x/10 + 1/1000", 1, 0.9),
+        ("x^2/10 + y^2 <= 10", 1, 10),
+    ],
+)
+def test_a_fence_holds_the_set(constraints, weight, reach):
+    (lo, hi), _ = fenced(constraints, weight)
+    assert lo == -hi
+    assert reach <= hi < 20
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"constraints": "y^2 <= 1"},
+        {"constraints": "y^2 - x^2 <= 1"},
+        {"constraints": "x^2 + y^2 <= 1 + x^4/1000"},
+        {"constraints": "x^2 <= 1 + y/1000, -10000 <= y <= 10000", "axes": (0,)},
+        {"constraints": "1 >= 0*x", "order": 0},
+        {"constraints": "x^2 + y^2 <= 1 + (x - 1)^4*y^3", "box": ((F(1), F(1)), (F(-1), F(1)))},
+        {"constraints": "y^2 <= 1 + x^2", "axes": (1,), "box": ((F(0), F(0)), (F(-1), F(1)))},
+    ],
+    ids=range(7),
+)
+def test_a_false_fence_is_refused(arguments):
+    with pytest.raises(VerificationError, match="its identity does not show"):
+        fenced(**arguments)
+
+
+def test_an_exact_point_meets_everything():
+    circle = piece("x^2 + y^2 == 1, x >= 0")
+    assert is_feasible(circle, Spot((F(3, 5), F(4, 5))))
+    assert not is_feasible(circle, Spot((F(-3, 5), F(4, 5))))
+    assert not is_feasible(circle, Spot((F(3, 5), F(4, 5) + F(1, 10**50))))
+
+
+@pytest.mark.parametrize(
+    ("constraints", "point", "axes", "radius", "exists"),
+    [
+        ("x^2 == 2", ("1.414", 0), (0,), "1e-3", True),
+        ("x^2 == 2", ("1.414", 0), (0,), "2e-4", False),
+        ("x^2 == 2", ("1.414", 0), (1,), "1", False),
+        ("x^2 == 2, x <= 1.4142", ("1.414", 0), (0,), "1e-3", False),
+        ("x^2 == -1e-40", ("0", 0), (0,), "1e-3", False),
+        ("x^2 == 2, x^3 == 2.828", ("1.414", 0), (0,), "1e-3", False),
+        ("x^2 == 2, x^3 == 2.828", ("1.414", 0), (0, 1), "1e-3", False),
+        ("x^2 == 2, y == 1e-9", ("1.414", 0), (0,), "1e-3", False),
+        ("x^2 == 2, y == x^3", ("1.414", "2.828"), (0, 1), "1e-3", True),
+        ("x^2 == 2, 3*x^2 + y == 6", ("1.414", 0), (0,), "1e-3", True),
+    ],
+)
+def test_a_point_beside(constraints, point, axes, radius, exists):
+    assert is_feasible(piece(constraints), Spot(tuple(map(F, point)), axes, F(radius))) is exists
+
+
+def test_the_value_beside_a_point_is_the_most_there():
+    f = pose_program("y - 3*x", "box").f
+    assert 1 + F(1, 1000) <= value_of(f, Spot((F(0), F(1)), (0,), F(1, 3000)), None) < F(1002, 1000)
+    assert 1 + F(3, 7000) <= value_of(f, Spot((F(0), F(1)), (0,), F(1, 7000)), None)
+
+
+@pytest.mark.parametrize(
+    ("f", "least"), [("exp(x)", 1), ("-exp(x - 1)", -1), ("abs(x - 1/2)", 0), ("-abs(x - 1/3)", -0.6667)]
+)
+@pytest.mark.parametrize("bits", [1, 2, 4, 30])
+def test_a_rough_stand_in_for_a_formula_still_gives_a_bound(f, least, bits):
+    assert least - 2 < lower(f, [(0, 1)], Step(AtLeast(Identity(), bits))) <= least + 1e-4
+
+
+def test_a_formula_with_no_value_gives_no_bound():
+    assert lower("1/x", [(-1, 1)], Step(AtLeast(Identity(), 20))) == -math.inf
+
+
+def test_bernstein_needs_flat_sides():
+    with pytest.raises(VerificationError, match="flat sides"):
+        Checker(pose_program("x", "ball"), BITS).lower(Subdivision((F(0),), F(1), 1000))
+
+
+def test_irrational_ends_move_out_for_the_bound_and_in_for_the_point():
+    checker = Checker(pose_program("-x", [(0, "sqrt(2)")]), 4)
+    assert checker.lower([Cover(None, [Step(NOTHING)])]) ** 2 > 2
+    ((_, outer),) = box_around(checker.provers[0].piece, None)
+    with pytest.raises(VerificationError, match="feasible"):
+        checker.upper(Spot((outer,)), None)
