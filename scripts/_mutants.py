@@ -265,6 +265,9 @@ MUTANTS = [
         ("a term's lower end is its top", "Interval.point(c)).hi", "Interval.point(c)).lo"),
         ("an odd power is not negative", " and all(k % 2 == 0 for k in powers.values())", ""),
         ("a positive square is at most 0", "if c < 0 and all(", "if all("),
+        ("an odd power bounds both sides", "elif k % 2 == 0 and c < 0:", "elif c < 0:"),
+        ("a power that is large enough bounds its base", "elif k % 2 == 0 and c < 0:", "elif k % 2 == 0:"),
+        ("a root rounds down", "else root + 1)", "else root)"),
     ),
     *group(
         "_minimum/proof/cover.py",

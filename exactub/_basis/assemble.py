@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactub._basis.axis import Axis
-from exactub._basis.closed import Closed, Identity, arrive, close, reopen
+from exactub._basis.closed import Closed, Diagonal, arrive, close, reopen
 from exactub._basis.grading import PAST_THE_LAST, grade
 from exactub._basis.level import Entries, Level, Part, joined
 from exactub._basis.size import check_entries, check_pencil
@@ -30,7 +30,7 @@ class _Stage(NamedTuple):
     denominators: Objects
     norms: Objects
     degrees: Indices
-    aside: tuple[Closed | Identity, ...] = ()
+    aside: tuple[Closed | Diagonal, ...] = ()
     cancelled_bits: int = 0  # the length of a denominator after the last cancelling
 
 

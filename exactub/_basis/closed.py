@@ -51,7 +51,7 @@ class Closed(NamedTuple):
     values: Objects
 
 
-class Identity(NamedTuple):
+class Diagonal(NamedTuple):
     """The identity matrix on the last rows, for all the terms that arrive at one axis. Their stand-ins share a tag."""
 
     tag: int
@@ -60,13 +60,13 @@ class Identity(NamedTuple):
 
 def arrive(
     terms: dict[Part, int], first: int, denominators: Objects, top_rows: int, tag: int
-) -> tuple[list[Part], Entries, list[Identity]]:
+) -> tuple[list[Part], Entries, list[Diagonal]]:
     """Return the parts of new terms, numbered from `first`, and their entries, less the last `top_rows` if many.
 
     Until its last variable, a term's matrix is a multiple of the identity.
     """
     size = len(denominators)
-    aside = [Identity(tag, top_rows)] if terms and top_rows > _FEW else []
+    aside = [Diagonal(tag, top_rows)] if terms and top_rows > _FEW else []
     parts = list(terms)
     numbers, rows = ragged(np.full(len(terms), size - top_rows if aside else size))
     coefficients = objects(terms.values())[numbers]
@@ -121,7 +121,7 @@ class _Summand(NamedTuple):
 
 
 def reopen(
-    aside: Sequence[Closed | Identity], parts: list[Part], entries: Entries, denominators: Objects, degrees: Indices
+    aside: Sequence[Closed | Diagonal], parts: list[Part], entries: Entries, denominators: Objects, degrees: Indices
 ) -> tuple[Entries, Objects]:
     """After the last axis, put the entries back in place of their stand-ins. Return all, and the rows' denominators."""
     if not aside:
@@ -137,7 +137,7 @@ def reopen(
     pieces = [_Summand(everything, fmpq(1) / denominators, kept.rows, kept.columns, kept.values)]
     steps = objects([fmpq(0)] * size)  # of the diagonal, from each row to the next
     for each in aside:
-        if isinstance(each, Identity):
+        if isinstance(each, Diagonal):
             steps[-each.rows] += found[each.tag]
         else:
             factors = found[each.tag] / each.denominators

@@ -17,7 +17,7 @@ from exactub._domains.domain import Domain
 from exactub._domains.points import Extent
 from exactub._minimum.budget import Budget
 from exactub._minimum.closing import empty_set, least_order, roots_of
-from exactub._minimum.proof.cover import AtLeast, Cover, Prover, Step, Vacant
+from exactub._minimum.proof.cover import AtLeast, Cover, Prover, Vacant, Visit
 from exactub._minimum.proof.evidence import Checker
 from exactub._minimum.proof.identity import Identity
 from exactub._minimum.proof.record import Statement, save_record, write_statement
@@ -122,7 +122,7 @@ def relaxed(program: Program, order: int) -> Statement:
     budget = Budget()
     checker = Checker(program, _BITS)
     roots = roots_of(checker, budget)
-    steps = [[] if root.box is None else [Step(_best_reason(root.prover, root.box, order, budget))] for root in roots]
+    steps = [[] if root.box is None else [Visit(_best_reason(root.prover, root.box, order, budget))] for root in roots]
     covers = [Cover(root.fence, own) for root, own in zip(roots, steps, strict=True)]
     lower = checker.lower(covers)
     if not isinstance(lower, Fraction):

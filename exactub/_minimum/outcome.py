@@ -21,7 +21,7 @@ from exactub._minimum.proof.enclosure import box_around
 from exactub._minimum.proof.evidence import Checker, Evidence
 from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.record import Statement, write_statement
-from exactub._minimum.result import Maximum, Minimum
+from exactub._minimum.result import Maximum, Minimum, with_record
 from exactub._minimum.search.explorer import End, Explorer
 from exactub._minimum.search.findings import Findings
 from exactub._minimum.search.sampled import Sampled
@@ -62,14 +62,13 @@ class Outcome(NamedTuple):
             None if lower is None else sign * lower,
             self.statement.tol,
             max(end.radius for end in self.ends),
-            write_statement(self.statement),
         )
 
     def minimum(self) -> Minimum:
-        return Minimum(*self._rest(1))
+        return with_record(Minimum(*self._rest(1)), write_statement(self.statement))
 
     def maximum(self) -> Maximum:
-        return Maximum(*self._rest(-1))
+        return with_record(Maximum(*self._rest(-1)), write_statement(self.statement))
 
 
 def least_of(program: Program, options: Options) -> Outcome:

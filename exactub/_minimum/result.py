@@ -1,9 +1,9 @@
 """The results of `minimize` and `maximize`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from exactub._core.errors import InputError, shortened
 from exactub._core.files import read_path
@@ -13,14 +13,16 @@ from exactub._core.rounding import decimal_text, round_float
 from exactub._domains.points import Point
 from exactub._minimum.proof.record import save_record
 from exactub._minimum.proof.wording import inequality
+from exactub._poly.names import numbered
 from exactub._problem.program import Program, restore_program
 from exactub._upper.result import Bound
 
 _MOST_SHOWN = 8  # minimisers
+_Result = TypeVar("_Result", bound="Extremum")
 
 
 class Extremum(Pickled):
-    """What the two results share. `_record` is the certificate; a pickle of release 0.1.0 has none."""
+    """What the two results share. `_record` is the certificate; one made by hand, or by 0.1.0, has none."""
 
     point: Point
     value: Fraction
@@ -28,7 +30,7 @@ class Extremum(Pickled):
     bound: Bound | None
     tol: Fraction | None
     radius: Fraction
-    _record: dict[str, Any] | None
+    _record: dict[str, Any] | None = None
     _maximize: ClassVar[bool]
 
     @property
@@ -42,7 +44,9 @@ class Extremum(Pickled):
     @property
     def variables(self) -> tuple[str, ...]:
         """The name of each coordinate."""
-        return tuple(self._record["variables"]) if self._record else program_of(self).f.variables
+        if self._record:
+            return tuple(self._record["variables"])
+        return numbered(len(self.point)) if self.bound is None else self.bound.variables
 
     @property
     def _gap(self) -> Fraction | None:
@@ -58,7 +62,9 @@ class Extremum(Pickled):
     def save(self, path: Any) -> None:
         """Write a certificate, which `exactub.verify` checks. The write is atomic."""
         if self._record is None:
-            raise InputError("this result is from a release that kept no proof; run minimize again, and save that")
+            raise InputError(
+                "this result holds no proof, as it is old or was made by hand; search again, and save that"
+            )
         save_record(self._record, read_path(path))
 
     def __float__(self) -> float:
@@ -92,10 +98,15 @@ class Extremum(Pickled):
     __repr__ = __str__
 
 
-def program_of(result: Extremum) -> Program:
-    if result._record is None and result.bound is not None:
-        return Program(result.bound.f, result.bound.domain)
-    return restore_program(result._record or {})
+def with_record(result: _Result, record: dict[str, Any]) -> _Result:
+    vars(result)["_record"] = record
+    return result
+
+
+def program_of(result: Extremum) -> Program | None:
+    if result._record is not None:
+        return restore_program(result._record)
+    return None if result.bound is None else Program(result.bound.f, result.bound.domain, maximize=result._maximize)
 
 
 def ends_of(result: Extremum) -> tuple[Fraction | None, Fraction | None]:
@@ -136,7 +147,6 @@ class Minimum(Extremum):
     lower: Fraction | None
     tol: Fraction | None
     radius: Fraction = Fraction(0)
-    _record: dict[str, Any] | None = field(default=None, compare=False)
 
     _maximize = False
     _pickled = ("point", "value", "others", "minimizers", "bound", "lower", "tol", "radius", "_record")
@@ -166,7 +176,6 @@ class Maximum(Extremum):
     upper: Fraction | None
     tol: Fraction | None
     radius: Fraction = Fraction(0)
-    _record: dict[str, Any] | None = field(default=None, compare=False)
 
     _maximize = True
     _pickled = ("point", "value", "others", "maximizers", "bound", "upper", "tol", "radius", "_record")

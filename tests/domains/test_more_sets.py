@@ -311,7 +311,7 @@ def is_simple(edges):
         (lambda: Product(["ball"]), "must be a domain"),
         (lambda: Box([(0, "pi")]) * Ball(1), "rational ends"),
         (lambda: bound("x1", exactub.problems.example_one * Ball(1), 1), "rational moments"),
-        (lambda: exactub.minimize("x*y", Sphere(2, radius_squared=3)), "rational radius"),
+        (lambda: exactub.minimize("x*y", Sphere(2, radius_squared=3), r=2), "rational radius"),
         (lambda: exactub.DisjointUnion([Simplex(2, measure=1)]), "Lebesgue"),
         (lambda: exactub.theory.constants(Ball(2, measure=1)), "Lebesgue"),
         (lambda: exactub.theory.constants(Simplex(np.eye(3))), "solid"),

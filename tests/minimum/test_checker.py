@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 import exactub
 from exactub import VerificationError
 from exactub._minimum.lower_bound import relaxed
-from exactub._minimum.proof.cover import AtLeast, Cover, Cut, Step, Vacant
-from exactub._minimum.proof.enclosure import Fence, box_around
+from exactub._minimum.proof.cover import AtLeast, Cover, Cut, Vacant, Visit
+from exactub._minimum.proof.enclosure import Fence, box_around, fenced_sides
 from exactub._minimum.proof.evidence import Checker, Subdivision
-from exactub._minimum.proof.identity import Identity, Multiple, Squares
+from exactub._minimum.proof.identity import Identity, Multiple, SquareSum
 from exactub._minimum.proof.piece import pieces_of
 from exactub._minimum.proof.spot import Spot, is_feasible, value_of
 from exactub._problem.constraints import pose_program
@@ -36,31 +36,31 @@ def piece(constraints, variables="x, y"):
 
 
 def test_with_no_squares_every_term_counts_against():
-    assert lower("3 + x - 2*x*y + y^2", [(-1, 1)] * 2, Step(NOTHING)) == -1
-    assert lower("x", [(2, 6)], Step(NOTHING)) == 2
+    assert lower("3 + x - 2*x*y + y^2", [(-1, 1)] * 2, Visit(NOTHING)) == -1
+    assert lower("x", [(2, 6)], Visit(NOTHING)) == 2
 
 
 def test_an_identity_by_hand():
     """x² − x + 1/4 = (2x − 1)²/4; and 1 − x² is the product of the two sides."""
-    square = Squares(fmpq(1, 4), (), ((), (0,)), ((-1, 2),))
-    assert lower("x^2 - x", [(-1, 1)], Step(AtLeast(Identity((square,))))) == F(-1, 4)
-    sides = Squares(fmpq(1), (2, 3))
-    assert lower("x^2", [(-1, 1)], Step(AtLeast(Identity((sides,))))) == -3
-    assert lower("-x^2", [(-1, 1)], Step(AtLeast(Identity((sides,))))) == -1
+    square = SquareSum(fmpq(1, 4), (), ((), (0,)), ((-1, 2),))
+    assert lower("x^2 - x", [(-1, 1)], Visit(AtLeast(Identity((square,))))) == F(-1, 4)
+    sides = SquareSum(fmpq(1), (2, 3))
+    assert lower("x^2", [(-1, 1)], Visit(AtLeast(Identity((sides,))))) == -3
+    assert lower("-x^2", [(-1, 1)], Visit(AtLeast(Identity((sides,))))) == -1
 
 
 def test_the_sides_of_a_box_are_no_tighter_than_it():
     for i, f in ((2, "x"), (3, "-x")):
-        assert lower(f, [(-1, 1)], Step(AtLeast(Identity((Squares(fmpq(1), (i,)),))))) == -1
+        assert lower(f, [(-1, 1)], Visit(AtLeast(Identity((SquareSum(fmpq(1), (i,)),))))) == -1
 
 
 def test_a_negative_weight_is_refused():
     with pytest.raises(VerificationError, match="negative weight"):
-        lower("-x^2", [(-1, 1)], Step(AtLeast(Identity((Squares(fmpq(-1), (), ((0,),), ((1,),)),)))))
+        lower("-x^2", [(-1, 1)], Visit(AtLeast(Identity((SquareSum(fmpq(-1), (), ((0,),), ((1,),)),)))))
 
 
 def test_a_multiple_of_an_equation():
-    step = Step(AtLeast(Identity((), (Multiple(0, (((), fmpq(-1)),)),))))
+    step = Visit(AtLeast(Identity((), (Multiple(0, (((), fmpq(-1)),)),))))
     assert lower("x + y", [(-1, 1)] * 2, step, constraints="x + y == 1/2") == F(1, 2)
 
 
@@ -93,7 +93,7 @@ def test_spoiled_gram_factors_prove_no_more_than_is_true(solved, data):
         return replace(squares, weight=weight, rows=rows[data.draw(st.integers(0, 1)) :])
 
     changed = replace(identity, squares=tuple(map(spoiled, identity.squares)))
-    assert Checker(statement.program, statement.bits).lower([Cover(None, [Step(AtLeast(changed))])]) <= minimum
+    assert Checker(statement.program, statement.bits).lower([Cover(None, [Visit(AtLeast(changed))])]) <= minimum
 
 
 def test_an_identity_for_another_f_proves_no_more_than_is_true(solved):
@@ -103,33 +103,33 @@ def test_an_identity_for_another_f_proves_no_more_than_is_true(solved):
 
 
 def test_a_tree_gives_its_lowest_leaf():
-    halved = [Step(None, Cut(0, F(1))), Step(NOTHING), Step(NOTHING)]
+    halved = [Visit(None, Cut(0, F(1))), Visit(NOTHING), Visit(NOTHING)]
     assert lower("x", [(0, 4)], *halved) == 0
     assert lower("-x", [(0, 4)], *halved) == -4
-    assert lower("x", [(0, 4)], Step(None, Cut(0, F(1))), Step(), Step(NOTHING)) == -math.inf
-    assert lower("x", [(0, 4)], Step(NOTHING, Cut(0, F(1))), Step(), Step()) == 0
+    assert lower("x", [(0, 4)], Visit(None, Cut(0, F(1))), Visit(), Visit(NOTHING)) == -math.inf
+    assert lower("x", [(0, 4)], Visit(NOTHING, Cut(0, F(1))), Visit(), Visit()) == 0
 
 
 def test_a_tree_must_cover_the_set():
     with pytest.raises(VerificationError, match="do not cover"):
-        lower("-x", [(0, 4)], Step(None, Cut(0, F(1))), Step(NOTHING))
+        lower("-x", [(0, 4)], Visit(None, Cut(0, F(1))), Visit(NOTHING))
     with pytest.raises(VerificationError, match="outside its box"):
-        lower("x", [(0, 4)], Step(None, Cut(0, F(5))), Step(NOTHING), Step(NOTHING))
+        lower("x", [(0, 4)], Visit(None, Cut(0, F(5))), Visit(NOTHING), Visit(NOTHING))
 
 
 def test_each_piece_needs_a_tree():
     union = exactub.DisjointUnion([exactub.Box([(0, 1)]), exactub.Box([(2, 3)])])
     checker = Checker(pose_program("-x", union), BITS)
-    assert checker.lower([Cover(None, [Step(NOTHING)])] * 2) == -3
+    assert checker.lower([Cover(None, [Visit(NOTHING)])] * 2) == -3
     with pytest.raises(VerificationError, match="each piece"):
-        checker.lower([Cover(None, [Step(NOTHING)])])
+        checker.lower([Cover(None, [Visit(NOTHING)])])
 
 
 def test_a_box_is_vacant_only_if_zero_is_shown_positive():
-    vacant = Step(Vacant(Identity((Squares(fmpq(1), (4,)),))))
+    vacant = Visit(Vacant(Identity((SquareSum(fmpq(1), (4,)),))))
     assert lower("x*y", SQUARE, vacant, constraints="x*y >= 2") == math.inf
     assert lower("x*y", SQUARE, vacant, constraints="x*y >= 1") == -math.inf
-    assert lower("x*y", SQUARE, Step(Vacant(Identity()))) == -math.inf
+    assert lower("x*y", SQUARE, Visit(Vacant(Identity()))) == -math.inf
 
 
 def test_all_values_of_a_coordinate_stay_in_its_box():
@@ -149,6 +149,10 @@ def test_only_opposite_inequalities_make_an_equation():
         ("x >= 0, y >= 1, 2*x + y <= 5", ((0, 2), (1, 5))),
         ("-1 <= x <= 2, y == x^3", ((-1, 2), (-1, 8))),
         ("-1 <= x <= 2, y >= -9, y <= 3 - x^2", ((-1, 2), (-9, 3))),
+        ("y == x^2, y <= 4/9", ((F(-2, 3), F(2, 3)), (0, F(4, 9)))),
+        ("x^4 + y^2 <= 2", ((F(-20, 16), F(20, 16)), (F(-23, 16), F(23, 16)))),
+        ("x^2 + y^2 <= 0", ((0, 0), (0, 0))),
+        ("x^2 + y^2 <= -1", None),
     ],
 )
 def test_ends_follow_from_constraints(constraints, box):
@@ -156,7 +160,14 @@ def test_ends_follow_from_constraints(constraints, box):
 
 
 @pytest.mark.parametrize(
-    "constraints", ["x >= 0, y >= 0, x <= y", "x >= 0, -1 <= y <= 1, x <= x^2", "x <= -y^3, -1 <= x, y <= 0"]
+    "constraints",
+    [
+        "x >= 0, y >= 0, x <= y",
+        "x >= 0, -1 <= y <= 1, x <= x^2",
+        "x <= -y^3; -1 <= x; y <= 0",
+        "x^3 <= 1, y == 0",
+        "x^2 >= 1, y == 0",
+    ],
 )
 def test_no_box_holds_an_unbounded_set(constraints):
     with pytest.raises(VerificationError, match="bounded"):
@@ -164,7 +175,7 @@ def test_no_box_holds_an_unbounded_set(constraints):
 
 
 def fenced(constraints, weight=1, axes=(0, 1), order=1, box=SQUARE):
-    return box_around(piece(constraints), Fence(box, axes, order, Identity((Squares(fmpq(weight), (0,)),))))
+    return fenced_sides(piece(constraints), Fence(box, axes, order, Identity((SquareSum(fmpq(weight), (0,)),))))
 
 
 @pytest.mark.parametrize(
@@ -177,7 +188,7 @@ def fenced(constraints, weight=1, axes=(0, 1), order=1, box=SQUARE):
     ],
 )
 def test_a_fence_holds_the_set(constraints, weight, reach):
-    (lo, hi), _ = fenced(constraints, weight)
+    lo, hi = fenced(constraints, weight)[0]
     assert lo == -hi
     assert reach <= hi < 20
 
@@ -237,11 +248,11 @@ def test_the_value_beside_a_point_is_the_most_there():
 )
 @pytest.mark.parametrize("bits", [1, 2, 4, 30])
 def test_a_rough_stand_in_for_a_formula_still_gives_a_bound(f, least, bits):
-    assert least - 2 < lower(f, [(0, 1)], Step(AtLeast(Identity(), bits))) <= least + 1e-4
+    assert least - 2 < lower(f, [(0, 1)], Visit(AtLeast(Identity(), bits))) <= least + 1e-4
 
 
 def test_a_formula_with_no_value_gives_no_bound():
-    assert lower("1/x", [(-1, 1)], Step(AtLeast(Identity(), 20))) == -math.inf
+    assert lower("1/x", [(-1, 1)], Visit(AtLeast(Identity(), 20))) == -math.inf
 
 
 def test_bernstein_needs_flat_sides():
@@ -251,7 +262,7 @@ def test_bernstein_needs_flat_sides():
 
 def test_irrational_ends_move_out_for_the_bound_and_in_for_the_point():
     checker = Checker(pose_program("-x", [(0, "sqrt(2)")]), 4)
-    assert checker.lower([Cover(None, [Step(NOTHING)])]) ** 2 > 2
+    assert checker.lower([Cover(None, [Visit(NOTHING)])]) ** 2 > 2
     ((_, outer),) = box_around(checker.provers[0].piece, None)
     with pytest.raises(VerificationError, match="feasible"):
         checker.upper(Spot((outer,)), None)

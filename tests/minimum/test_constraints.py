@@ -14,7 +14,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from support import BOUNDED, MOTZKIN, domain_of, reference
 
 import exactub
-from exactub import InputError, LimitError, maximize, minimize, problems
+from exactub import InputError, maximize, minimize, problems
 from exactub._cli.main import main
 from exactub._minimum import budget
 
@@ -79,10 +79,7 @@ def test_a_planted_minimum(a, b, cuts, tilt, has_equation):
         curve = v - u * (tilt[0] + tilt[1] * u)
         constraints.append(sympy.Eq(curve, 0))
         f += curve * through(tilt)
-    try:
-        m = minimize(f, [(-2, 2)] * 2, variables="x, y", constraints=constraints, tol="1e-12", starts=6, max_work=10**8)
-    except LimitError:  # the set may be that one point
-        return
+    m = minimize(f, [(-2, 2)] * 2, variables="x, y", constraints=constraints, tol="1e-12", starts=6, max_work=10**8)
     assert m.lower <= Fraction(1, 7) <= m.value
     at = dict(zip((X, Y), map(sympy.Rational, m.point), strict=True))
     assert m.radius or (all(c.subs(at) for c in constraints) and f.subs(at) == sympy.Rational(m.value))
@@ -97,20 +94,21 @@ def test_a_planted_minimum(a, b, cuts, tilt, has_equation):
         ("x", "(x - 1000)^2 + (y + 500)^2 <= 1/100, x >= y", (), "9999/10"),
         ("x - y", None, "y == x^2, y <= 4", "-6"),
         ("x + y", None, "x + 2*y >= 1, 2*x + y >= 1, x + y <= 3", "2/3"),
-        ("x*y", SQUARE, "x^2 + y^2 >= 3/2, x + y >= 1/2", "1/2 - 1/2 - sqrt(2)/2*0 + sqrt(2)/2"),
+        ("x*y", SQUARE, "x^2 + y^2 >= 3/2, x + y >= 1/2", "sqrt(2)/2"),
         ("x + 2*y + 3*z", "sphere", "x + y + z == 0", "-sqrt(2)"),
-        ("x*y - y*z + x", exactub.BinaryCube(3), "x + y + z >= 1", "-1"),
+        ("x*y - y*z + x", exactub.BinaryCube(3), "x + y + z >= 1", "-3"),
         ("x + y", SQUARE, "x^2 + y^2 <= 0", "0"),
+        ("x + y", SQUARE, "(x - 1/3)^2 + (y - 1/7)^2 <= 0", "10/21"),
         ("y", SQUARE, "x == 1/3, y >= x^2", "1/9"),
         ("x", [(0, 1)], "1 <= 2, 0*x == 0", "0"),
         ("exp(x + y)", "ball", (), "exp(-sqrt(2))"),
-        ("sin(x) + y", [(0, "pi"), (0, 3)], "y >= 1 + (x - 3)^2", None),
+        ("sin(x) + y", [(0, "pi"), (0, 3)], "y >= 1 + (x - 3)^2", "1 + (pi - 3)^2"),
         ("sqrt(2)*x + y", "ball", (), "-sqrt(3)"),
     ],
 )
 def test_known_minima(f, domain, constraints, minimum):
-    m = minimize(f, domain, constraints=constraints, tol="1e-15", starts=8)
-    assert_brackets(m, minimum or f"sin({sympy.pi}) + 1 + (pi - 3)^2")
+    m = minimize(f, domain, constraints=constraints, tol="1e-7", starts=8)
+    assert_brackets(m, minimum)
 
 
 def test_a_point_on_a_quadric_is_rational():

@@ -8,7 +8,7 @@ import sympy
 from hypothesis import given, settings
 from support import formulas, in_arb, rational
 
-from exactub import BinaryCube, DisjointUnion, InputError, Polytope, minimize, problems
+from exactub import BinaryCube, DisjointUnion, Polytope, minimize, problems
 from exactub._domains.region import Shape
 from exactub._minimum.proof import formula_bracket
 from exactub._poly.formula import node_of
@@ -56,10 +56,10 @@ def test_the_examples(p):
     ("f", "domain", "minimum"),
     [("exp(x + y)", "ball", sympy.exp(-sympy.sqrt(2))), ("log(3 + x + y)", "sphere", sympy.log(3 - sympy.sqrt(2)))],
 )
-def test_curved_sets_get_a_point_and_no_bracket(f, domain, minimum):
+def test_curved_sets_get_a_point_and_a_bracket(f, domain, minimum):
     assert 0 < sympy.Rational(minimize(f, domain, 2, starts=3).value) - minimum < 1e-10
-    with pytest.raises(InputError, match="a bracket needs"):
-        minimize(f, domain, tol=1)
+    m = minimize(f, domain, 2, starts=3, tol="1e-4")
+    assert 0 < minimum - sympy.Rational(m.lower) < 1e-4
 
 
 def test_a_first_bound_of_0_does_no_harm():

@@ -112,11 +112,24 @@ def test_poema_sets(path, constraints, domain):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (poema(("x", [0, 1]), ("y^3", ">=0")), "constraint 2, y\\^3 >= 0, is not understood"),
+        (poema(("x", [0, 1]), ("y^3", ">=0")), "constraint 3, y\\^3 >= 0, is not understood"),
         (poema(("1 - x^2 - y^2", ">=0"), ("x", ">=0")), "constraint 2.* cuts"),
         (poema(("x^2 + y^2 - 1", ">=0")), "constraint 1"),
         (poema(("2*x^2 + y^2 - 2", "=0")), "no sphere"),
         (poema(("x - y", ">=0")), "unbounded"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_constraints_that_are_no_domain_give_no_upper_bound(path, content, message):
+    p = read_problem(written(path, content))
+    assert p.domain is None
+    with pytest.raises(InputError, match=message):
+        exactub.bound(p.f, p.constraints, 1)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
         ({"type": "moment"}, "a moment problem"),
         ({"type": "sdp", "objective": [1, 2]}, "a semidefinite program"),
         (poema(("x", ">0")), "must be '>=0'"),

@@ -25,7 +25,7 @@ _BYTES_PER_NUMBER = 64  # of a sample, through all its working arrays
 
 
 @dataclass(frozen=True)
-class _Piece:
+class _Component:
     tile: Tile
     expansion: Expansion
     interior: Interior
@@ -53,7 +53,7 @@ class Mixture:
         self._pieces = []
         for tile in measure.tiles:
             expansion = self._expansion(tile.measure.basis(degree, factors))
-            self._pieces.append(_Piece(tile, expansion, interior_of(tile.measure.support)))
+            self._pieces.append(_Component(tile, expansion, interior_of(tile.measure.support)))
         masses = [piece.tile.share * piece.expansion.mean for piece in self._pieces]
         total = sum(masses)
         self._chances = floats([mass / total for mass in masses])

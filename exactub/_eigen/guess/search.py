@@ -37,7 +37,7 @@ class Proposal:
     failure: str | None = None  # why the search gave up
 
 
-class _Outcome(Enum):
+class _Round(Enum):
     PASS = "the step does not apply"
     AGAIN = "the best block or the tolerance has changed"
 
@@ -70,7 +70,7 @@ class Search:
             outcome = step(guess)
             if isinstance(outcome, Proposal):
                 return outcome
-            if outcome is _Outcome.AGAIN:
+            if outcome is _Round.AGAIN:
                 break
         return None
 
@@ -78,21 +78,21 @@ class Search:
         """The tolerance for a value of this size. The cap keeps the vector good beside a huge constant term."""
         return fmpq(2) ** min(log2(value) - bits_for(self._dps + guard), log2(self._best.spread) - ROUGH_BITS)
 
-    def _turn_to_rival(self, guess: Proposal) -> _Outcome:
+    def _turn_to_rival(self, guess: Proposal) -> _Round:
         """Go on with another block if it seems lower."""
         tolerance = self._tolerance
         for solver in self._solvers:
             if solver is not self._best and not solver.seems_above(guess.upper - tolerance / 2, tolerance):
                 self._tolerance = min(tolerance, self._wanted(solver.spread, 0))
                 self._best = solver
-                return _Outcome.AGAIN
-        return _Outcome.PASS
+                return _Round.AGAIN
+        return _Round.PASS
 
-    def _look_near_zero(self, guess: Proposal) -> Proposal | _Outcome:
+    def _look_near_zero(self, guess: Proposal) -> Proposal | _Round:
         """While no digit has shown, try 0 itself, and else double the precision."""
         tolerance = self._tolerance
         if abs(guess.upper) > 2 * tolerance:
-            return _Outcome.PASS
+            return _Round.PASS
         if zero := self._exactly(fmpq(0)):
             return zero
         bits = max(log2(self._best.spread / tolerance), ROUGH_BITS)
@@ -101,7 +101,7 @@ class Search:
             is_proved = self._proving and self._doubter(lower) is None
             return replace(guess, lower=lower if is_proved else None, failure="the eigenvalue cannot be told from 0")
         self._tolerance /= 2**bits
-        return _Outcome.AGAIN
+        return _Round.AGAIN
 
     def _is_hopeless(self, bits: int) -> bool:
         """Doubling ends by itself, unless the eigenvalue is a 0 in a block too large for its kernel."""
@@ -112,14 +112,14 @@ class Search:
         large = (solver for solver in self._solvers if solver.pencil.size > limits.KERNEL)
         return not all(solver.seems_above(2 * self._tolerance, self._tolerance) for solver in large)
 
-    def _tighten(self, guess: Proposal) -> _Outcome:
+    def _tighten(self, guess: Proposal) -> _Round:
         """Fit the tolerance to the size of the eigenvalue, now that it is known."""
         if self._tolerance <= self._wanted(guess.upper, _ENOUGH):
-            return _Outcome.PASS
+            return _Round.PASS
         self._tolerance = self._wanted(guess.upper, _FOUND)
-        return _Outcome.AGAIN
+        return _Round.AGAIN
 
-    def _try_short_numbers(self, guess: Proposal) -> Proposal | _Outcome:
+    def _try_short_numbers(self, guess: Proposal) -> Proposal | _Round:
         """An eigenvalue such as 1/2 should not print as 0.50…01."""
         long_decimal = to_fraction(round_decimal(guess.upper, self._dps + _FOUND, up=False))
         candidates = [
@@ -131,9 +131,9 @@ class Search:
         for value in candidates:
             if guess.upper - self._tolerance < value <= guess.upper and (exact := self._exactly(value)):
                 return exact
-        return _Outcome.PASS
+        return _Round.PASS
 
-    def _prove(self, guess: Proposal) -> Proposal | _Outcome:
+    def _prove(self, guess: Proposal) -> Proposal | _Round:
         """Raise every floor to just under the guess. A block that resists may be the lower one."""
         if not self._proving:
             return guess
@@ -147,7 +147,7 @@ class Search:
         self._tolerance /= _RETRY_SHRINK
         if doubter.block.quotient(doubter.vector(self._tolerance)) < guess.upper:
             self._best = doubter
-        return _Outcome.AGAIN
+        return _Round.AGAIN
 
     def _doubter(self, bound: fmpq) -> Solver | None:
         """Return the first solver that cannot raise its block's floor to `bound`."""

@@ -52,7 +52,7 @@ class Cut(NamedTuple):
     at: Fraction
 
 
-class Step(NamedTuple):
+class Visit(NamedTuple):
     """One box of a tree. If it is cut, the steps of its lower half follow it, and then those of its upper half."""
 
     reason: AtLeast | Vacant | None = None
@@ -63,7 +63,7 @@ class Cover(NamedTuple):
     """The tree of a piece. A box that `Piece.within` shows to be empty has no step."""
 
     fence: Fence | None
-    steps: Sequence[Step]
+    steps: Sequence[Visit]
 
 
 def halves(piece: Piece, box: Extent, cut: Cut) -> list[Extent | None]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz
 
 from exactub._core import limits
 from exactub._core.errors import VerificationError
@@ -16,7 +16,7 @@ from exactub._minimum.proof.piece import Piece, axes_in
 from exactub._poly.interval import Interval
 from exactub._poly.values import sides_of
 
-_REACH_STEPS = 16  # the reach of a fence is a whole number of these parts of 1
+_REACH_STEPS = 16  # a root is rounded to one of these parts of 1, or finer
 
 Sides = Mapping[int, tuple[Fraction, Fraction]]
 _Term = tuple[dict[int, int], Fraction]  # the exponent of each variable that occurs, and the coefficient
@@ -56,7 +56,7 @@ def fenced_sides(piece: Piece, fence: Fence) -> Sides:
     return {j: (to_fraction(lo), to_fraction(hi)) for j, (lo, hi) in ends.items()}
 
 
-class Ends:
+class Tightening:
     """The `lows` and `highs` of those coordinates that the constraints bound, each given the ends of the others."""
 
     def __init__(self, piece: Piece, known: Sides) -> None:
@@ -66,7 +66,7 @@ class Ends:
         self.highs = {j: hi for j, (_, hi) in known.items()}
         constraints = list(map(_terms_of, [*piece.inequalities, *piece.equations, *(-h for h in piece.equations)]))
         count = -1
-        while count < len(self.lows) + len(self.highs):
+        while count < len(self.lows) + len(self.highs) and not self.are_crossed:
             count = len(self.lows) + len(self.highs)
             for terms in constraints:
                 self._tighten(terms)
@@ -86,20 +86,27 @@ class Ends:
         return tuple((self.lows[j], self.highs[j]) for j in range(self._n))
 
     def _tighten(self, terms: list[_Term]) -> None:
-        """If the terms add up to 0 or more, a term c·x_j is at least minus the most that the others can be."""
+        """If the terms add up to 0 or more, each is at least minus the most that the others can be."""
         tops = list(map(self._top, terms))
         total = sum(top for top in tops if top is not None)
         unknown = sum(top is None for top in tops)
         for (powers, c), top in zip(terms, tops, strict=True):
-            if sum(powers.values()) == 1 and unknown == (1 if top is None else 0):
-                (j,) = powers
+            if len(powers) == 1 and unknown == (1 if top is None else 0):
+                ((j, k),) = powers.items()
                 end = ((top or 0) - total) / c
-                if height_bits(end) > limits.BITS:
+                if k * height_bits(end) > limits.BITS:
                     continue
-                if c > 0:
-                    self.lows[j] = max(end, self.lows.get(j, end))
-                else:
-                    self.highs[j] = min(end, self.highs.get(j, end))
+                if k == 1:
+                    self._narrow(j, *((end, None) if c > 0 else (None, end)))
+                elif k % 2 == 0 and c < 0:
+                    reach = _root_above(end, k) if end >= 0 else end
+                    self._narrow(j, -reach, reach)
+
+    def _narrow(self, j: int, lo: Fraction | None, hi: Fraction | None) -> None:
+        if lo is not None:
+            self.lows[j] = max(lo, self.lows.get(j, lo))
+        if hi is not None:
+            self.highs[j] = min(hi, self.highs.get(j, hi))
 
     def _top(self, term: _Term) -> Fraction | None:
         """Return the most that a term can be, if that is known."""
@@ -115,6 +122,14 @@ class Ends:
         return Fraction(0) if c < 0 and all(k % 2 == 0 for k in powers.values()) else None
 
 
+def _root_above(power: Fraction, k: int) -> Fraction:
+    """Return the kth root, exactly if it is rational and else rounded up."""
+    steps = power.denominator * _REACH_STEPS
+    whole = fmpz(int(power * steps**k))
+    root = whole.root(k)
+    return Fraction(int(root if root**k == whole else root + 1), steps)
+
+
 def _terms_of(poly: fmpq_mpoly) -> list[_Term]:
     axes = axes_in(poly)
     return [({j: int(powers[j]) for j in axes if powers[j]}, to_fraction(c)) for powers, c in poly.terms()]
@@ -122,7 +137,7 @@ def _terms_of(poly: fmpq_mpoly) -> list[_Term]:
 
 def box_around(piece: Piece, fence: Fence | None) -> Extent | None:
     """Return a box that holds the piece; or None, if the piece is seen to be empty."""
-    ends = Ends(piece, fenced_sides(piece, fence) if fence else {})
+    ends = Tightening(piece, fenced_sides(piece, fence) if fence else {})
     if ends.are_crossed:
         return None
     if ends.loose:

@@ -24,7 +24,7 @@ Axes = tuple[int, ...]  # a monomial, by the variables whose product it is
 
 
 @dataclass(frozen=True)
-class Squares:
+class SquareSum:
     """weight · Π factors · Σ (row · basis)², over the rows. `factors` are places in the cell's list of them."""
 
     weight: fmpq
@@ -45,7 +45,7 @@ class Multiple:
 class Identity:
     """σ is the sum of all these."""
 
-    squares: tuple[Squares, ...] = ()
+    squares: tuple[SquareSum, ...] = ()
     multiples: tuple[Multiple, ...] = ()
 
 

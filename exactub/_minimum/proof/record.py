@@ -16,10 +16,10 @@ from exactub._core.files import BRACKET_FORMAT, write_text
 from exactub._core.numbers import from_text, to_fmpq, to_text
 from exactub._core.version import __version__
 from exactub._domains.points import Extent, Point
-from exactub._minimum.proof.cover import AtLeast, Cover, Cut, Step, Vacant
+from exactub._minimum.proof.cover import AtLeast, Cover, Cut, Vacant, Visit
 from exactub._minimum.proof.enclosure import Fence, box_around
 from exactub._minimum.proof.evidence import Evidence, Subdivision
-from exactub._minimum.proof.identity import Axes, Identity, Multiple, Squares
+from exactub._minimum.proof.identity import Axes, Identity, Multiple, SquareSum
 from exactub._minimum.proof.piece import Piece, pieces_of
 from exactub._minimum.proof.spot import Spot
 from exactub._poly.polynomial import from_mpoly
@@ -117,7 +117,7 @@ def _write_cover(piece: Piece, cover: Cover) -> dict[str, Any]:
     return record
 
 
-def _write_step(step: Step) -> dict[str, Any]:
+def _write_step(step: Visit) -> dict[str, Any]:
     record: dict[str, Any] = {}
     if isinstance(step.reason, AtLeast):
         record["at_least"] = {"bits": step.reason.bits} | _write_identity(step.reason.identity)
@@ -205,23 +205,23 @@ class _Reader:
                 raise ValueError(f"the {key} of a piece and the problem do not agree")
         return Cover(fence, [self._step(each, piece) for each in listed_field(record["steps"], "the steps")])
 
-    def _step(self, record: dict[str, Any], piece: Piece) -> Step:
+    def _step(self, record: dict[str, Any], piece: Piece) -> Visit:
         reason: AtLeast | Vacant | None = None
         if own := record.get("at_least"):
             reason = AtLeast(self._identity(own, piece), self.count(own["bits"], limits.BITS * 2))
         elif own := record.get("vacant"):
             reason = Vacant(self._identity(own, piece))
         if "cut" not in record:
-            return Step(reason)
+            return Visit(reason)
         axis, at = record["cut"]
-        return Step(reason, Cut(self.count(axis, self._n - 1), from_text(at)))
+        return Visit(reason, Cut(self.count(axis, self._n - 1), from_text(at)))
 
     def _identity(self, record: dict[str, Any], piece: Piece) -> Identity:
         squares = (self._squares(each, piece) for each in listed_field(record["squares"], "the squares"))
         multiples = (self._multiple(each, piece) for each in listed_field(record["multiples"], "the multiples"))
         return Identity(tuple(squares), tuple(multiples))
 
-    def _squares(self, record: dict[str, Any], piece: Piece) -> Squares:
+    def _squares(self, record: dict[str, Any], piece: Piece) -> SquareSum:
         factors = self._indices(record["factors"], len(piece.inequalities) + 2 * self._n, _MOST_FACTORS)
         basis = tuple(map(self._monomial, listed_field(record["basis"], "the monomials")))
         rows = []
@@ -229,7 +229,7 @@ class _Reader:
             if not _INTEGERS.fullmatch(text) or text.count(" ") + 1 != len(basis):
                 raise ValueError("a row has not one integer for each monomial")
             rows.append(tuple(int(fmpz(x)) for x in text.split()))
-        return Squares(_number(record["weight"]), factors, basis, tuple(rows))
+        return SquareSum(_number(record["weight"]), factors, basis, tuple(rows))
 
     def _multiple(self, record: dict[str, Any], piece: Piece) -> Multiple:
         terms = tuple((self._monomial(axes), _number(c)) for axes, c in listed_field(record["terms"], "the terms"))

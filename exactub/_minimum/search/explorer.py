@@ -21,7 +21,7 @@ from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.spot import Spot, value_of
 from exactub._minimum.search.chart import Grid, Smooth, Vector
 from exactub._minimum.search.in_floats import FloatConstraints
-from exactub._minimum.search.polish import Constraints, Polisher
+from exactub._minimum.search.polish import SAME_PLACE, Constraints, Polisher
 from exactub._minimum.search.settle import Settler
 from exactub._minimum.search.surfaces import surface_of
 from exactub._poly.algebra import to_mpoly
@@ -112,10 +112,16 @@ class Explorer:
 
     def finish(self, start: Point) -> End | None:
         """Return the local minimiser near a point, exactly feasible; with short fractions, if they lose nothing."""
-        x = self._polished(list(map(to_fmpq, start)))
-        ends = [] if x is None else list(self._valued(x))
+        given = list(map(to_fmpq, start))
+        x = self._polished(given) or given  # Newton's method fails at an isolated point
+        ends = list(self._valued(x))
         lowest = min((end.value for end in ends), default=0)
-        return next((end for end in ends if end.value <= lowest + self.negligible), None)
+
+        def is_as_good(end: End) -> bool:
+            is_near = self._constraints.grid.distance(list(map(to_fmpq, end.point)), x) <= SAME_PLACE
+            return bool(end.value <= lowest + (self.negligible if is_near else 0))
+
+        return next(filter(is_as_good, ends), None)
 
     def _valued(self, x: Vector) -> Iterator[End]:
         for spot in Settler(self._constraints).spots(x):

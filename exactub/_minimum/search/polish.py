@@ -15,6 +15,8 @@ from exactub._minimum.budget import Budget
 from exactub._minimum.proof.piece import Piece
 from exactub._minimum.search.chart import Chart, Grid, Smooth, Vector
 
+SAME_PLACE = fmpq(1, 10**15)  # in half-widths of the box
+
 _TOUCHING = fmpq(1, 10**9)  # an inequality with less room at the start is taken as active
 _VIOLATED = 2**16  # steps of the grid
 _STEPS = 100  # and one more for each bit, as where f is flatter along one axis than another each gains only a few
@@ -52,7 +54,7 @@ class _Position(NamedTuple):
 
 
 class Polisher:
-    """A step must gain more than `negligible`."""
+    """A short step must gain more than `negligible`."""
 
     def __init__(self, f: Smooth, constraints: Constraints, negligible: fmpq, budget: Budget) -> None:
         self._f = f
@@ -73,7 +75,7 @@ class Polisher:
             if multipliers is None or self._budget.is_late:
                 break
             there = self._along(here, self._direction(chart, multipliers, here.x))
-            has_gained = there is not None and there.value < here.value - self._negligible
+            has_gained = there is not None and self._is_gain(here, there)
             if there is not None and (has_gained or len(there.active) > len(here.active)):
                 here = there
                 released = set() if has_gained else released
@@ -87,6 +89,11 @@ class Polisher:
             released.add(wrong)
             here = here._replace(active=[g for g in here.active if g is not wrong])
         return here.x
+
+    def _is_gain(self, here: _Position, there: _Position) -> bool:
+        """Where f is very flat, a negligible gain may still move the point."""
+        is_far = self._grid.distance(here.x, there.x) > SAME_PLACE
+        return there.value < here.value - (0 if is_far else self._negligible)
 
     def _feasible(self, x: Vector, active: list[Smooth]) -> _Position | None:
         """Meet the equations and these inequalities, and then any that this breaks."""

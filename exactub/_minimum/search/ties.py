@@ -39,7 +39,8 @@ class Judge:
         close = [end for end in kept if end.value - kept[0].value <= self._blur]
         if not isinstance(self._f, Polynomial):
             return kept
-        sharp = [self._sharpen(self._landscapes.index(self._homes(end.point)[0]), end) for end in close]
+        homes = (map(self._landscapes.index, self._homes(end.point)) for end in close)
+        sharp = [self._sharpen(next(home, 0), end) for home, end in zip(homes, close, strict=True)]
         return self._merge([*sharp, *kept[len(close) :]])
 
     def is_tie(self, end: End, best: End) -> bool:

@@ -15,7 +15,7 @@ from exactub._core.arrays import Floats
 from exactub._core.numbers import floats, log2, to_fmpq
 from exactub._domains.points import Extent, Point
 from exactub._minimum.budget import Budget
-from exactub._minimum.proof.cover import AtLeast, Cover, Cut, Level, Prover, Step, Vacant, halves
+from exactub._minimum.proof.cover import AtLeast, Cover, Cut, Level, Prover, Vacant, Visit, halves
 from exactub._minimum.proof.enclosure import Fence
 from exactub._minimum.proof.identity import Identity, constant_and_rest, least
 from exactub._minimum.search.findings import Findings
@@ -192,9 +192,9 @@ class Branching:
             while pending:
                 branch = pending.pop()
                 if branch.level >= self.lower:
-                    steps.append(Step(branch.reason))
+                    steps.append(Visit(branch.reason))
                 else:
-                    steps.append(Step(None, branch.cut))
+                    steps.append(Visit(None, branch.cut))
                     pending += reversed(branch.halves)
             covers.append(Cover(root.fence, steps))
         return covers

@@ -12,7 +12,7 @@ from exactub._core.errors import InputError, VerificationError
 from exactub._core.numbers import floats
 from exactub._domains.points import Extent
 from exactub._minimum.budget import WORK_PER_SECOND, Budget
-from exactub._minimum.proof.enclosure import Ends, Fence, box_around, fenced_power
+from exactub._minimum.proof.enclosure import Fence, Tightening, box_around, fenced_power
 from exactub._minimum.proof.identity import Frame
 from exactub._minimum.proof.piece import Piece, axes_in
 from exactub._minimum.search.in_floats import FloatConstraints
@@ -31,7 +31,7 @@ _SIDE_STEPS = 8  # the middle of a side is rounded to this part of its half
 
 def fence_of(piece: Piece, names: Sequence[str], budget: Budget) -> Fence | None:
     """Return a fence if the piece needs one, or raise `InputError` if none is found."""
-    ends = Ends(piece, {})
+    ends = Tightening(piece, {})
     if ends.are_crossed or not ends.loose:
         return None
     lows, highs = _sampled_ends(piece)

@@ -9,7 +9,7 @@ import numpy as np
 
 from exactub._core.arrays import Indices
 from exactub._minimum.sos.arithmetic import Arithmetic, Array
-from exactub._minimum.sos.relaxation import Entries, Relaxation, Stack
+from exactub._minimum.sos.relaxation import Relaxation, SparseRows, Stack
 
 _SHORTEST_SHARE = 0.9  # of the way to the boundary, that a step goes
 _LONGEST_SHARE = 0.99
@@ -107,11 +107,11 @@ class Semidefinite:
         self.cones = [_Cone(stack, *self._placed(stack.entries), self.size, arithmetic) for stack in relaxation.stacks]
         self._rows = sum(cone.shape[0] * cone.shape[1] for cone in self.cones)
 
-    def _placed(self, entries: Entries) -> tuple[Indices, Array]:
+    def _placed(self, entries: SparseRows) -> tuple[Indices, Array]:
         columns = np.searchsorted(self.relaxation.codes, entries.codes)
         return columns, self._table[entries.first] * self._table[entries.second]
 
-    def _matrix(self, entries: Entries, rows: int) -> Any:
+    def _matrix(self, entries: SparseRows, rows: int) -> Any:
         return self.arithmetic.matrix(entries.rows, *self._placed(entries), (rows, self.size))
 
     def blocks_of(self, moments: Array) -> list[Array]:

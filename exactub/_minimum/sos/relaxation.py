@@ -27,7 +27,7 @@ _PRODUCT_ENTRIES = 4_000_000  # of all products of linear constraints; past it, 
 Codes = NDArray[np.uint64]  # of monomials. The code of a product is the sum of the codes
 
 
-class Entries(NamedTuple):
+class SparseRows(NamedTuple):
     """Entry i adds table[first[i]]·table[second[i]] times the moment `codes[i]` to the row `rows[i]`."""
 
     rows: Indices
@@ -36,7 +36,7 @@ class Entries(NamedTuple):
     second: Indices
 
 
-class Block(NamedTuple):
+class GramBlock(NamedTuple):
     """The Gram matrix of a sum of squares in this basis, which multiplies these factors of the frame."""
 
     factors: tuple[int, ...]
@@ -47,8 +47,8 @@ class Stack(NamedTuple):
     """Blocks of one size. The rows of the entries count through them as through one array."""
 
     size: int
-    blocks: list[Block]
-    entries: Entries
+    blocks: list[GramBlock]
+    entries: SparseRows
 
 
 @cache
@@ -61,8 +61,8 @@ def codes_of(monomials: Iterable[Axes]) -> Codes:
     return np.array([sum(weights[j] for j in axes) for axes in monomials], dtype=np.uint64)
 
 
-def _joined(parts: Sequence[Entries]) -> Entries:
-    return Entries(*map(np.concatenate, zip(*parts, strict=True)))
+def _joined(parts: Sequence[SparseRows]) -> SparseRows:
+    return SparseRows(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Outline:
@@ -108,7 +108,7 @@ class Relaxation:
         parts = [self.f, self.equations, *(stack.entries for stack in self.stacks)]
         self.codes: Codes = np.unique(np.concatenate([part.codes for part in parts]))
 
-    def scale_of(self, block: Block) -> fmpq:
+    def scale_of(self, block: GramBlock) -> fmpq:
         """Return what the product of the block's factors was divided by."""
         scale = fmpq(1)
         for i in block.factors:
@@ -134,14 +134,14 @@ class Relaxation:
             self.table += poly.coefficients
         return self._places[id(poly)]
 
-    def _entries(self, poly: Normalised, shifts: Codes, first_row: int = 0) -> Entries:
+    def _entries(self, poly: Normalised, shifts: Codes, first_row: int = 0) -> SparseRows:
         """Return one row for the polynomial times each of some monomials."""
         count = len(poly.monomials)
         rows = first_row + np.repeat(np.arange(len(shifts)), count)
         codes = (shifts[:, None] + codes_of(poly.monomials)).ravel()
-        return Entries(rows, codes, np.tile(self._places_of(poly), len(shifts)), np.full(len(rows), _ONE))
+        return SparseRows(rows, codes, np.tile(self._places_of(poly), len(shifts)), np.full(len(rows), _ONE))
 
-    def _dense(self, entries: Entries, count: int, codes: Codes) -> Floats:
+    def _dense(self, entries: SparseRows, count: int, codes: Codes) -> Floats:
         """Return rows with one factor to each entry, with a column for each of the sorted codes."""
         matrix = np.zeros((count, len(codes)))
         places, spread = np.unique(entries.first, return_inverse=True)
@@ -153,11 +153,11 @@ class Relaxation:
         own = ((k, h) for k, h in self.outline.equations.items() if h.support <= clique)
         return [(k, axes) for k, h in own for axes in monomials_in(clique, degree - h.degree)]
 
-    def _rows_of(self, multiples: Sequence[tuple[int, Axes]], first_row: int = 0) -> list[Entries]:
+    def _rows_of(self, multiples: Sequence[tuple[int, Axes]], first_row: int = 0) -> list[SparseRows]:
         pairs = enumerate(multiples, first_row)
         return [self._entries(self.outline.equations[k], codes_of([axes]), row) for row, (k, axes) in pairs]
 
-    def _equation_rows(self) -> tuple[list[tuple[int, Axes]], Entries]:
+    def _equation_rows(self) -> tuple[list[tuple[int, Axes]], SparseRows]:
         found = (each for clique in self.outline.cliques for each in self._multiples_in(clique, 2 * self._order))
         multiples = [(k, axes) for k, axes in dict.fromkeys(found) if self._signs.are_kept(axes)]
         if len(self.outline.equations) > 1 and multiples:
@@ -182,21 +182,21 @@ class Relaxation:
         return [axes for i, axes in enumerate(basis) if i not in given]
 
     def _stacks(self) -> list[Stack]:
-        blocks: dict[Block, None] = {}
+        blocks: dict[GramBlock, None] = {}
         supports = {factors: g.support for factors, g in self._made.items()}
         for clique in self.outline.cliques:
             bases = cache(lambda degree, clique=clique: self._signs.classes(self._basis(clique, degree)))
             for factors, g in self._made.items():
                 if supports[factors] <= clique:
                     for basis in bases((2 * self._order - g.degree) // 2):
-                        blocks[Block(factors, tuple(basis))] = None
+                        blocks[GramBlock(factors, tuple(basis))] = None
         stacks = [
             self._stack(size, [block for block in blocks if len(block.basis) == size])
             for size in sorted({len(block.basis) for block in blocks})
         ]
         return [*stacks, *self._products()]
 
-    def _stack(self, size: int, blocks: list[Block]) -> Stack:
+    def _stack(self, size: int, blocks: list[GramBlock]) -> Stack:
         parts = []
         for i, block in enumerate(blocks):
             codes = codes_of(block.basis)
@@ -220,8 +220,8 @@ class Relaxation:
         each = _joined([self._entries(g, codes_of([()]), row) for row, g in enumerate(linear.values())])
         left, right = np.nonzero(is_paired[each.rows[:, None], each.rows])
         rows = (np.cumsum(is_paired) - 1).reshape(is_paired.shape)[each.rows[left], each.rows[right]]
-        entries = Entries(rows, each.codes[left] + each.codes[right], each.first[left], each.first[right])
-        blocks = [Block(tuple(pair), ((),)) for pair in places[np.argwhere(is_paired)].tolist()]
+        entries = SparseRows(rows, each.codes[left] + each.codes[right], each.first[left], each.first[right])
+        blocks = [GramBlock(tuple(pair), ((),)) for pair in places[np.argwhere(is_paired)].tolist()]
         return [Stack(1, blocks, entries)] if blocks else []
 
 

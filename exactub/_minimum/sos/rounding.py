@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq
 
 from exactub._core.numbers import exact, log2
-from exactub._minimum.proof.identity import Axes, Identity, Multiple, Squares
+from exactub._minimum.proof.identity import Axes, Identity, Multiple, SquareSum
 from exactub._minimum.sos.arithmetic import Arithmetic, Array
 from exactub._minimum.sos.interior import Iterate, Semidefinite
 
@@ -38,11 +38,13 @@ def identity_of(program: Semidefinite, point: Iterate, loss: fmpq) -> Identity:
             for i in _kept(grams.ravel(), tiny * count):
                 block = stack.blocks[i]
                 weight = _whole(grams[i, 0, 0], unit) * unit * scale / relaxation.scale_of(block)
-                squares.append(Squares(weight, block.factors, block.basis))
+                squares.append(SquareSum(weight, block.factors, block.basis))
             continue
         for block, gram in zip(stack.blocks, grams, strict=True):
             if rows := tuple(tuple(_whole(x, unit) for x in row) for row in _root(gram, tiny, program.arithmetic)):
-                squares.append(Squares(unit**2 * scale / relaxation.scale_of(block), block.factors, block.basis, rows))
+                squares.append(
+                    SquareSum(unit**2 * scale / relaxation.scale_of(block), block.factors, block.basis, rows)
+                )
     terms: dict[int, list[tuple[Axes, fmpq]]] = {}
     for (k, axes), multiplier in zip(relaxation.multiples, point.multipliers[1:], strict=True):
         if whole := _whole(multiplier, unit):

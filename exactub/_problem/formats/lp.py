@@ -13,7 +13,7 @@ from exactub._poly.algebra import check_size
 from exactub._poly.elementary import FUNCTIONS
 from exactub._poly.names import canonical, in_natural_order, listed
 from exactub._poly.polynomial import Polynomial, from_terms
-from exactub._problem.formats.lp_syntax import TURNED, End, Model, Row, Sum, parse_model
+from exactub._problem.formats.lp_syntax import TURNED, End, LpModel, Row, Sum, parse_model
 from exactub._problem.program import Program
 
 _DEFAULT_SIDE = (Fraction(0), math.inf)
@@ -50,7 +50,7 @@ def _names_in(*sums: Sum) -> set[str]:
     return {name for terms in sums for monomial, c in terms.items() if c for name, _ in monomial}
 
 
-def _sides_of(model: Model) -> dict[str, _Side]:
+def _sides_of(model: LpModel) -> dict[str, _Side]:
     names = _names_in(model.objective, *(row.body for row in model.rows))
     names.update(model.lows, model.highs, model.binaries, model.integers)
     read_dimension(max(len(names), 1))
@@ -69,7 +69,7 @@ def _sides_of(model: Model) -> dict[str, _Side]:
     return sides
 
 
-def _binaries_of(model: Model, sides: Mapping[str, _Side]) -> set[str]:
+def _binaries_of(model: LpModel, sides: Mapping[str, _Side]) -> set[str]:
     if wide := [name for name in model.integers if sides[name][0] < 0 or sides[name][1] > 1]:
         raise InputError(
             f"the model has general integer variables ({listed(wide)}), and only binary ones are read; "
@@ -78,7 +78,7 @@ def _binaries_of(model: Model, sides: Mapping[str, _Side]) -> set[str]:
     return {*model.binaries, *model.integers}
 
 
-def _substitute_objective(model: Model, sides: dict[str, _Side], binaries: set[str]) -> None:
+def _substitute_objective(model: LpModel, sides: dict[str, _Side], binaries: set[str]) -> None:
     """Turn "minimise z with p ≤ z" into "minimise p", where z is unbounded and in no other constraint."""
     for monomial, weight in model.objective.items():
         if len(monomial) != 1 or monomial[0][1] != 1 or not weight or monomial[0][0] in binaries:

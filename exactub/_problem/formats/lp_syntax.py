@@ -50,7 +50,7 @@ class Row(NamedTuple):
 
 
 @dataclass
-class Model:
+class LpModel:
     """`lows` and `highs` hold only the bounds that are written."""
 
     maximize: bool
@@ -62,7 +62,7 @@ class Model:
     integers: list[str] = field(default_factory=list)
 
 
-class _Token(NamedTuple):
+class _Word(NamedTuple):
     kind: str
     text: str
     line: int
@@ -81,28 +81,28 @@ def looks_like_lp(text: str) -> bool:
     return bool(heading and heading.lastgroup in ("min", "max") and re.match(r"$|\s+\w+\s*:", first[heading.end() :]))
 
 
-def _tokens(text: str) -> Iterator[_Token]:
+def _tokens(text: str) -> Iterator[_Word]:
     for number, line in _lines(text):
         report("reading the model", number)
         if heading := _HEADING.match(line):
-            yield _Token(str(heading.lastgroup), heading[0], number)
+            yield _Word(str(heading.lastgroup), heading[0], number)
         for match in _TOKEN.finditer(line, heading.end() if heading else 0):
-            yield _Token(str(match.lastgroup), match[0], number)
+            yield _Word(str(match.lastgroup), match[0], number)
 
 
-def parse_model(text: str) -> Model:
+def parse_model(text: str) -> LpModel:
     return _ModelReader(text).model()
 
 
 class _ModelReader:
     def __init__(self, text: str) -> None:
         self._tokens = _tokens(text)
-        self._last = _Token("nothing", "", 0)
+        self._last = _Word("nothing", "", 0)
         self._next = next(self._tokens, self._last)
 
-    def _take(self) -> _Token:
+    def _take(self) -> _Word:
         self._last = self._next
-        self._next = next(self._tokens, _Token("nothing", "", self._last.line))
+        self._next = next(self._tokens, _Word("nothing", "", self._last.line))
         return self._last
 
     def _takes(self, *texts: str) -> bool:
@@ -127,13 +127,13 @@ class _ModelReader:
     def _is_in_section(self) -> bool:
         return self._next.kind not in (*_SECTIONS, "nothing")
 
-    def model(self) -> Model:
+    def model(self) -> LpModel:
         if self._next.kind not in ("min", "max"):
             self._fail("Minimize or Maximize")
         maximize = self._take().kind == "max"
         if self._next.kind == "label":
             self._take()
-        model = Model(maximize, self._sum(is_objective=True) if self._is_in_section else {})
+        model = LpModel(maximize, self._sum(is_objective=True) if self._is_in_section else {})
         while self._next.kind != "end":
             if self._next.kind == "other":
                 self._refuse(f"the section {quote(self._next.text)} is not read; write it as polynomial constraints")
@@ -146,7 +146,7 @@ class _ModelReader:
         self._expect("nothing", "nothing more")
         return model
 
-    def _statement(self, section: str, model: Model) -> None:
+    def _statement(self, section: str, model: LpModel) -> None:
         if section == "rows":
             model.rows.append(self._row())
             limits.check(len(model.rows), limits.FACES, "the model has {} constraints or more", "give fewer")
@@ -222,7 +222,7 @@ class _ModelReader:
             self._fail("the end of the line, as a constraint has one number on its right,")
         return row
 
-    def _bound(self, model: Model) -> None:
+    def _bound(self, model: LpModel) -> None:
         ends = []
         if self._next.kind != "name" or self._next.text.lower() in ("inf", "infinity"):
             end = self._end()

@@ -28,7 +28,8 @@ def read_optimum(given: Any, problem: Problem, dps: int) -> Optimum:
     if isinstance(given, Extremum):
         lower, upper = ends_of(given)
         asked = Program(problem.f, problem.domain, maximize=problem.maximize)
-        if lower is None or upper is None or write_program(program_of(given)) != write_program(asked):
+        solved = program_of(given)
+        if lower is None or upper is None or solved is None or write_program(solved) != write_program(asked):
             raise InputError(
                 "a result of minimize or maximize gives the optimum only if it is of this problem, "
                 "and has a bracket (tol=)"
