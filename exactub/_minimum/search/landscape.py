@@ -1,7 +1,7 @@
 """Local search in float64. It proves nothing: the points that it ends on are made exact and evaluated afresh."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -11,11 +11,13 @@ from exactub._core.numbers import floats
 from exactub._domains.points import Point
 from exactub._domains.region import Shape
 from exactub._domains.scaled import scaled_shape
+from exactub._minimum.search.explorer import End
 from exactub._minimum.search.in_floats import gain_for
 from exactub._minimum.search.surfaces import NOISE, Section, real_parts_of_roots, surface_of
 from exactub._poly.formula import Function
 
 BETWEEN = (Fraction(21, 100), Fraction(1, 2), Fraction(83, 100))  # where a ridge between two points is sought
+_FLOAT_SHARES = tuple(map(float, BETWEEN))
 
 # In the coordinates and units of a `Landscape`.
 _WALL = 1e9  # the value outside the shape, for a solver that knows no constraints
@@ -45,6 +47,7 @@ class Landscape:
         self.scale = self._surface.scale
         self.value = self._surface.value
         self._seen: list[Floats] = []
+        self._places: dict[int, tuple[End, Floats, float]] = {}  # by identity, as fractions are slow to hash
 
     def coordinates(self, x: Floats) -> Floats:
         return (x - self._middle) / self._half
@@ -74,7 +77,7 @@ class Landscape:
             start = u
             u = self.solve_locally(start)
             moved = u.copy()
-            gains = [self._move_along(moved, j) for j in range(len(u))]
+            gains = [] if self._was_seen(u) else [self._move_along(moved, j) for j in range(len(u))]
             if not any(gains):
                 break
             if abs(moved - u).max() > _ELSEWHERE and self.value(u) < self.value(start) and self._is_settled(u):
@@ -157,20 +160,33 @@ class Landscape:
 
     def is_new(self, u: Floats) -> bool:
         """Say whether no end so far is at the same place and as low, and note this one."""
-        reach = _SAME_END * abs(u).max()
-        if any(abs(u - v).max() <= reach and self.value(v) <= self.value(u) + NOISE for v in self._seen):
+        if self._was_seen(u):
             return False
         self._seen.append(u)
         return True
 
-    def seems_same(self, x: Point, y: Point) -> bool:
-        """Say whether two local minimisers are close, or floats see no ridge between them."""
-        u, v = self.coordinates(floats([x, y]))
-        if abs(u - v).max() < _SAME_PLACE:
-            return True
-        ceiling = max(self.value(u), self.value(v)) + NOISE
-        between = (u + float(share) * (v - u) for share in BETWEEN)
-        return all(abs(w).max() <= _OUTSIDE and self._is_feasible(w) and self.value(w) <= ceiling for w in between)
+    def _was_seen(self, u: Floats) -> bool:
+        reach = _SAME_END * abs(u).max()
+        return any(abs(u - v).max() <= reach and self.value(v) <= self.value(u) + NOISE for v in self._seen)
+
+    def seem_same(self, end: End, others: Sequence[End]) -> Iterator[End]:
+        """Yield the local minimisers that are close to this one, or to which floats see no ridge."""
+        u, height = self._placed(end)
+        for other in others:
+            v, other_height = self._placed(other)
+            between = (u + share * (v - u) for share in _FLOAT_SHARES)
+            ceiling = max(height, other_height) + NOISE
+            if abs(u - v).max() < _SAME_PLACE or all(self._is_under(w, ceiling) for w in between):
+                yield other
+
+    def _placed(self, end: End) -> tuple[Floats, float]:
+        if id(end) not in self._places:
+            u = self.coordinates(floats(end.point))
+            self._places[id(end)] = end, u, self.value(u)
+        return self._places[id(end)][1:]
+
+    def _is_under(self, u: Floats, ceiling: float) -> bool:
+        return bool(self.value(u) <= ceiling and abs(u).max() <= _OUTSIDE and self._is_feasible(u))
 
     def exact(self, u: Floats) -> tuple[Point, Fraction]:
         """Return a point near u that is exactly in the shape, with the value of f. Short fractions get their chance."""

@@ -31,6 +31,8 @@ class Judge:
         self._value = value
         self._landscapes = landscapes
         self._blur = max(landscape.scale for landscape in landscapes) / _FLOAT_RESOLUTION
+        self._numbers: dict[End, int] = {}
+        self._apart: set[tuple[int, int]] = set()  # pairs that are known to differ
         self._noises: dict[End, Fraction] = {}
 
     def distinct(self, ends: Sequence[End]) -> list[End]:
@@ -50,20 +52,21 @@ class Judge:
         return excess == 0 or (excess <= self._blur and excess <= self._noise(end) + self._noise(best))
 
     def _merge(self, ends: Sequence[End]) -> list[End]:
-        kept: list[End] = []
+        kept: list[tuple[End, int]] = []
         for end in sorted(set(ends), key=lambda end: (end.value, end.point)):
-            homes = self._homes(end.point)
-            if not any(self._is_same(home, end, better) for home in homes for better in kept):
-                kept.append(end)
-        return kept
+            number = self._numbers.setdefault(end, len(self._numbers))
+            others = [better for better, other in kept if (number, other) not in self._apart]
+            homes = self._homes(end.point) if others else []
+            if not any(self._is_same(home, end, better) for home in homes for better in home.seem_same(end, others)):
+                self._apart.update((number, other) for _, other in kept)
+                kept.append((end, number))
+        return [end for end, _ in kept]
 
     def _homes(self, point: Point) -> list[Landscape]:
         return [landscape for landscape in self._landscapes if landscape.shape.contains(point)]
 
     def _is_same(self, home: Landscape, end: End, better: End) -> bool:
-        """Floats see no ridge between the two, and there is none."""
-        if not home.seems_same(end.point, better.point):
-            return False
+        """Say whether there is no ridge between the two."""
         between = (home.shape.snap(towards(end.point, better.point, share)) for share in BETWEEN)
         ridge = max(map(self._value, between)) - end.value
         return ridge <= 0 or ridge <= self._noise(end)
