@@ -5,7 +5,6 @@ from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
-import sympy
 from _output import arguments, panels, save, table
 from matplotlib.figure import Figure
 
@@ -31,11 +30,10 @@ def sampling(name, top):
     """The mean, variance and least value of f in samples of each order's density, and of the uniform one."""
     p, rows, rng = exactub.problems.get(name), [], np.random.default_rng(0)
     bounds = exactub.hierarchy(p.f, p.domain, range(1, top + 1), dps=6).bounds
-    f = sympy.lambdify(sympy.symbols(bounds[1].variables), bounds[1].f.to_sympy())
     sources = [(r, Decimal(b.digits()), b.density) for r, b in bounds.items()] + [("uniform", None, p.domain)]
     for r, proved, source in sources:
         for size in (20, 1000):
-            values = f(*source.sample(size, rng).T)
+            values = bounds[1].f(source.sample(size, rng))
             summary = {"mean": values.mean(), "variance": values.var(ddof=1), "minimum": values.min()}
             rows.append({"r": r, "bound": proved} | {key: float(x) for key, x in summary.items()} | {"size": size})
     return table(f"sampling, {name}", rows)

@@ -1,4 +1,4 @@
-"""Compute a proved bound of one order."""
+"""The command `bound`."""
 
 import argparse
 import json
@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from exactub._cli import options
-from exactub._cli.output import deliver, plot_to
-from exactub._core.rounding import GUARD, decimal_text
+from exactub._cli.output import deliver
+from exactub._cli.saving import plot_to
 from exactub._core.version import __version__
 from exactub._problem.problem import Problem
 from exactub._upper.result import Bound
@@ -42,14 +42,10 @@ def run(args: argparse.Namespace) -> None:
 
 def _summary(b: Bound) -> dict[str, Any]:
     extremum = Problem(b.f, b.domain, b.maximize).extremum
-    ends = None
-    if b.eigenvalue_enclosure:
-        lo, hi = b.eigenvalue_enclosure
-        ends = [decimal_text(lo, b.dps + GUARD, up=False), decimal_text(hi, b.dps + GUARD, up=True)]
     return {
         "value": b.digits(),
         "meaning": f"value <= {extremum}" if b.maximize else f"{extremum} <= value",
-        "eigenvalue_enclosure": ends,
+        "eigenvalue_enclosure": b.enclosure_digits(),
         "f": str(b.f),
         "variables": b.variables,
         "domain": repr(b.domain),

@@ -1,4 +1,4 @@
-"""Measure how many digits the moment matrices lose, order by order."""
+"""The command `conditioning`."""
 
 import argparse
 

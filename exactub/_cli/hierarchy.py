@@ -1,4 +1,4 @@
-"""Compute the bounds of many orders, and their rate of convergence; or compare several such."""
+"""The command `hierarchy`."""
 
 import argparse
 import re

@@ -1,4 +1,4 @@
-"""Prove the sum-of-squares lower bound of one order."""
+"""The command `lower-bound`."""
 
 import argparse
 import json

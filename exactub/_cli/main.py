@@ -8,12 +8,22 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from exactub._cli.output import check_files, printing, say
+from exactub._cli.output import printing, say
 from exactub._core.errors import ExactubError, InputError, LimitError
 from exactub._core.version import __version__
 
-# Each is a module here.
-_COMMANDS = ("bound", "hierarchy", "conditioning", "sample", "minimize", "maximize", "lower-bound", "verify")
+# Each is a module here, which is imported only if it is called.
+_COMMANDS = {
+    "bound": "Compute a proved bound of one order.",
+    "hierarchy": "Compute the bounds of many orders, and their rate of convergence; or compare several such.",
+    "conditioning": "Measure how many digits the moment matrices lose, order by order.",
+    "sample": "Draw random points of the optimal density, as CSV.",
+    "minimize": "Find a point of least value, and with --tol prove a bracket on the minimum.",
+    "maximize": "Find a point of greatest value, and with --tol prove a bracket on the maximum.",
+    "lower-bound": "Prove the sum-of-squares lower bound of one order.",
+    "verify": "Prove the bound in a certificate again, in exact arithmetic.",
+}
+_EXAMPLE = 'exactub bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 30 --dps 200'
 # argparse takes all that starts with a minus for an option. This mark, which no argument can hold, hides it.
 _NOT_AN_OPTION = "\0"
 _NEGATIVE = re.compile(r"-(?!-|h$|r(=.*|[0-9]*)$).+", re.DOTALL)
@@ -31,30 +41,25 @@ class _CommandParser(argparse.ArgumentParser):
 
 
 def _parser(argv: Sequence[str]) -> _CommandParser:
-    """Only the command that is called is imported, so that `verify` loads no solver."""
-    names = argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS
-    modules = {name: importlib.import_module(f"exactub._cli.{name.replace('-', '_')}") for name in names}
     layout = argparse.RawDescriptionHelpFormatter
     parser = _CommandParser(
         prog="exactub",
-        description="Lasserre's upper bounds on the minimum of a polynomial, with every digit proved.",
-        epilog=f"example:\n  {modules[names[0]].EXAMPLE}\n ",
+        description="Proved bounds on the minimum of a polynomial: Lasserre's upper bounds, and exact brackets.",
+        epilog=f"example:\n  {_EXAMPLE}\n ",
         formatter_class=layout,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"exactub {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, module in modules.items():
+    for name, summary in _COMMANDS.items():
         command = commands.add_parser(
-            name,
-            help=module.__doc__,
-            description=module.__doc__,
-            epilog=f"example:\n  {module.EXAMPLE}\n ",
-            formatter_class=layout,
-            allow_abbrev=False,
+            name, help=summary, description=summary, formatter_class=layout, allow_abbrev=False
         )
-        command.set_defaults(run=module.run)
-        module.configure(command)
+        if name == next((arg for arg in argv if not arg.startswith("-")), None):
+            module = importlib.import_module(f"exactub._cli.{name.replace('-', '_')}")
+            command.epilog = f"example:\n  {module.EXAMPLE}\n "
+            command.set_defaults(run=module.run)
+            module.configure(command)
     return parser
 
 
@@ -74,6 +79,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say("warning", message)
             args = _read(sys.argv[1:] if argv is None else argv)
+            from exactub._cli.saving import check_files  # --help and --version have ended by now
+
             check_files(args)
             args.run(args)
     except ExactubError as error:

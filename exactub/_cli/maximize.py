@@ -1,4 +1,4 @@
-"""Find a point of greatest value, and with --tol prove a bracket on the maximum."""
+"""The command `maximize`."""
 
 import argparse
 

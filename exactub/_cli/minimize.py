@@ -1,4 +1,4 @@
-"""Find a point of least value, and with --tol prove a bracket on the minimum."""
+"""The command `minimize`."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""Draw random points of the optimal density, as CSV."""
+"""The command `sample`."""
 
 import argparse
 import csv

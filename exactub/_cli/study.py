@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from exactub._cli import options
-from exactub._cli.output import deliver, plot_to
+from exactub._cli.output import deliver
+from exactub._cli.saving import plot_to
 from exactub._core.arguments import read_dps
 from exactub._core.errors import InputError, optional
 

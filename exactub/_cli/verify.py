@@ -1,4 +1,4 @@
-"""Prove the bound in a certificate again, in exact arithmetic."""
+"""The command `verify`."""
 
 import argparse
 

@@ -1,5 +1,6 @@
 """The door to matplotlib, which is optional and loaded only to draw."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from exactub._core.errors import optional
@@ -27,3 +28,12 @@ def log_log(ax: Any) -> None:
 
 def whole_ticks(axis: Any) -> None:
     axis.set_major_locator(optional("matplotlib.ticker", "plot").MaxNLocator(integer=True))
+
+
+def curve(ax: Any, x: Any, y: Any, style: Mapping[str, Any], **defaults: Any) -> Any:
+    """Draw a line and return it. The user's `style` wins over the defaults, also under short names such as ls."""
+    own = optional("matplotlib.cbook", "plot").normalize_kwargs(
+        dict(style), optional("matplotlib.lines", "plot").Line2D
+    )
+    (line,) = ax.plot(x, y, **defaults | own)
+    return line

@@ -1,5 +1,6 @@
 """Users' numbers as exact rationals. Each is read by its type, and a float means the decimal that it prints as."""
 
+import math
 import numbers
 import re
 import sys
@@ -28,6 +29,7 @@ _EXPONENT_DIGITS = 12  # more of them are past every limit already
 _FLOAT_BITS = sys.float_info.mant_dig
 _FLOAT_RANGE = 1000  # binary exponents that a float holds with all its bits
 _FEWEST_ROUNDED_DIGITS = 7  # a shorter decimal is taken to be meant, in any precision
+_CONSTANTS = (1, math.pi, 1 / math.pi, math.pi**2, math.e, 1 / math.e, math.log(2))
 _SPARE_DIGITS = 5  # with which an irrational number is evaluated
 
 # mpmath makes new classes for each context, and these are their common bases.
@@ -192,12 +194,22 @@ def _binary_value(binary: Any) -> Fraction:
 
 
 def _read_printed(text: str, precision: int, what: str) -> Fraction:
-    """Read the decimal of a float, and note it if it uses all `precision` digits."""
+    """Read the decimal of a float, and note it if it uses all `precision` digits to come near a simple number."""
     significant = text.partition("e")[0].replace(".", "").strip("-0")
-    if len(significant) >= min(max(precision, _FEWEST_ROUNDED_DIGITS), sys.float_info.dig):
+    is_long = len(significant) >= min(max(precision, _FEWEST_ROUNDED_DIGITS), sys.float_info.dig)
+    if is_long and _seems_simple(significant, precision):
         with one_float_warning() as rounded:
             rounded.append(text)
     return _read_text(text, what)
+
+
+def _seems_simple(digits: str, precision: int) -> bool:
+    """Say whether these are the digits of a short fraction, of its root, or of such a multiple of a constant."""
+    x = float(f"{digits[0]}.{digits[1:]}")
+    precision = min(precision, sys.float_info.dig)
+    most = 10 ** max((precision - _FEWEST_ROUNDED_DIGITS) // 2, 1)
+    forms = [(x * x, 2), *((x / constant, 1) for constant in _CONSTANTS)]
+    return any(abs(y - Fraction(y).limit_denominator(most)) <= y * k / 10**precision for y, k in forms)
 
 
 @contextmanager

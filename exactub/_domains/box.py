@@ -1,6 +1,7 @@
 """The box, with any Jacobi weight."""
 
 import math
+import pkgutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -276,3 +277,10 @@ def _read_weights(measure: Any, n: int) -> _Weights:
     pairs = [_MEASURES[x.lower()] if _is_named(x) else read_point(x, "each pair of exponents", 2) for x in items]
     check_exponents([x for pair in pairs for x in pair], measure)
     return tuple((alpha, beta) for alpha, beta in pairs)
+
+
+def __getattr__(name: str) -> Any:
+    """The pickles of release 0.1.0 look for `BinaryCube` here."""
+    if name != "BinaryCube":
+        raise AttributeError(name)
+    return pkgutil.resolve_name("exactub:BinaryCube")

@@ -8,7 +8,8 @@ from typing import Any
 from flint import fmpq
 
 from exactub._core.arguments import read_integer
-from exactub._core.errors import InputError, shortened
+from exactub._core.card import Card
+from exactub._core.errors import InputError
 from exactub._core.files import read_path
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
@@ -21,12 +22,13 @@ from exactub._minimum.proof.cover import AtLeast, Cover, Prover, Vacant, Visit
 from exactub._minimum.proof.evidence import Checker
 from exactub._minimum.proof.identity import Identity
 from exactub._minimum.proof.record import Statement, save_record, write_statement
-from exactub._minimum.proof.wording import inequality
+from exactub._minimum.proof.wording import inequality, problem_lines
 from exactub._minimum.sos.attempt import Attempt, Size
 from exactub._minimum.sos.relaxation import Outline
 from exactub._poly.formula import Function, node_of
 from exactub._problem.constraints import pose_program
 from exactub._problem.program import Program
+from exactub._problem.stated import required
 
 _BITS = 128  # of irrational coefficients, and of irrational ends of a box
 _LOSS = fmpq(1, 2**80)  # against the largest coefficient, that a refinement aims at
@@ -64,22 +66,30 @@ class LowerBound(Pickled):
     def __float__(self) -> float:
         return round_float(self.value, up=False)
 
+    def _card(self) -> Card:
+        lines = problem_lines(self.f, self.domain, self.constraints)
+        lines.append(("order", f"{self.r}, so sums of squares of degree up to {2 * self.r}"))
+        lines.append(("proved", "the inequality; NOT how near it is to the best bound of this order"))
+        return Card(inequality(self.value, None, maximize=False, tol=None), lines)
+
+    def _repr_html_(self) -> str:
+        return self._card().html()
+
     def __str__(self) -> str:
-        place = "all space" if self.domain is None else shortened(repr(self.domain))
-        rows = [("f", shortened(str(self.f))), ("domain", f"{place} in {shortened(', '.join(self.f.variables))}")]
-        if self.constraints:
-            rows.append(("subject to", shortened(", ".join(self.constraints))))
-        rows.append(("order", f"{self.r}, so sums of squares of degree up to {2 * self.r}"))
-        rows.append(("proved", "the inequality; NOT how near it is to the best bound of this order"))
-        statement = inequality(self.value, None, maximize=False, tol=None)
-        return "\n".join([statement, *(f"  {label:<11} {text}" for label, text in rows)])
+        return self._card().text(10)
 
     __repr__ = __str__
 
 
 @entry_point
 def lower_bound(
-    f: Any, domain: Any, r: int, *, constraints: Any = (), variables: Any = None, progress: bool | None = None
+    f: Any,
+    domain: Any = None,
+    r: int | None = None,
+    *,
+    constraints: Any = (),
+    variables: Any = None,
+    progress: bool | None = None,
 ) -> LowerBound:
     """Return the sum-of-squares bound of order r, as a rational that is proved to be at most min f.
 
@@ -93,8 +103,8 @@ def lower_bound(
     >>> 0.5 - 1e-12 < b.value <= 0.5
     True
     """
+    order = read_integer(required(r, "the order", "r=2"), "the order r", 0)
     program = pose_program(f, domain, constraints, variables)
-    order = read_integer(r, "the order r", 0)
     statement = relaxed(program, order)
     value = statement.lower or Fraction(0)
     return LowerBound(value, order, program.f, program.domain, program.constraints, write_statement(statement))

@@ -19,7 +19,7 @@ _LONGEST_SECONDS = 10**9
 @entry_point
 def minimize(
     f: Any,
-    domain: Any,
+    domain: Any = None,
     r: int | None = None,
     *,
     variables: Any = None,
@@ -73,7 +73,7 @@ def minimize(
 @entry_point
 def maximize(
     f: Any,
-    domain: Any,
+    domain: Any = None,
     r: int | None = None,
     *,
     variables: Any = None,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, TypeVar
 
+from exactub._core.card import Card
 from exactub._core.errors import InputError, shortened
 from exactub._core.files import read_path
 from exactub._core.pickling import Pickled, public
@@ -12,7 +13,7 @@ from exactub._core.progress import entry_point
 from exactub._core.rounding import decimal_text, round_float
 from exactub._domains.points import Point
 from exactub._minimum.proof.record import save_record
-from exactub._minimum.proof.wording import inequality
+from exactub._minimum.proof.wording import inequality, problem_lines
 from exactub._poly.names import numbered
 from exactub._problem.program import Program, restore_program
 from exactub._upper.result import Bound
@@ -82,9 +83,11 @@ class Extremum(Pickled):
             return proved
         return f"{proved}, WIDER THAN ASKED: the search needs more than max_work, time_limit or the memory"
 
-    def __str__(self) -> str:
+    def _card(self) -> Card:
         worse = len(self.others) + 1 - len(self._ties)
-        rows = [("near", self._place(point)) for point in self._ties[:_MOST_SHOWN]]
+        program = program_of(self)
+        rows = [] if program is None else problem_lines(program.f, program.domain, program.constraints)
+        rows += [("near", self._place(point)) for point in self._ties[:_MOST_SHOWN]]
         if self.radius:
             distance = decimal_text(self.radius, 2, up=True)
             rows.append(("exists", f"a feasible point within {distance} of each; those listed may miss the equations"))
@@ -92,8 +95,13 @@ class Extremum(Pickled):
         if self.bound is not None:
             rows.append(("bound", f"{self.bound.digits()} at order {self.bound.r}"))
         rows.append(("proved", self._what_is_proved()))
-        statement = inequality(*self._ends, self._maximize, self.tol)
-        return "\n".join([statement, *(f"  {label:<7} {text}" for label, text in rows)])
+        return Card(inequality(*self._ends, self._maximize, self.tol), rows)
+
+    def _repr_html_(self) -> str:
+        return self._card().html()
+
+    def __str__(self) -> str:
+        return self._card().text(10)
 
     __repr__ = __str__
 
@@ -104,9 +112,9 @@ def with_record(result: _Result, record: dict[str, Any]) -> _Result:
 
 
 def program_of(result: Extremum) -> Program | None:
-    if result._record is not None:
-        return restore_program(result._record)
-    return None if result.bound is None else Program(result.bound.f, result.bound.domain, maximize=result._maximize)
+    if result.bound is not None:
+        return Program(result.bound.f, result.bound.domain, maximize=result._maximize)
+    return None if result._record is None else restore_program(result._record)
 
 
 def ends_of(result: Extremum) -> tuple[Fraction | None, Fraction | None]:

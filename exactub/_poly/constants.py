@@ -6,6 +6,7 @@ from typing import Any
 from exactub._core.errors import InputError, LimitError, quote
 from exactub._core.rationals import is_irrational, read_number
 from exactub._poly.formula import Formula, Real, function_of, interval_of
+from exactub._poly.polynomial import exact_value
 from exactub._poly.tree import Node
 
 _IN_MPMATH = {
@@ -29,7 +30,7 @@ def read_constant(value: Any, what: str) -> Real:
     try:
         number = function_of((), _node(value))
         if not isinstance(number, Formula):
-            return number()
+            return exact_value(number, ())
         interval_of(number, 1)
     except (InputError, LimitError) as error:
         raise type(error)(

@@ -18,6 +18,8 @@ from exactub._poly import tree
 from exactub._poly.algebra import Expanded, as_objective, context
 from exactub._poly.elementary import FUNCTIONS
 from exactub._poly.interval import Interval
+from exactub._poly.latex import latex_of
+from exactub._poly.on_arrays import one_by_one, read_points
 from exactub._poly.polynomial import Polynomial, read_coordinates
 from exactub._poly.record import restore_polynomial, write_polynomial
 from exactub._poly.tree import Call, Node
@@ -47,13 +49,19 @@ class Formula:
         return in_sympy(self._root, self.variables)
 
     @entry_point
-    def __call__(self, *point: Any, dps: int = 30) -> Fraction:
+    def __call__(self, *point: Any, dps: int = 30) -> Any:
         """Return the value at a point: exactly if rational arithmetic gives it, and else rounded up to `dps` digits.
 
         The point is one sequence, or one number for each variable. A value that cannot be told from 0 comes as a
-        tiny number above it.
+        tiny number above it. For an array of shape (..., n), or an array for each variable, the values are floats.
         """
-        return rounded_up(self, read_coordinates(point, self.variables), read_dps(dps))
+        dps = read_dps(dps)
+        if (points := read_points(point, len(self.variables))) is not None:
+            return one_by_one(lambda x: rounded_up(self, x, dps), points)
+        return rounded_up(self, read_coordinates(point, self.variables), dps)
+
+    def _repr_latex_(self) -> str | None:
+        return latex_of(self)
 
     def __float__(self) -> float:
         if self._root.axes:

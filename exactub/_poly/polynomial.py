@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from flint import fmpq_mpoly
@@ -16,6 +17,8 @@ from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
 from exactub._core.rationals import one_float_warning, read_number
 from exactub._core.sequences import is_sequence, read_list
+from exactub._poly.latex import latex_of
+from exactub._poly.on_arrays import polynomial_values, read_points
 
 Exponents = tuple[int, ...]
 Terms = dict[Exponents, Fraction]
@@ -77,13 +80,45 @@ class Polynomial(Pickled):
         symbols = [sympy.Symbol(name) for name in self.variables]
         return sympy.Add(*(sympy.Mul(to_sympy(c), *map(pow, symbols, powers)) for powers, c in self._items))
 
-    def __call__(self, *point: Any) -> Fraction:
-        """Return the exact value at a point, given as one sequence or as one number for each variable."""
-        at = read_coordinates(point, self.variables)
-        bits = self.degree * max(map(height_bits, at), default=0)
-        limits.check(limits.digits_in(bits), _VALUE_DIGITS, "the value has up to {} digits", "round the point")
-        factors = ((c, (x**k for x, k in zip(at, powers, strict=True) if k)) for powers, c in self._items)
-        return sum((math.prod(own, start=c) for c, own in factors), Fraction(0))
+    @classmethod
+    @entry_point
+    def from_coefficients(
+        cls, coefficients: Any, powers: Any = None, *, constant: Any = 0, variables: Any = None
+    ) -> "Polynomial":
+        """Return the polynomial of a fit. A float means the decimal that Python prints for it.
+
+        Parameters
+        ----------
+        coefficients : array
+            Alone, c[i, j, …] is that of x1^i·x2^j…, as for NumPy's `polyval2d`. With `powers` it is a list.
+        powers : array, optional
+            The exponents of each coefficient, such as `powers_` of scikit-learn's `PolynomialFeatures`.
+        constant : number
+            It is added, such as a model's `intercept_`.
+        variables : sequence of names, optional
+            By default x1, x2, …
+
+        Examples
+        --------
+        >>> print(Polynomial.from_coefficients([2, 0.5], [(1, 1), (0, 2)], constant=-1, variables="t, p"))
+        2*t*p + 1/2*p^2 - 1
+        """
+        from exactub._poly.coefficients import from_arrays
+
+        return from_arrays(coefficients, powers, constant, variables)
+
+    @entry_point
+    def __call__(self, *point: Any) -> Any:
+        """Return the exact value at a point, given as one sequence or as one number for each variable.
+
+        For an array of shape (..., n), or an array for each variable, return floats that are good to 11 digits.
+        """
+        if (points := read_points(point, len(self.variables))) is not None:
+            return polynomial_values(self.terms, partial(exact_value, self), points)
+        return exact_value(self, read_coordinates(point, self.variables))
+
+    def _repr_latex_(self) -> str | None:
+        return latex_of(self)
 
     def __neg__(self) -> "Polynomial":
         return Polynomial(self.variables, tuple((powers, -c) for powers, c in self._items))
@@ -132,3 +167,10 @@ def minus(f: Polynomial, c: Fraction) -> Polynomial:
 def used_axes(f: Polynomial) -> list[int]:
     """Return the indices of the variables that occur."""
     return [j for j, column in enumerate(zip(*f.terms, strict=True)) if any(column)]
+
+
+def exact_value(f: Polynomial, point: Sequence[Fraction]) -> Fraction:
+    bits = f.degree * max(map(height_bits, point), default=0)
+    limits.check(limits.digits_in(bits), _VALUE_DIGITS, "the value has up to {} digits", "round the point")
+    factors = ((c, (x**k for x, k in zip(point, powers, strict=True) if k)) for powers, c in f._items)
+    return sum((math.prod(own, start=c) for c, own in factors), Fraction(0))

@@ -22,6 +22,7 @@ from exactub._poly.variables import Company, Coordinates, arrange, read_names
 from exactub._problem import scipy_constraints
 from exactub._problem.pose import pose, uses_names
 from exactub._problem.program import Program
+from exactub._problem.stated import with_constraints
 
 _WHERE = "the list of constraints"
 _FEW_VARIABLES = 6  # up to which the vertices of a polytope are quick to find
@@ -39,6 +40,7 @@ class _Given(NamedTuple):
 
 
 def pose_program(f: Any, domain: Any, constraints: Any = (), variables: Any = None, maximize: bool = False) -> Program:
+    f, domain, variables, _, constraints = with_constraints(f, domain, variables, constraints, maximize)
     declared = None if variables is None else read_names(variables, "the variables")
     if declared is None and domain is None and isinstance(f, Polynomial | Formula):
         declared = _own_names(f, constraints)

@@ -19,12 +19,16 @@ from exactub._domains.simplex import Simplex
 from exactub._poly import tree
 from exactub._poly.algebra import context
 from exactub._poly.formula import Function, function_of
+from exactub._problem.stated import Arguments, Stated
 
 
 @public("exactub.problems")
 @dataclass(frozen=True)
-class Example(Pickled):
-    """A function, as text in x1, x2, …, with its domain and its global minimisers as floats."""
+class Example(Pickled, Stated):
+    """A function, as text in x1, x2, …, with its domain and its global minimisers as floats.
+
+    It can stand for both f and the domain, as in `bound(problems.booth, r=3)`.
+    """
 
     name: str
     f: str
@@ -32,6 +36,9 @@ class Example(Pickled):
     minimizers: tuple[tuple[float, ...], ...]
 
     _pickled = ("name", "f", "domain", "minimizers")
+
+    def _arguments(self) -> Arguments:
+        return Arguments(self.f, self.domain)
 
     @property
     def minimum(self) -> Any:

@@ -14,7 +14,8 @@ from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
 from exactub._core.arguments import read_choice, read_dps, read_integer
 from exactub._core.arrays import Floats, Sparse
-from exactub._core.errors import InputError, LimitError, quote
+from exactub._core.card import Card, Line, Math
+from exactub._core.errors import InputError, LimitError, quote, shortened
 from exactub._core.numbers import bits_for, to_mpf
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
@@ -28,6 +29,9 @@ FACTOR_BITS = 200  # of the common factor, where the product is rounded to float
 _SPARE_BITS = 64  # of the common factor, past those of an mpf
 _FMPQ_BYTES = 100  # for an entry of the pair, if it is 0
 _MPF_BYTES = 600  # for an entry of the pair, beside its digits
+
+
+_SHOWN_ROWS = 3
 
 
 @public()
@@ -48,6 +52,17 @@ class Matrices:
     basis: list[Exponents]
     _problem: Problem
     _orthogonal: bool
+
+    def _repr_html_(self) -> str:
+        problem = self._problem
+        size = len(self.basis)
+        lines: list[Line] = [("f", Math(str(problem.f), problem.f.variables))]
+        lines.append(("domain", shortened(repr(problem.domain))))
+        lines.append(("basis", "orthogonal" if self._orthogonal else "monomial"))
+        lines.append(("factor", str(self.factor)))
+        if size <= _SHOWN_ROWS:
+            lines += [(name, shortened(str(matrix.tolist()))) for name, matrix in (("A", self.A), ("B", self.B))]
+        return Card(f"Moment matrices, {size} × {size}", lines).html()
 
     @property
     def factor(self) -> Any:

@@ -12,7 +12,8 @@ from typing import Any
 
 from exactub._core.arguments import is_integer
 from exactub._core.arrays import Floats
-from exactub._core.errors import InputError, quote
+from exactub._core.card import Card, Line
+from exactub._core.errors import InputError, quote, shortened
 from exactub._core.numbers import floats, to_fraction
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
@@ -59,6 +60,13 @@ class Density:
 
     def __repr__(self) -> str:
         return f"<Density on {self._domain!r}>"
+
+    def _repr_html_(self) -> str:
+        space = self._exact.space
+        lines: list[Line] = [("domain", f"{shortened(repr(self._domain))} in {listed(self._variables)}")]
+        lines.append(("family", f"{self._family.name}, of order {space.order}"))
+        lines.append(("to see it", "plot(), sample(size), marginal(variable), to_sympy()"))
+        return Card("Density", lines).html()
 
     @property
     def _variables(self) -> tuple[str, ...]:
@@ -164,15 +172,17 @@ class Density:
         return self._floats.marginal_values(i, values)
 
     @entry_point
-    def plot(self, ax: Any = None, *, kind: str | None = None) -> Any:
+    def plot(self, ax: Any = None, *, kind: str | None = None, **style: Any) -> Any:
         """Draw the density, and return the axes.
 
         `kind` is "contour" (the default for a bounded set in two variables), "surface" (which needs 3-D axes, or
-        none), or "marginals" (the default otherwise; for one variable that is the density itself).
+        none), "sphere" (the default on a circle or a sphere in three variables; on flat axes that is a map), or
+        "marginals" (the default otherwise; for one variable that is the density itself). Other arguments, such as
+        `cmap` or `color`, go to matplotlib.
         """
         from exactub._upper.density_plot import draw
 
-        return draw(self._floats, ax, kind)
+        return draw(self._floats, ax, kind, style)
 
     def __getstate__(self) -> dict[str, Any]:
         space = self._exact.space

@@ -10,6 +10,7 @@ from exactub._core.arrays import Floats
 from exactub._core.errors import InputError
 from exactub._core.numbers import floats
 from exactub._upper.density_floats import FloatDensity
+from exactub._upper.sphere_plot import Style, draw_on_sphere
 
 _GRID = {"contour": 301, "surface": 121}  # points along each side
 _CONTOUR_LEVELS = 21
@@ -18,23 +19,34 @@ _LEGEND_ROWS = 11
 _WINDOW_SAMPLE = 5_000
 
 
-def draw(density: FloatDensity, ax: Any, kind: str | None) -> Any:
+def draw(density: FloatDensity, ax: Any, kind: str | None, style: Style) -> Any:
     sides = _window(density)
     has_area = list(density.space.measure.monomials.caps) == [None, None]
-    kind = read_choice(
-        kind or _usual_kind(has_area and density.space.measure.bounded, ax), "kind", ("contour", "surface", "marginals")
-    )
+    is_round = _is_round(density)
+    usual = "sphere" if is_round else _usual_kind(has_area and density.space.measure.bounded, ax)
+    kind = read_choice(kind or usual, "kind", ("contour", "surface", "sphere", "marginals"))
     if kind == "marginals":
-        return _marginals(density, sides, ax)
+        return _marginals(density, sides, ax, style)
+    if kind == "sphere":
+        if not is_round:
+            raise InputError("kind='sphere' needs a sphere in two or three variables; use kind='marginals'")
+        return draw_on_sphere(density, ax, style)
     if not has_area:
         raise InputError(f"a {kind} needs a domain with an area in two variables; use kind='marginals'")
     x, y = np.meshgrid(*(np.linspace(lo, hi, _GRID[kind]) for lo, hi in sides))
     points = np.stack([x, y], axis=-1)
     values = np.where(density.mixture.holds(points), density.values(points), np.nan)
-    ax = _contour(x, y, values, ax) if kind == "contour" else _surface(x, y, values, ax)
+    ax = _contour(x, y, values, ax, style) if kind == "contour" else _surface(x, y, values, ax, style)
     ax.set_xlabel(density.space.f.variables[0], parse_math=False)
     ax.set_ylabel(density.space.f.variables[1], parse_math=False)
     return ax
+
+
+def _is_round(density: FloatDensity) -> bool:
+    if not density.space.measure.bounded or len(density.region.shapes) > 1:
+        return False
+    (part, _), *others = density.region.shapes[0].parts
+    return bool(part.hollow and part.quadric and not others and len(part.extent) in (2, 3))
 
 
 def _window(density: FloatDensity) -> Floats:
@@ -52,22 +64,28 @@ def _usual_kind(has_area: bool, ax: Any) -> str:
     return "surface" if getattr(ax, "name", "") == "3d" else "contour"
 
 
-def _contour(x: Floats, y: Floats, values: Floats, ax: Any) -> Any:
+def _contour(x: Floats, y: Floats, values: Floats, ax: Any, style: Style) -> Any:
     ax = plot.axes(ax)
-    filled = ax.contourf(x, y, values, levels=np.linspace(0, np.nanmax(values), _CONTOUR_LEVELS))
+    filled = ax.contourf(x, y, values, **{"levels": np.linspace(0, np.nanmax(values), _CONTOUR_LEVELS)} | style)
     ax.figure.colorbar(filled, ax=ax, label="density", format="%.2g")
     return ax
 
 
-def _surface(x: Floats, y: Floats, values: Floats, ax: Any) -> Any:
+def _surface(x: Floats, y: Floats, values: Floats, ax: Any, style: Style) -> Any:
     ax = plot.axes(ax, projection="3d")
     if ax.name != "3d":
         raise InputError("a surface needs 3-D axes; make them with projection='3d', or pass none")
-    ax.plot_surface(x, y, values, cmap="viridis", rstride=1, cstride=1, antialiased=False)
+    defaults: Style = {
+        "rstride": 1,
+        "cstride": 1,
+        "antialiased": False,
+        "cmap": None if "color" in style else "viridis",
+    }
+    ax.plot_surface(x, y, values, **defaults | style)
     return ax
 
 
-def _marginals(density: FloatDensity, sides: Floats, ax: Any) -> Any:
+def _marginals(density: FloatDensity, sides: Floats, ax: Any, style: Style) -> Any:
     names = density.space.f.variables
     places = (np.arange(_CURVE_POINTS) + 0.5) / _CURVE_POINTS
     grids = {i: lo + (hi - lo) * places for i, (lo, hi) in enumerate(sides) if lo < hi}
@@ -78,9 +96,9 @@ def _marginals(density: FloatDensity, sides: Floats, ax: Any) -> Any:
         label = names[i].replace("$", r"\$")
         lo, hi = sides[i]
         if alike:
-            ax.plot(x, curves[i], label=label)
+            plot.curve(ax, x, curves[i], style, label=label)
         else:
-            ax.plot(places, curves[i] * (hi - lo), label=f"{label} in [{lo:g}, {hi:g}]")
+            plot.curve(ax, places, curves[i] * (hi - lo), style, label=f"{label} in [{lo:g}, {hi:g}]")
     ax.set(ylabel="density" if len(names) == 1 else "marginal density", ylim=(0, None))
     ax.set_xlabel("coordinate" if alike else "position in the variable's range")
     ax.legend(ncols=1 + len(grids) // _LEGEND_ROWS, fontsize="small")

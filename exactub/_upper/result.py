@@ -1,6 +1,6 @@
 """The result of `bound`, and the ways to write it out safely."""
 
-import html
+import math
 import re
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
@@ -8,13 +8,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from exactub._core.arguments import read_integer
-from exactub._core.errors import InputError, quote, shortened
+from exactub._core.arguments import read_dps, read_integer
+from exactub._core.card import Card, Line, Math
+from exactub._core.errors import InputError, PrecisionError, quote, shortened
 from exactub._core.files import read_path
 from exactub._core.numbers import bits_for, to_mpf
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
-from exactub._core.rounding import GUARD, round_float
+from exactub._core.rationals import is_float, is_irrational, is_number, read_real
+from exactub._core.rounding import GUARD, decimal_text, round_float
 from exactub._domains.domain import Domain
 from exactub._poly.formula import Function
 from exactub._poly.names import listed
@@ -34,7 +36,8 @@ class Bound:
     """A proved bound of order r: min f ≤ f^(r) ≤ `value`. When maximising, `value` ≤ f^(r) ≤ max f.
 
     Every way out rounds to the safe side: up, or down when maximising. Two bounds are equal if they state the same
-    inequality for the same problem, order, family and dps.
+    inequality for the same problem, order, family and dps. `<`, `<=`, `>` and `>=` compare f^(r) itself with a number
+    or with that of another bound. They are proved by the enclosures, and raise `PrecisionError` if those cannot tell.
     """
 
     _claim: Claim
@@ -108,6 +111,26 @@ class Bound:
             raise InputError(f"this bound has {self.dps} digits; for {quote(count)}, compute it with that dps")
         return self._claim.digits(count)
 
+    def enclosure_digits(self, count: int | None = None) -> tuple[str, str] | None:
+        """Return `eigenvalue_enclosure` as two decimals, rounded outwards; by default to ten digits past `dps`."""
+        count = self.dps + GUARD if count is None else read_dps(count, "the number of digits")
+        if self.eigenvalue_enclosure is None:
+            return None
+        lo, hi = self.eigenvalue_enclosure
+        return decimal_text(lo, count, up=False), decimal_text(hi, count, up=True)
+
+    def __lt__(self, other: Any) -> bool:
+        return _is_under(self, other, strictly=True) if _is_comparable(other) else NotImplemented
+
+    def __le__(self, other: Any) -> bool:
+        return _is_under(self, other, strictly=False) if _is_comparable(other) else NotImplemented
+
+    def __gt__(self, other: Any) -> bool:
+        return _is_under(other, self, strictly=True) if _is_comparable(other) else NotImplemented
+
+    def __ge__(self, other: Any) -> bool:
+        return _is_under(other, self, strictly=False) if _is_comparable(other) else NotImplemented
+
     @entry_point
     def save(self, path: Any) -> None:
         """Write a certificate, which `exactub.load` reads back and `exactub.verify` checks. The write is atomic."""
@@ -146,14 +169,14 @@ class Bound:
             proved = f"the inequality, and {digits} of the order-{self.r} bound"
         return f"{FOR_THE_MOMENTS}: {proved}" if self._claim.problem.measure.assumed else proved
 
-    def _rows(self) -> list[tuple[str, str]]:
+    def _lines(self) -> list[Line]:
         """The labelled lines under the statement."""
         problem = self._claim.problem
         side = "lower bound on {}, rounded down" if self.maximize else "upper bound on {}, rounded up"
         side = side.format(problem.extremum)
         unbounded = "" if problem.measure.bounded else f", which is not bounded: {problem.extremum} may be infinite"
         return [
-            ("f", shortened(str(self.f))),
+            ("f", Math(str(self.f), self.variables)),
             ("domain", shortened(repr(self.domain)) + unbounded),
             ("variables", listed(self.variables)),
             ("order", f"r = {self.r} ({self._claim.family.owner} {side})"),
@@ -161,7 +184,7 @@ class Bound:
         ]
 
     def __str__(self) -> str:
-        return "\n".join([self._claim.statement, *(f"  {label:<10} {text}" for label, text in self._rows())])
+        return Card(self._claim.statement, self._lines()).text(10)
 
     def __repr__(self) -> str:
         parts = [f"{self._claim.statement} on {shortened(repr(self.domain))}", f"r={self.r}"]
@@ -172,11 +195,10 @@ class Bound:
         return f"<Bound {', '.join(parts)}>"
 
     def _repr_html_(self) -> str:
-        style = 'style="text-align:left;overflow-wrap:anywhere"'
-        lines = [f'<tr><th colspan="2" {style}><code>{html.escape(self._claim.statement)}</code></th></tr>']
-        for label, text in self._rows():
-            lines.append(f"<tr><th {style}>{label}</th><td {style}><code>{html.escape(text)}</code></td></tr>")
-        return f"<table>{''.join(lines)}</table>"
+        lines = self._lines()
+        if ends := self.enclosure_digits():
+            lines.append((f"order-{self.r} bound", f"in [{', '.join(ends)}]"))
+        return Card(self._claim.statement, lines).html()
 
     def __getstate__(self) -> dict[str, Any]:
         return {
@@ -201,3 +223,33 @@ class Bound:
             state["eigenvalue_enclosure"],
             state["density"]._exact,
         )
+
+
+def _is_comparable(value: Any) -> bool:
+    return isinstance(value, Bound) or is_number(value) or is_float(value) or is_irrational(value)
+
+
+def _range_of(value: Any, dps: int) -> tuple[Fraction | float, Fraction | float]:
+    if isinstance(value, Bound):
+        one_sided = (value.as_fraction(), math.inf) if value.maximize else (-math.inf, value.as_fraction())
+        return value.eigenvalue_enclosure or one_sided
+    if is_float(value) and abs(value) == math.inf:
+        return float(value), float(value)
+    number, doubt = read_real(value, "a number that is compared with a bound", dps + 2 * GUARD)
+    return number - doubt, number + doubt
+
+
+def _is_under(left: Any, right: Any, strictly: bool) -> bool:
+    bounds = [side for side in (left, right) if isinstance(side, Bound)]
+    if len(bounds) == 2 and (left._claim.problem, left.r, left.family) == (right._claim.problem, right.r, right.family):
+        return not strictly
+    (least, most), (other_least, other_most) = (_range_of(side, bounds[0].dps) for side in (left, right))
+    if most < other_least or (most == other_least and not strictly):
+        return True
+    if least > other_most or (least == other_most and strictly):
+        return False
+    remedy = "raise dps" if all(b.eigenvalue_enclosure for b in bounds) else "compute it with enclose=True"
+    raise PrecisionError(
+        f"what is proved of the bound of order {bounds[0].r} does not decide this comparison, and the two may be "
+        f"equal; {remedy}, or compare as_fraction()"
+    )

@@ -13,8 +13,8 @@ from exactub._eigen.guess.direct import Direct
 from exactub._eigen.guess.solver import MakeSolver
 from exactub._poly.polynomial import Polynomial
 from exactub._problem.nearby import in_the_users_terms
-from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
+from exactub._problem.stated import pose_stated, required
 from exactub._upper.claim import Claim
 from exactub._upper.families.catalog import read_family
 from exactub._upper.families.contract import ExactDensity, Family, Space
@@ -28,8 +28,8 @@ _SOLVERS: dict[str, MakeSolver] = {"auto": automatic, "mpmath": Direct}
 @entry_point
 def bound(
     f: Any,
-    domain: Any,
-    r: int,
+    domain: Any = None,
+    r: int | None = None,
     dps: int = 30,
     *,
     variables: Any = None,
@@ -48,7 +48,7 @@ def bound(
     f : str, an expression of SymPy, a polynomial of NumPy or FLINT, dict, number or callable
         A polynomial; or a formula with pi, quotients, real powers, exp, log, sin and their like, that is analytic on
         the domain but for abs, max and min of affine forms. Text is parsed, never executed. A float means the decimal
-        that Python prints for it.
+        that Python prints for it. A member of `exactub.problems`, or the result of `read_problem`, brings its domain.
     domain : str, a domain such as Ball(2), list of pairs, dict of pairs, conditions, or a set of SciPy or SymPy
         "box" is [0, 1]^n, "simplex" is {x ≥ 0, Σx ≤ 1}, "ball" is the unit ball and "sphere" its surface, in as many
         dimensions as f has variables. Conditions are text such as "x >= 0, y >= 0, x + y <= 1", or SymPy's.
@@ -87,9 +87,9 @@ def bound(
     >>> bound("x", [(-1, 1)], r=1).digits(12)
     '-0.577350269189'
     """
-    r = read_integer(r, "the order r", 0)
+    order = read_integer(required(r, "the order", "r=3"), "the order r", 0)
     settings = Settings(read_dps(dps), method, enclose, family)
-    return Bound(settings.solve(pose(f, domain, variables, maximize), r).claim)
+    return Bound(settings.solve(pose_stated(f, domain, variables, maximize), order).claim)
 
 
 class Solution(NamedTuple):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
+from exactub._core.card import Card, Line, Math
 from exactub._core.errors import InputError, LimitError, VerificationError, shortened
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.pickling import Pickled, public
@@ -33,22 +34,30 @@ class Verification(Pickled):
 
     _pickled = ("bound", "mean")
 
-    def __str__(self) -> str:
+    def _card(self) -> Card:
         b = self.bound
         end = "upper" if b.maximize else "lower"
         is_exact = b._claim.problem.is_rational and not measure_of(b.domain).assumed
         mean = "the exact mean" if is_exact else "the mean"
-        lines = [
-            f"verified: {b._claim.statement}",
-            f"  f            {shortened(str(b.f))}",
-            f"  domain       {shortened(repr(b.domain))} in {shortened(', '.join(b.variables))}",
-            f"  checked      {mean} of f under the file's density of order {b._claim.density.space.order}",
-            f"  not checked  the enclosure's {end} end, which says that these are the digits of the order-{b.r} bound",
+        lines: list[Line] = [
+            ("f", Math(str(b.f), b.variables)),
+            ("domain", f"{shortened(repr(b.domain))} in {shortened(', '.join(b.variables))}"),
+            ("checked", f"{mean} of f under the file's density of order {b._claim.density.space.order}"),
+            (
+                "not checked",
+                f"the enclosure's {end} end, which says that these are the digits of the order-{b.r} bound",
+            ),
         ]
         if measure_of(b.domain).assumed:
-            lines.insert(1, f"  {FOR_THE_MOMENTS}")
-            lines.append("  not checked  that the moments in the file are those of a measure")
-        return "\n".join(lines)
+            lines.insert(0, ("only", FOR_THE_MOMENTS))
+            lines.append(("not checked", "that the moments in the file are those of a measure"))
+        return Card(f"verified: {b._claim.statement}", lines)
+
+    def _repr_html_(self) -> str:
+        return self._card().html()
+
+    def __str__(self) -> str:
+        return self._card().text(12)
 
     __repr__ = __str__
 

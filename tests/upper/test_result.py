@@ -75,7 +75,7 @@ def test_no_digit_is_given_that_was_not_proved(ask):
 
 def test_html_keeps_names_as_text():
     page = bound(sympy.Symbol("<b>") ** 2, "box", 2)._repr_html_()
-    assert "&lt;b&gt;^2" in page
+    assert "<mi>&lt;b&gt;</mi>" in page
     assert "<b>" not in page
 
 

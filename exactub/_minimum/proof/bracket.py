@@ -12,7 +12,7 @@ from exactub._domains.region import BoxCell, Cell, Shape, extent_of
 from exactub._minimum.proof.bernstein import lower_bound
 from exactub._poly.algebra import Expanded, compose, context, rescale, separate, to_mpoly
 from exactub._poly.names import numbered
-from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms, used_axes
+from exactub._poly.polynomial import Polynomial, exact_value, from_mpoly, from_terms, used_axes
 
 
 class Bracket:
@@ -20,7 +20,7 @@ class Bracket:
 
     def __init__(self, f: Polynomial, cells: Sequence[Cell], point: Point, tol: Fraction, work: int) -> None:
         self.point = point
-        self.value = f(point)
+        self.value = exact_value(f, point)
         self._f = f
         self._tol = tol
         self.work = work
@@ -34,7 +34,7 @@ class Bracket:
         self.lower = min(lowers)
 
     def _offer(self, point: Point) -> Fraction:
-        value = self._f(point)
+        value = exact_value(self._f, point)
         if value < self.value:
             self.point = point
             self.value = value
@@ -70,8 +70,8 @@ class Bracket:
 
         def offer(axes: list[int], part: Polynomial, t: Point) -> Fraction:
             x = [lo + (hi - lo) * a for (lo, hi), a in zip((shape.extent[j] for j in axes), t, strict=True)]
-            value = part(x)
-            if value < part([point[j] for j in axes]):
+            value = exact_value(part, x)
+            if value < exact_value(part, [point[j] for j in axes]):
                 for j, a in zip(axes, x, strict=True):
                     point[j] = a
             return value
@@ -81,7 +81,7 @@ class Bracket:
         for i, (axes, part) in enumerate(parts):
             sides = tuple(shape.extent[j] for j in axes)
             make = partial(rescale, part, [lo for lo, _ in sides], [hi - lo for lo, hi in sides])
-            upper = part([point[j] for j in axes])
+            upper = exact_value(part, [point[j] for j in axes])
             found = self._search(make, upper, tol, share / (len(parts) - i), partial(offer, axes, part))
             total += _term_by_term(part, sides) if found is None else found
         self._offer(shape.snap(tuple(point)))

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from exactub._core import limits
-from exactub._core.errors import InputError, LimitError, VerificationError, quote, shortened
+from exactub._core.card import Card
+from exactub._core.errors import InputError, LimitError, VerificationError, quote
 from exactub._core.files import check_version
 from exactub._core.pickling import Pickled, public
 from exactub._domains.domain import Domain
 from exactub._minimum.proof.evidence import Checker, Subdivision
 from exactub._minimum.proof.record import VERSION, Statement, restore_statement
-from exactub._minimum.proof.wording import inequality
+from exactub._minimum.proof.wording import inequality, problem_lines
 from exactub._poly.formula import Function
 from exactub._poly.values import Undefined
 
@@ -36,15 +37,16 @@ class VerifiedBracket(Pickled):
 
     _pickled = ("lower", "upper", "f", "domain", "constraints", "maximize", "checked")
 
-    def __str__(self) -> str:
+    def _card(self) -> Card:
         gap = None if self.lower is None or self.upper is None else self.upper - self.lower
-        place = "all space" if self.domain is None else shortened(repr(self.domain))
-        rows = [("f", shortened(str(self.f))), ("domain", f"{place} in {shortened(', '.join(self.f.variables))}")]
-        if self.constraints:
-            rows.append(("subject to", shortened(", ".join(self.constraints))))
-        rows += [("checked", text) for text in self.checked]
-        claim = inequality(self.lower, self.upper, self.maximize, gap)
-        return "\n".join([f"verified: {claim}", *(f"  {label:<12} {text}" for label, text in rows)])
+        lines = problem_lines(self.f, self.domain, self.constraints) + [("checked", text) for text in self.checked]
+        return Card(f"verified: {inequality(self.lower, self.upper, self.maximize, gap)}", lines)
+
+    def _repr_html_(self) -> str:
+        return self._card().html()
+
+    def __str__(self) -> str:
+        return self._card().text(12)
 
     __repr__ = __str__
 

@@ -1,10 +1,15 @@
-"""A bracket in decimals, rounded outwards."""
+"""A bracket in decimals, rounded outwards, and the problem that it is of."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
+from exactub._core.card import Line, Math
+from exactub._core.errors import shortened
 from exactub._core.numbers import log10
 from exactub._core.rounding import decimal_text
+from exactub._domains.domain import Domain
+from exactub._poly.formula import Function
 
 _LEAST_DIGITS = 17
 _DIGITS_PAST_TOL = 4
@@ -27,3 +32,12 @@ def inequality(lower: Fraction | None, upper: Fraction | None, maximize: bool, t
     if high is None:
         return f"{extremum} >= {low}"
     return f"{extremum} <= {high}" if low is None else f"{low} <= {extremum} <= {high}"
+
+
+def problem_lines(f: Function, domain: Domain | None, constraints: Sequence[str]) -> list[Line]:
+    place = "all space" if domain is None else shortened(repr(domain))
+    lines: list[Line] = [
+        ("f", Math(str(f), f.variables)),
+        ("domain", f"{place} in {shortened(', '.join(f.variables))}"),
+    ]
+    return [*lines, ("subject to", Math(", ".join(constraints), f.variables))] if constraints else lines

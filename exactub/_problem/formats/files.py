@@ -25,6 +25,7 @@ from exactub._problem.formats.lp_syntax import looks_like_lp
 from exactub._problem.formats.poema import read_poema
 from exactub._problem.pose import pose
 from exactub._problem.program import Program
+from exactub._problem.stated import Arguments, Stated
 
 _KEYS = ("f", "variables", "domain", "maximize", "constraints")
 _INPUT = "standard input"
@@ -38,8 +39,8 @@ _EATEN_COMMAND = re.compile(r"[\b\f]|\t(imes|heta|au|an|ext|frac)|\r(ight|ho)|\n
 
 @public()
 @dataclass(frozen=True)
-class ProblemFile(Pickled):
-    """What a file says: pass each attribute under its own name to `exactub.bound`, or with constraints to `minimize`.
+class ProblemFile(Pickled, Stated):
+    """What a file says. It can stand for f and all the rest, as in `bound(read_problem(path), r=3)`.
 
     With a domain, `f` is a `Polynomial` or a `Formula`. Without one, `domain` is None, and text stays text.
     `constraints` holds the text of what cuts the domain, or of what says alone what the set is.
@@ -57,6 +58,9 @@ class ProblemFile(Pickled):
         """`bound(**vars(file))` works without constraints. With them it fails, as it would bound another problem."""
         if not self.constraints:
             del vars(self)["constraints"]
+
+    def _arguments(self) -> Arguments:
+        return Arguments(self.f, self.domain, self.variables, self.maximize, self.constraints)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({"constraints": (), **state})

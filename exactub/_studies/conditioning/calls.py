@@ -19,6 +19,7 @@ from exactub._poly.formula import degree_of
 from exactub._problem.nearby import rational_version
 from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
+from exactub._problem.stated import pose_stated, required
 from exactub._studies.conditioning.measure import Measurements
 from exactub._studies.conditioning.report import GROUPS, Report, environment, make_report
 from exactub._studies.heading import about, caveats
@@ -36,8 +37,8 @@ _BASES = ("monomial", "orthogonal")
 @entry_point
 def report(
     f: Any,
-    domain: Any,
-    orders: Any,
+    domain: Any = None,
+    orders: Any = None,
     dps: int = 15,
     *,
     variables: Any = None,
@@ -69,7 +70,10 @@ def report(
     >>> round(report("x", "box", [9]).rows[0]["log10_cond_b"], 4)
     13.2048
     """
-    problem = pose(f, domain, variables)
+    required(orders, "the list of orders", "orders='1..20'")
+    problem = pose_stated(f, domain, variables)
+    if problem.maximize:
+        raise InputError("the problem asks for a maximum; negate its f to study that")
     cases = {r: (problem, r) for r in read_counts(orders, "the orders")}
     runner = Runner(jobs, executor, checkpoint)
     study = [{"problem": one} for one in spellings(problem, degree_of(problem.f))]

@@ -83,8 +83,8 @@ class Report(Table):
         line = Fraction(self._intercept) + Fraction(self.digits_lost_per_order) * read_integer(r, "the order r", 0)
         return max(math.ceil(line - Fraction(ROUNDING)), int(self._about["dps"]))
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the digits that are lost against the order, and return the axes."""
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draw the digits that are lost against the order, and return the axes. `style` goes to matplotlib."""
         ax = plot.axes(ax)
         step = next(iter(self._columns))
         dps = self._about["dps"]
@@ -95,14 +95,14 @@ class Report(Table):
             "float64_digits": ("digits that float64 loses", FLOAT_DIGITS, -1),
         }
         bases = list(dict.fromkeys(row["basis"] for row in self.rows))
-        for basis, style in zip(bases, (".-", "x:"), strict=False):
+        for basis, marker, dashes in zip(bases, ".x", "-:", strict=False):
             for colour, (key, (label, offset, sign)) in enumerate(curves.items()):
                 shown = [row for row in self.rows if row["basis"] == basis and row.get(key) is not None]
                 if shown and (basis == bases[0] or "cond" not in key):
                     x = [row[step] for row in shown]
                     y = [offset + sign * row[key] for row in shown]
                     text = label if basis == "monomial" else f"{label} ({basis})"
-                    ax.plot(x, y, style, color=f"C{colour}", label=text)
+                    plot.curve(ax, x, y, style, marker=marker, linestyle=dashes, color=f"C{colour}", label=text)
         ax.axhline(FLOAT_DIGITS, color="grey", linewidth=0.8, label="all the digits of float64")
         ax.set(xlabel="order r" if step == "r" else "dimension n", ylabel="decimal digits")
         plot.whole_ticks(ax.xaxis)

@@ -14,8 +14,9 @@ from exactub._core.progress import entry_point
 from exactub._core.rationals import read_number
 from exactub._core.sheet import Column
 from exactub._poly.formula import degree_of
-from exactub._problem.pose import pose
+from exactub._problem.examples import Example
 from exactub._problem.problem import Problem
+from exactub._problem.stated import pose_stated, required
 from exactub._studies.heading import about, caveats
 from exactub._studies.hierarchy.estimates import limit_of, rate_of
 from exactub._studies.hierarchy.optimum import read_optimum
@@ -40,8 +41,8 @@ _ERRORS = {"error": Column()} | dict.fromkeys(
 @entry_point
 def hierarchy(
     f: Any,
-    domain: Any,
-    orders: Any,
+    domain: Any = None,
+    orders: Any = None,
     dps: int = 30,
     *,
     minimum: Any = None,
@@ -66,7 +67,8 @@ def hierarchy(
     minimum, maximum : number, text such as "-2*sqrt(3)/9", or SymPy expression, optional
         The true minimum, or with maximize=True the true maximum. It may be irrational. It is taken as exact, and
         gives the errors and the estimates of their rate. A result of `minimize` with a bracket serves too, and
-        "bracket" computes one. Without it, the limit of the bounds is estimated instead.
+        "bracket" computes one. Without it, the limit of the bounds is estimated instead. A member of
+        `exactub.problems` brings its own.
     exponent : positive number, optional
         The p in error ≈ C/r^p, if it is known. By default it is found.
     jobs : int, optional
@@ -84,7 +86,10 @@ def hierarchy(
     >>> h.bounds[60].digits(6), h.exponent, round(h.constant, 9)
     ('-0.999235', 2.0, 2.891592981)
     """
-    problem = pose(f, domain, variables, maximize)
+    required(orders, "the list of orders", "orders='1..20'")
+    problem = pose_stated(f, domain, variables, maximize)
+    if isinstance(f, Example) and minimum is None and domain is None and not problem.maximize:
+        minimum = f.minimum
     settings = Settings(read_dps(dps), method, enclose, family)
     orders = read_counts(orders, "the orders")
     given, other = (maximum, minimum) if problem.maximize else (minimum, maximum)

@@ -38,10 +38,10 @@ class Comparison(Table):
 
     _pickled = (*Table._pickled, "hierarchies")
 
-    def plot(self, ax: Any = None, *, estimate: bool = True) -> Any:
+    def plot(self, ax: Any = None, *, estimate: bool = True, **style: Any) -> Any:
         """Draw the errors on logarithmic axes if all have them, or else the bounds. Return the axes.
 
-        `estimate` adds the line C/r^p of each that has settled.
+        `estimate` adds the line C/r^p of each that has settled. Other arguments go to matplotlib's `plot`.
         """
         ax = plot.axes(ax)
         has_errors = all(any(map(has_error, h.rows)) for h in self.hierarchies.values())
@@ -53,7 +53,8 @@ class Comparison(Table):
             r = np.array([row["r"] for row in shown])
             # Each curve has its marks at other places, so that one which hides another still shows it.
             marks = (number / len(self.hierarchies) / _MARKS, 1 / _MARKS)
-            (line,) = ax.plot(r, [float(row[key]) for row in shown], marker=marker, markevery=marks, fillstyle="none")
+            y = [float(row[key]) for row in shown]
+            line = plot.curve(ax, r, y, style, marker=marker, markevery=marks, fillstyle="none")
             law = law_of(h) if estimate and has_errors else None
             if law:
                 draw_law(h, ax, r, line.get_color(), None)

@@ -68,23 +68,30 @@ class Hierarchy(Table):
     )
 
     def plot(
-        self, ax: Any = None, *, label: str | None = None, estimate: bool = True, guarantee: Guarantee | None = None
+        self,
+        ax: Any = None,
+        *,
+        label: str | None = None,
+        estimate: bool = True,
+        guarantee: Guarantee | None = None,
+        **style: Any,
     ) -> Any:
         """Draw the errors on logarithmic axes, or the bounds if there are no errors. Return the axes.
 
         `estimate` adds the line C/r^p, if the errors have settled. A `guarantee` from `exactub.theory` is drawn too,
         from the order at which it holds. With lower=True and no guarantee, the bounds from both sides are drawn.
+        Other arguments, such as `color`, go to matplotlib's `plot`.
         """
         ax = plot.axes(ax)
         if not guarantee and (other := next((key for key in _SIDES if key in self._columns), None)):
-            return self._plot_both(ax, other, label)
+            return self._plot_both(ax, other, label, style)
         with_errors = [row for row in self.rows if has_error(row)]
         key = "error" if with_errors else "bound"
         shown = with_errors or [row for row in self.rows if row["bound"] is not None]
         r = np.array([row["r"] for row in shown])
-        (line,) = ax.plot(r, [float(row[key]) for row in shown], ".-", label=label or key)
+        line = plot.curve(ax, r, [float(row[key]) for row in shown], style, marker=".", label=label or key)
         if estimate and (law := law_of(self)):
-            draw_law(self, ax, r, line.get_color(), f"estimate: {law}")
+            draw_law(self, ax, r, line.get_color(), f"{label}, estimate {law}" if label else f"estimate: {law}")
         if guarantee:
             if not with_errors:
                 raise InputError("the guarantee is drawn beside the errors; give hierarchy the true minimum")
@@ -92,17 +99,16 @@ class Hierarchy(Table):
             ax.plot(floats(ends), floats(list(map(guarantee, ends))), "k-.", label="the theorem's guarantee")
         set_axes(ax, key)
         if label or len(ax.lines) > 1:
-            ax.legend()
+            ax.legend(fontsize="small")
         return ax
 
-    def _plot_both(self, ax: Any, other: str, label: str | None) -> Any:
+    def _plot_both(self, ax: Any, other: str, label: str | None, style: dict[str, Any]) -> Any:
         colour = None
-        for key, side, style in (("bound", _SIDES[other], ".-"), (other, other, "^--")):
+        for key, side, marker, dashes in (("bound", _SIDES[other], ".", "-"), (other, other, "^", "--")):
             rows = [row for row in self.rows if row[key] is not None]
             name = f"{label}, {side} bound" if label else f"{side} bound"
-            (line,) = ax.plot(
-                [row["r"] for row in rows], [float(row[key]) for row in rows], style, c=colour, label=name
-            )
+            x, y = [row["r"] for row in rows], [float(row[key]) for row in rows]
+            line = plot.curve(ax, x, y, style, marker=marker, linestyle=dashes, color=colour, label=name)
             colour = line.get_color() if label else None
         set_axes(ax, "bound")
         ax.legend()

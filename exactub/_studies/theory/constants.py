@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from exactub._core.card import Card
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import to_fraction, to_sympy
 from exactub._core.pickling import Pickled, public
@@ -17,6 +18,9 @@ from exactub._poly.values import enclose
 
 BALL_BITS = 200
 DIGITS = 15  # of a constant that is rounded up
+
+
+_SHOWN_DIGITS = 6
 
 
 def above(x: Any, digits: int = DIGITS) -> Fraction:
@@ -68,6 +72,10 @@ class Constants(Pickled):
         "mu2",
         "zeta",
     )
+
+    def _repr_html_(self) -> str:
+        lines = [(name, f"about {getattr(self, name).evalf(_SHOWN_DIGITS)}") for name in self._pickled]
+        return Card("The constants of the theorem", lines).html()
 
 
 @entry_point

@@ -8,12 +8,13 @@ from typing import Any
 from flint import fmpq
 
 from exactub._core.arguments import read_integer
+from exactub._core.card import Card
 from exactub._core.errors import InputError, quote
-from exactub._core.numbers import to_fmpq, to_fraction, to_sympy
+from exactub._core.numbers import to_fmpq, to_fraction, to_sympy, to_text
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
 from exactub._core.rationals import read_positive
-from exactub._core.rounding import round_decimal
+from exactub._core.rounding import decimal_text, round_decimal
 from exactub._domains.geometry import geometry_of, size_bound
 from exactub._poly.constants import read_constant
 from exactub._poly.formula import real_in_sympy, sign_between
@@ -48,6 +49,10 @@ class Guarantee(Pickled):
     from_order: int
 
     _pickled = ("constant", "from_order")
+
+    def _repr_html_(self) -> str:
+        lines = [("constant", decimal_text(self.constant, DIGITS, up=True)), ("from order", to_text(self.from_order))]
+        return Card("bound of order r − min f <= constant/√r", lines).html()
 
     def __call__(self, r: int) -> Fraction:
         """Return constant/√r, rounded up."""

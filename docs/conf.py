@@ -1,0 +1,32 @@
+"""Settings of the site, which `sphinx-build docs FOLDER` makes."""
+
+import exactub
+
+project = "exactub"
+release = exactub.__version__
+author = "The exactub developers"
+copyright = author
+
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+default_role = "code"
+
+autodoc_default_options = {"members": True, "inherited-members": "BaseException", "member-order": "bysource"}
+autodoc_typehints = "none"  # most arguments take many forms, which the text lists
+autodoc_class_signature = "mixed"
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+
+html_theme = "furo"
+html_title = f"exactub {release}"
+
+
+def without_private_arguments(app, kind, name, value, options, signature, returns):
+    """Results are made by the package, so their constructors are not shown."""
+    is_result = kind == "class" and not hasattr(value, "dimension")
+    return ("", None) if is_result else None
+
+
+def setup(app):
+    app.connect("autodoc-process-signature", without_private_arguments)
