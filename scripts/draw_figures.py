@@ -1,7 +1,7 @@
 """Draw all the figures of the manual again. The studies' tables are printed, and not kept.
 
-python scripts/draw_figures.py                   all of them
-python scripts/draw_figures.py families rank-one  those of the scripts and examples with one of these words in their name
+python scripts/draw_figures.py                    all of them
+python scripts/draw_figures.py families rank-one  those of the scripts and examples whose names hold one of these
 """
 
 import doctest

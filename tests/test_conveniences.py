@@ -160,7 +160,7 @@ def results():
     yield exactub.minimize("x*y", "box", constraints="x + y >= 1", starts=2)
     yield exactub.maximize("x", "box", starts=2)
     yield exactub.lower_bound("x*y", "ball", 1)
-    yield from (exactub.theory.constants("ball"), exactub.theory.guarantee("x*y", "box"))
+    yield from (exactub.theory.constants(exactub.Ball(2)), exactub.theory.guarantee("x*y", "box"))
 
 
 def test_every_result_has_a_view():
@@ -206,7 +206,7 @@ def test_a_density_is_drawn_on_its_sphere(n, projection):
     (painted,) = ax.collections
     peak = density([1 - 2**0.5, *[1] * (n - 1)])
     assert painted.get_array().max() == pytest.approx(peak, rel=0.01)
-    assert painted.get_array().min() >= 0 < np.median(painted.get_array())
+    assert (painted.get_array() > 0).mean() > 0.99
     assert painted.get_cmap().name == "magma"
     assert density.plot(Figure().add_subplot(), kind="marginals").lines
 

@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from exactub._core.errors import ExactubError, InputError
-from exactub._core.files import explained
+from exactub._core.errors import ExactubError, InputError, explained
 
 
 def deliver(text: str, writers: list[Callable[[], None]], is_data: bool) -> None:

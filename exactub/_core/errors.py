@@ -1,9 +1,21 @@
 """The errors that exactub raises."""
 
+import errno
 import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from exactub._core.pickling import public
+
+_REMEDIES = {
+    errno.ENOSPC: "free some space on that disk, or choose another",
+    errno.EDQUOT: "free some of your quota, or choose another disk",
+    errno.EFBIG: "raise the limit on the size of files",
+    errno.EROFS: "choose a place that can be written",
+    errno.EACCES: "check the permissions of the file and of its folder",
+    errno.EPERM: "check the permissions of the file and of its folder",
+}
 
 
 @public()
@@ -56,3 +68,13 @@ def optional(module: str, extra: str) -> Any:
 
 class NotInstalled(ExactubError, ImportError):
     """An optional library is missing."""
+
+
+@contextmanager
+def explained(action: str, name: object) -> Iterator[None]:
+    """Turn the system's errors into ours."""
+    try:
+        yield
+    except OSError as error:
+        remedy = _REMEDIES.get(error.errno or 0, "check the path")
+        raise InputError(f"cannot {action} {name}: {error.strerror or error}; {remedy}") from None

@@ -1,7 +1,6 @@
 """Reading text files however an editor saved them, and writing files so that nothing is lost half-way."""
 
 import codecs
-import errno
 import json
 import os
 import re
@@ -15,7 +14,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from exactub._core import limits
-from exactub._core.errors import InputError, quote
+from exactub._core.errors import InputError, explained, quote
 from exactub._core.progress import report
 
 CHECKPOINT_FORMAT = "exactub-checkpoint"
@@ -30,14 +29,6 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_REMEDIES = {
-    errno.ENOSPC: "free some space on that disk, or choose another",
-    errno.EDQUOT: "free some of your quota, or choose another disk",
-    errno.EFBIG: "raise the limit on the size of files",
-    errno.EROFS: "choose a place that can be written",
-    errno.EACCES: "check the permissions of the file and of its folder",
-    errno.EPERM: "check the permissions of the file and of its folder",
-}
 _WHOLE_WITH_POINT = re.compile(r"(-?[0-9]{1,15})\.0+")
 
 
@@ -45,16 +36,6 @@ def read_path(value: Any) -> Path:
     if not isinstance(value, str | os.PathLike) or not (name := os.fsdecode(value)) or "\0" in name:
         raise InputError(f"a file must be given by its path, not {quote(value)}")
     return Path(os.path.expanduser(name))
-
-
-@contextmanager
-def explained(action: str, name: object) -> Iterator[None]:
-    """Turn the system's errors into ours."""
-    try:
-        yield
-    except OSError as error:
-        remedy = _REMEDIES.get(error.errno or 0, "check the path")
-        raise InputError(f"cannot {action} {name}: {error.strerror or error}; {remedy}") from None
 
 
 def _encoding(data: bytes) -> str:

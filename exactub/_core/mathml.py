@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 
 _SIGNS = {"<=": "≤", ">=": "≥", "==": "=", "-": "−"}
+_BREAKS = ("+", "-", ",")
 _GAP = '<mspace width="0.17em"></mspace>'
 _SUBSCRIPTED = re.compile(r"([^\W\d_]+)_?([0-9]+)")
 
@@ -24,8 +25,8 @@ def typeset(text: str, names: Sequence[str]) -> str:
     words = deque(re.findall("|".join([*(rf"{name}(?!\w)" for name in own), r"\w+", "[<>=]=", r"\S"]), text))
     terms = [""]
     for part in _Typesetter(words, names).row():
-        if part.startswith("<mo>") and terms[-1]:
-            terms.append("<mrow></mrow><mi></mi>")  # so that the sign keeps its spaces
+        if part in map(sign, _BREAKS) and terms[-1] and not terms[-1].endswith("</mo>"):
+            terms.append("<mi></mi>")  # so that the sign keeps its spaces
         terms[-1] += part
     return "<wbr>".join(f"<math>{term}</math>" for term in terms)
 

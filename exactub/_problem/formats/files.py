@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from exactub._core.errors import InputError, LimitError, quote
-from exactub._core.files import decode, explained, parse_json, read_path, read_stream, read_text
+from exactub._core.errors import InputError, LimitError, explained, quote
+from exactub._core.files import decode, parse_json, read_path, read_stream, read_text
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
 from exactub._domains.conditions import are_conditions

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from exactub._core.errors import InputError
+from exactub._core.errors import InputError, explained
 from exactub._core.files import (
     CHECKPOINT_FORMAT,
     check_not_read_only,
