@@ -4,7 +4,8 @@ import argparse
 import re
 from typing import Any
 
-from exactub._core.errors import InputError, quote
+from exactub._cli.output import say
+from exactub._core.errors import InputError, quote, shortened
 from exactub._core.rationals import read_decimal
 from exactub._domains.read import with_measure
 from exactub._problem.examples import get, is_named
@@ -102,6 +103,8 @@ def _given(args: argparse.Namespace) -> dict[str, Any]:
         if file.maximize:
             given["maximize"] = True
     if args.domain is not None:
+        if args.file is not None and given["domain"] is not None:
+            say("warning", f"--domain takes the place of the file's set, {shortened(repr(given['domain']))}")
         given["domain"] = args.domain
     if args.variables is not None:
         if args.file is not None and given["domain"] is not None and args.domain is None:

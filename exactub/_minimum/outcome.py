@@ -26,6 +26,8 @@ from exactub._minimum.search.explorer import End, Explorer
 from exactub._minimum.search.findings import Findings
 from exactub._minimum.search.sampled import Sampled
 from exactub._minimum.sos.branching import Root
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.values import Undefined
 from exactub._problem.problem import Problem
 from exactub._problem.program import Program
 from exactub._upper.result import Bound
@@ -72,6 +74,15 @@ class Outcome(NamedTuple):
 
 
 def least_of(program: Program, options: Options) -> Outcome:
+    try:
+        return _least_of(program, options)
+    except Undefined:
+        raise InputError(
+            "f may have no value somewhere on the set; check its logarithms, roots and quotients"
+        ) from None
+
+
+def _least_of(program: Program, options: Options) -> Outcome:
     tol, budget = options.tol, options.budget
     bits = FLOAT_BITS + (max(log2(to_fmpq(1 / tol)), 0) if tol else 0)
     checker = Checker(program, bits)
@@ -112,16 +123,17 @@ def _search(program: Program, bits: int, options: Options, findings: Findings) -
         if r is not None:
             raise InputError("r is the order of a density on the domain, and constraints leave none; leave r out")
     elif r is not None or all(_is_sampled(shape, budget) for shape in region_of(near_box(program.domain, bits)).shapes):
+        is_hurried = r is None and math.isfinite(budget.seconds_left) and not isinstance(program.f, Polynomial)
         try:
-            problem = Problem(program.f, program.domain, program.maximize)
-            sampled = Sampled(problem, r, bits, tol, findings, budget)
-            sampled.from_density(samples, starts, rng)
+            sampled = Sampled(Problem(program.f, program.domain, program.maximize), bits, tol, findings, budget)
+            if not is_hurried:  # the density of a formula can take long, and cannot be cut short
+                sampled.from_density(r, samples, starts, rng)
         except LimitError:
             if r is not None or not _is_tiled(program, bits):
                 raise
         else:
-            if tol is not None and findings.best:
-                sampled.from_other_valleys(findings.best.point, samples, starts, rng)
+            if tol is not None or is_hurried:
+                sampled.from_other_valleys(samples, starts, rng)
             return sampled
     findings.explore(samples, starts, rng)
     return None

@@ -19,6 +19,8 @@ from exactub._problem.program import Program, restore_program
 from exactub._upper.result import Bound
 
 _MOST_SHOWN = 8  # minimisers
+_PLACE_DIGITS = 12
+_TINY = Fraction(1, 10**300)  # near the end of float64
 _Result = TypeVar("_Result", bound="Extremum")
 
 
@@ -73,7 +75,7 @@ class Extremum(Pickled):
 
     def _place(self, point: Point) -> str:
         pairs = zip(self.variables, point, strict=True)
-        return shortened(", ".join(f"{name} = {float(x):.12g}" for name, x in pairs))
+        return shortened(", ".join(f"{name} = {_about(x)}" for name, x in pairs))
 
     def _what_is_proved(self) -> str:
         if self._gap is None:
@@ -81,7 +83,7 @@ class Extremum(Pickled):
         proved = f"both inequalities, at most {decimal_text(self._gap, 2, up=True)} apart"
         if self.converged:
             return proved
-        return f"{proved}, WIDER THAN ASKED: the search needs more than max_work, time_limit or the memory"
+        return f"{proved}, WIDER THAN ASKED: allow more with time_limit or max_work"
 
     def _card(self) -> Card:
         worse = len(self.others) + 1 - len(self._ties)
@@ -104,6 +106,14 @@ class Extremum(Pickled):
         return self._card().text(10)
 
     __repr__ = __str__
+
+
+def _about(x: Fraction) -> str:
+    return (
+        f"{float(x):.{_PLACE_DIGITS}g}"
+        if not x or _TINY < abs(x) < 1 / _TINY
+        else decimal_text(x, _PLACE_DIGITS, up=True)
+    )
 
 
 def with_record(result: _Result, record: dict[str, Any]) -> _Result:

@@ -175,7 +175,7 @@ class _Symbol:
 
     def _branch(self, *_: Any) -> NoReturn:
         self._tracing.refuse(
-            "f compares or rounds a variable, and must be one polynomial or formula; "
+            "the function compares or rounds a variable, and must be one polynomial or formula; "
             "for a kink use abs, numpy.maximum or numpy.minimum, and not if, max or min"
         )
 

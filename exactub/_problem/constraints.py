@@ -5,7 +5,10 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from exactub._core.errors import InputError, LimitError, shortened
+from exactub._core.foreign import is_a
 from exactub._core.rationals import one_float_warning
 from exactub._core.sequences import describe, is_sequence, read_list
 from exactub._domains.conditions import Relation, are_conditions, read_conditions
@@ -50,6 +53,7 @@ def pose_program(f: Any, domain: Any, constraints: Any = (), variables: Any = No
         names = function.variables
         if declared is None:
             _check_names(f, names, given)
+            _check_indices([f, domain, *(constraints if isinstance(constraints, list | tuple) else ())], given)
         polynomials = [(_polynomial(relation, names), relation.sign == "=") for relation in given.named]
         for item in given.positional:
             polynomials += scipy_constraints.read_constraint(item, names)
@@ -73,6 +77,11 @@ def _read(constraints: Any, declared: Sequence[str]) -> _Given:
             given.positional.append(item)
         elif are_conditions(item):
             given.named.extend(read_conditions(item, declared, _WHERE))
+        elif isinstance(item, bool | np.bool_) or is_a(item, "sympy.logic.boolalg.BooleanAtom"):
+            raise InputError(
+                f"a constraint is just {item}, so Python or SymPy has decided it already; write Eq(a, b) for a == b, "
+                "and use symbols without assumptions"
+            )
         else:
             raise InputError(
                 f"a constraint must be an inequality or equation such as 'x^2 + y <= 1', SymPy's Le, Ge or Eq, or one "
@@ -92,6 +101,8 @@ def _with_domain(
         own.named.extend(read_conditions(domain, declared or ()))
     elif is_scipy_set(domain):
         own = _read(domain, ())
+    if own.named and given.positional and declared is None:
+        NamedSet(own.named).check_order(in_natural_order(own.names))
     if domain is not None and not _is_better_as_constraints(own, given):
         try:
             problem = pose(f, domain, declared, company=Company(given.names, bool(given.positional)))
@@ -149,6 +160,16 @@ def _check_names(f: Any, names: Sequence[str], given: _Given) -> None:
     if takes_an_array and "x0" not in map(canonical, given.names):
         raise InputError(
             "f takes its variables by position, so x1 in the constraints may be the first or the second; "
+            "name them in order with variables="
+        )
+
+
+def _check_indices(arguments: Sequence[Any], given: _Given) -> None:
+    """In text x[1] is the first variable unless there is an x[0]. In a function it is always the second."""
+    indices = {int(k) for text in arguments if isinstance(text, str) for k in re.findall(r"\w\[\s*([0-9]+)\s*\]", text)}
+    if indices and 0 not in indices and given.positional:
+        raise InputError(
+            "SciPy's constraints count the variables from 0, so x[1] in the text may be the first or the second; "
             "name them in order with variables="
         )
 

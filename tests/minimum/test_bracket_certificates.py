@@ -79,6 +79,26 @@ def test_a_newer_format_and_too_much_work(path):
         verify(written(path, record))
 
 
+def test_a_claim_on_an_empty_set_says_so(path):
+    exactub.lower_bound("x", "box", 1).save(path)
+    record = json.loads(path.read_text("utf-8"))
+    never = [[[0], "-1"]]
+    record["inequalities"] = [never]
+    (piece,) = record["proof"]["pieces"]
+    piece["inequalities"].append(never)
+    piece["steps"] = [
+        {"vacant": {"squares": [{"weight": "1", "factors": [2], "basis": [[]], "rows": ["1"]}], "multiples": []}}
+    ]
+    assert "EMPTY" in str(verify(written(path, record | {"lower": "1000"})))
+
+
+def test_a_function_with_no_value_is_not_verified(path):
+    minimize("exp(x)", [(-1, 1)], tol="1e-6").save(path)
+    record = json.loads(path.read_text("utf-8")) | {"f": {"log": [[[[1], "1"]]]}, "upper": None}
+    with pytest.raises(VerificationError):
+        verify(written(path, record))
+
+
 def places(value, path=()):
     yield path
     if isinstance(value, dict | list):

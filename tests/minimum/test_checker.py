@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 from flint import fmpq
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactub
@@ -18,6 +18,7 @@ from exactub._minimum.proof.evidence import Checker, Subdivision
 from exactub._minimum.proof.identity import Identity, Multiple, SquareSum
 from exactub._minimum.proof.piece import pieces_of
 from exactub._minimum.proof.spot import Spot, is_feasible, value_of
+from exactub._minimum.proof.tightening import Tightening
 from exactub._problem.constraints import pose_program
 
 F = Fraction
@@ -113,6 +114,8 @@ def test_a_tree_gives_its_lowest_leaf():
 def test_a_tree_must_cover_the_set():
     with pytest.raises(VerificationError, match="do not cover"):
         lower("-x", [(0, 4)], Visit(None, Cut(0, F(1))), Visit(NOTHING))
+    with pytest.raises(VerificationError, match="belong to no box"):
+        lower("x", [(0, 4)], Visit(NOTHING), Visit(NOTHING))
     with pytest.raises(VerificationError, match="outside its box"):
         lower("x", [(0, 4)], Visit(None, Cut(0, F(5))), Visit(NOTHING), Visit(NOTHING))
 
@@ -134,7 +137,8 @@ def test_a_box_is_vacant_only_if_zero_is_shown_positive():
 
 def test_all_values_of_a_coordinate_stay_in_its_box():
     assert box_around(piece("x*(x - 1)*(x - 3) == 0, 1/2 <= x, y == 0"), None)[0] == (1, 3)
-    assert box_around(piece("x*(x^2 - 2) == 0, -2 <= x <= 2, y == 0"), None)[0] == (-2, 2)
+    lo, hi = box_around(piece("x*(x^2 - 2) == 0, -2 <= x <= 2, y == 0"), None)[0]
+    assert lo < -(2**0.5) < 2**0.5 < hi
     assert box_around(piece("x*(x - 1) == 0, y^2 == 1"), None) == ((0, 1), (-1, 1))
 
 
@@ -153,6 +157,10 @@ def test_only_opposite_inequalities_make_an_equation():
         ("x^4 + y^2 <= 2", ((F(-20, 16), F(20, 16)), (F(-23, 16), F(23, 16)))),
         ("x^2 + y^2 <= 0", ((0, 0), (0, 0))),
         ("x^2 + y^2 <= -1", None),
+        ("0 <= x; x^3 <= 8; -1 <= y^3 <= 1", ((0, 2), (-1, 1))),
+        ("-9 <= x; x^3 <= -8; y == 0", ((-9, 0), (0, 0))),
+        ("1 <= x; 2 <= y; x*y <= 4", ((1, 2), (2, 4))),
+        ("1 <= x <= 2; x*y == 1", ((1, 2), (F(1, 2), 1))),
     ],
 )
 def test_ends_follow_from_constraints(constraints, box):
@@ -172,6 +180,40 @@ def test_ends_follow_from_constraints(constraints, box):
 def test_no_box_holds_an_unbounded_set(constraints):
     with pytest.raises(VerificationError, match="bounded"):
         box_around(piece(constraints), None)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "least", "most"),
+    [
+        ("y >= x^2; y <= x + 2", -1, 2),
+        ("x^4 - x^3/4 <= 1/4; y == 0", -0.65, 0.77),
+        ("x^2 - 5*x + 4 <= 0; y == 0", 1, 4),
+        ("x^2 + 5*x <= 6; y == 0", -6, 1),
+        ("x^4 - 9*x^3 + 20*x^2 <= 0; y == 0", 0, 5),
+        ("x^3 + x == 1; y == 0", 0.6823, 0.6823),
+    ],
+)
+def test_ends_as_a_last_resort(constraints, least, most):
+    (lo, hi), _ = box_around(piece(constraints), None)
+    assert -20 < lo <= least <= most <= hi < 20
+
+
+monomials = st.tuples(st.integers(-3, 3).filter(bool), st.integers(0, 3), st.integers(0, 3))
+coordinates = st.fractions(-3, 3, max_denominator=3)
+
+
+@settings(max_examples=400)
+@given(coordinates, coordinates, st.lists(st.lists(monomials, min_size=1, max_size=2), max_size=4), st.data())
+def test_the_ends_keep_a_planted_point(x, y, polynomials, data):
+    room = st.sampled_from([0, F(1, 2), 4])
+    sides = [[(sign, *powers)] for sign in (1, -1) for powers in ((1, 0), (0, 1)) if data.draw(st.booleans())]
+    constraints = ["0*x*y >= 0"]
+    for terms in [*sides, *polynomials]:
+        value = sum(c * x**i * y**j for c, i, j in terms)
+        constraints.append(f"{' + '.join(f'({c})*x^{i}*y^{j}' for c, i, j in terms)} >= {value - data.draw(room)}")
+    ends = Tightening(piece(constraints), {})
+    ends.insist()
+    assert all(ends.lows.get(j, a) <= a <= ends.highs.get(j, a) for j, a in enumerate((x, y)))
 
 
 def fenced(constraints, weight=1, axes=(0, 1), order=1, box=SQUARE):

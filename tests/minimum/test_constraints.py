@@ -92,6 +92,8 @@ def test_a_planted_minimum(a, b, cuts, tilt, has_equation):
         ("x + y", "x^4 + y^4 <= 1", (), "-2^(3/4)"),
         ("x + y", None, "x^2 + x*y + y^2 <= 3", "-2"),
         ("x", "(x - 1000)^2 + (y + 500)^2 <= 1/100, x >= y", (), "9999/10"),
+        ("x + y", "y >= x^2, y <= x + 2", (), "-1/4"),
+        ("x - y", None, "x >= 0; y >= 0; y <= (1 - x)^3", "-1"),
         ("x - y", None, "y == x^2, y <= 4", "-6"),
         ("x + y", None, "x + 2*y >= 1, 2*x + y >= 1, x + y <= 3", "2/3"),
         ("x*y", SQUARE, "x^2 + y^2 >= 3/2, x + y >= 1/2", "sqrt(2)/2"),
@@ -155,6 +157,7 @@ def test_an_empty_set_is_proved_so(domain, constraints, tol):
         ("x + y", None, "x*y >= 1, x >= 0", "unbounded"),
         ("x + y", "y >= x^2", (), "unbounded"),
         ("x + y", "gaussian", "x >= 0", "bounded"),
+        ("x + log(-pi)", "box", "x >= 1/2", "no value"),
         ("x + y", None, (), "give a domain"),
         ("x + y", SQUARE, "x < y", "strict"),
         ("x + y", SQUARE, "x != y", "must hold together"),
@@ -163,7 +166,9 @@ def test_an_empty_set_is_proved_so(domain, constraints, tol):
         ("x + y", "box", "xy <= 1", "one name or a product"),
         ("x + y", SQUARE, "x + y", "inequality or equation"),
         ("x + y", SQUARE, X + Y, "inequality or equation"),
-        ("x + y", SQUARE, [True], "inequality or equation"),
+        ("x + y", SQUARE, [X == Y], "decided it already"),
+        ("x[1]", SQUARE, {"type": "ineq", "fun": lambda x: x[1]}, "count the variables from 0"),
+        ("y + 2*x", "0<=y<=1, 0<=x<=2", LinearConstraint([[1, 0]], 0.5), "comes first"),
         ("x + y", SQUARE, lambda x: x[0], "inequality or equation"),
         ("x + y", SQUARE, LinearConstraint([[1, 2, 3]], 0, 1), "3 columns"),
         ("x + y", SQUARE, {"type": "less", "fun": lambda x: x[0]}, "'ineq' or 'eq'"),
@@ -257,6 +262,16 @@ def test_wide_boxes(f, reach):
 )
 def test_all_global_minimisers_are_listed(f, sides, count):
     assert len(minimize(f, sides, tol="1e-9").minimizers) == count
+
+
+def test_a_formula_under_a_time_limit_needs_no_density():
+    m = minimize("sin(3*x) + abs(y - 1/3)", [(0, 2), (0, 1)], tol="1e-9", time_limit=600, starts=4)
+    assert m.bound is None
+    assert_brackets(m, -1)
+
+
+def test_a_point_past_the_range_of_floats_prints():
+    assert "x = 1.00000000000e+400" in str(minimize("x", None, constraints="1e400 <= x <= 1e401"))
 
 
 def test_chains():

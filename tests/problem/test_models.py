@@ -100,6 +100,7 @@ def test_a_variable_for_the_objective(read, sense, row, bound, variables, optimu
         ("min\n x\nst\n c: b = 1 -> x >= 1\nend", "indicator"),
         ("min\n x\nbounds\n x <= -1\nend", "default lower bound"),
         ("min\n x\nbounds\n x <= 1\n x <= 2\nend", "second bound"),
+        ("min\n x\nst\n\\   [nonlinear] <c2>: exp((<x>)) <= 2;\nend", "'c2' in this format"),
         ("min\n [ x^2 ]\nend", "halved"),
         ("min\n x\nst\n [ x^2 ] / 2 <= 1\nend", "line 4"),
         ("min\n x\nst\n x >= 2 y\n + x <= 3\nend", "one number on its right"),
@@ -124,6 +125,17 @@ def test_a_variable_for_the_objective(read, sense, row, bound, variables, optimu
 def test_refusals(read, text, words):
     with pytest.raises(InputError, match=words):
         read(text)
+
+
+def test_ordinary_variables_stay(read):
+    p = read("Minimize\n -3 x - 2 y\nSubject To\n x + y <= 4\nBounds\n x free\n x <= 3\n x >= 0\nSemi-Continuous\nEnd")
+    assert (p.variables, solved(p).point) == (("x", "y"), (3, 1))
+
+
+def test_a_domain_in_place_of_the_files_is_told(read, tmp_path, capsys):
+    read("Minimize\n x\nBounds\n 1 <= x <= 2\nEnd")
+    assert main(["minimize", "--file", str(tmp_path / "model.pip"), "--domain", "box"]) == 0
+    assert "takes the place of the file's set, Box([(1, 2)])" in capsys.readouterr().err
 
 
 def test_text_that_starts_like_a_model_is_still_a_function(read):

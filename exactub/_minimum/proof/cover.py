@@ -136,4 +136,6 @@ class Prover:
                 lowest = min(lowest, level)
             else:
                 pending += [(half, level) for half in reversed(halves(self.piece, box, cut))]
+        if done < len(cover.steps):
+            raise VerificationError("it has steps that belong to no box")
         return lowest

@@ -149,6 +149,11 @@ def _number(text: str) -> fmpq:
     return to_fmpq(from_text(text))
 
 
+def _check_are_distinct(monomials: Sequence[Axes]) -> None:
+    if len({tuple(sorted(axes)) for axes in monomials}) < len(monomials):
+        raise ValueError("a monomial is listed twice")
+
+
 class _Reader:
     """Checks the form of what it reads, for a problem in n variables; and not whether it proves anything."""
 
@@ -224,6 +229,7 @@ class _Reader:
     def _squares(self, record: dict[str, Any], piece: Piece) -> SquareSum:
         factors = self._indices(record["factors"], len(piece.inequalities) + 2 * self._n, _MOST_FACTORS)
         basis = tuple(map(self._monomial, listed_field(record["basis"], "the monomials")))
+        _check_are_distinct(basis)
         rows = []
         for text in listed_field(record["rows"], "the rows"):
             if not _INTEGERS.fullmatch(text) or text.count(" ") + 1 != len(basis):
@@ -233,4 +239,5 @@ class _Reader:
 
     def _multiple(self, record: dict[str, Any], piece: Piece) -> Multiple:
         terms = tuple((self._monomial(axes), _number(c)) for axes, c in listed_field(record["terms"], "the terms"))
+        _check_are_distinct([axes for axes, _ in terms])
         return Multiple(self.count(record["equation"], len(piece.equations) - 1), terms)

@@ -1,5 +1,6 @@
 """Proving a bracket again, from its certificate alone, with no solver."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -58,6 +59,8 @@ def verify_bracket(record: dict[str, Any], path: Path) -> VerifiedBracket:
         checked = tuple(_checks(statement))
     except VerificationError as error:
         raise VerificationError(f"{path} does not prove its claim: {error}; the file has been changed") from None
+    except Undefined:
+        raise VerificationError(f"{path} does not prove its claim: f may have no value on its set") from None
     except LimitError as error:
         raise LimitError(f"{path} is too large to verify: {error}") from None
     program = statement.program
@@ -77,11 +80,7 @@ def _checks(statement: Statement) -> Iterator[str]:
     program, bits, tol, lower, evidence, upper, spot = statement
     checker = Checker(program, bits)
     if upper is not None and spot is not None:
-        try:
-            value = checker.upper(spot, tol)
-        except Undefined:
-            raise VerificationError("f may have no value at its point") from None
-        if value > upper:
+        if checker.upper(spot, tol) > upper:
             raise VerificationError("f at its point is not as good as it says")
         yield f"that the set has a point {'next to' if spot.axes else 'at'} the file's, and the value of f there"
     if lower is None or evidence is None:
@@ -89,9 +88,14 @@ def _checks(statement: Statement) -> Iterator[str]:
     if isinstance(evidence, Subdivision):
         limits.check(evidence.work, limits.REPLAYED_WORK, "its search was allowed the work {}", "ask for a wider tol")
         method = "Bernstein's bounds on parts that cover the domain, found again exactly"
+        excuse = ", unless this machine has too little memory to run its search again"
     else:
         count = sum(step.reason is not None for cover in evidence for step in cover.steps)
         method = f"{count} sum-of-squares {'identity' if count == 1 else 'identities'}, expanded exactly"
-    if checker.lower(evidence) < lower:
-        raise VerificationError("its proof gives a weaker bound than it says")
+        excuse = ""
+    level = checker.lower(evidence)
+    if level < lower:
+        raise VerificationError(f"its proof gives a weaker bound than it says{excuse}")
     yield method
+    if level == math.inf:
+        yield "that the set is EMPTY, so the claim is of no point"

@@ -12,8 +12,10 @@ from exactub._core.arrays import Floats
 from exactub._core.numbers import floats
 from exactub._poly.polynomial import Terms, from_mpoly
 
-_STEPS = 300
-_ACCURACY = 1e-15
+_STEPS = 500
+_ACCURACY = 1e-16
+_PATIENCE = 4  # steps
+_STILL = 1e-12  # a move over that many, against the size of the point
 _MOST_GAIN = 1e3
 _DEPENDENT = 1e-9  # an equation whose slope is this near the span of the others' is left out
 
@@ -69,9 +71,45 @@ class FloatPolynomials:
         return np.bincount((self._powers * is_own).sum(axis=0), weights, 2).astype(float)
 
 
-def gain_for(gradient: Floats) -> float:
-    """Return a factor for f. SLSQP starts from the curvature 1, and is slow where the true one is far less."""
-    return float(1 / np.clip(np.nan_to_num(abs(gradient).max()), 1 / _MOST_GAIN, 1))
+class _Stalled(Exception):
+    pass
+
+
+def slsqp(
+    value: Callable[[Floats], float],
+    gradient: Callable[[Floats], Floats],
+    start: Floats,
+    bounds: Floats,
+    constraints: list[dict[str, Any]],
+) -> Floats:
+    """Run SciPy's SLSQP to the end of float64, and stop it once it no longer moves.
+
+    It starts from the curvature 1, and is slow where the true one is far less. So f is scaled up by its slope.
+    """
+    from scipy.optimize import minimize  # slow to load
+
+    path = [start]
+
+    def watch(u: Floats) -> None:
+        path.append(u.copy())
+        if len(path) > _PATIENCE and abs(u - path[-1 - _PATIENCE]).max() <= _STILL * abs(u).max():
+            raise _Stalled
+
+    gain = float(1 / np.clip(np.nan_to_num(abs(gradient(start)).max()), 1 / _MOST_GAIN, 1))
+    try:
+        found = minimize(
+            lambda u: gain * value(u),
+            start,
+            jac=lambda u: gain * gradient(u),
+            method="SLSQP",
+            bounds=bounds,
+            constraints=constraints,
+            callback=watch,
+            options={"ftol": _ACCURACY * gain, "maxiter": _STEPS},
+        )
+    except _Stalled:
+        return path[-1]
+    return np.asarray(found.x)
 
 
 class FloatConstraints:
@@ -89,7 +127,6 @@ class FloatConstraints:
     ) -> Floats:
         """Return where SLSQP ends, which need not be feasible. `bounds` has a row (lo, hi) for each variable."""
         from scipy.linalg import qr  # slow to load, and a check of a certificate needs none of it
-        from scipy.optimize import minimize
 
         is_free = bounds[:, 0] < bounds[:, 1]
         if not is_free.any():
@@ -104,14 +141,5 @@ class FloatConstraints:
                 kept = order[: np.count_nonzero(abs(np.diag(triangle)) > _DEPENDENT)]
                 errors, slopes = self._equations.values, self._equations.jacobian
                 constraints.append({"type": "eq", "fun": lambda u: errors(u)[kept], "jac": lambda u: slopes(u)[kept]})
-            gain = gain_for(gradient(start))
-            found = minimize(
-                lambda u: gain * value(u),
-                start,
-                jac=lambda u: gain * gradient(u),
-                method="SLSQP",
-                bounds=bounds,
-                constraints=constraints,
-                options={"ftol": _ACCURACY * gain, "maxiter": _STEPS},
-            ).x
+            found = slsqp(value, gradient, start, bounds, constraints)
         return np.asarray(np.clip(found, *bounds.T) if np.isfinite(found).all() else start)

@@ -12,7 +12,7 @@ from exactub._domains.points import Point
 from exactub._domains.region import Shape
 from exactub._domains.scaled import scaled_shape
 from exactub._minimum.search.explorer import End
-from exactub._minimum.search.in_floats import gain_for
+from exactub._minimum.search.in_floats import slsqp
 from exactub._minimum.search.surfaces import NOISE, Section, real_parts_of_roots, surface_of
 from exactub._poly.formula import Function
 
@@ -28,6 +28,7 @@ _SAME_PLACE = 1e-4
 _SAME_END = 1e-6  # against the distance from the middle
 _ELSEWHERE = 0.01  # a longer move has left the local minimiser
 
+_LBFGS = {"ftol": 1e-17, "gtol": 1e-15, "maxcor": 20, "maxiter": 1000}
 _TURNS = 20
 _CREEPING_VARIABLES = 6
 _DENOMINATORS = (100, 10**4, 10**6, 10**9)  # of the fractions that are tried, for a side of length 1 or more
@@ -96,20 +97,13 @@ class Landscape:
             return u.copy()
         kinds = {"ineq": scaled.slack, "eq": scaled.errors}
         constraints = [{"type": kind, "fun": fun, "jac": _jacobian(fun)} for kind, fun in kinds.items() if fun(u).size]
-        gain = gain_for(self._surface.gradient(u)) if constraints else 1.0
-        options = {"ftol": 1e-16 * gain, "maxiter": 1000}
-        if not constraints:
-            options |= {"ftol": 1e-17, "gtol": 1e-15, "maxcor": 20}
+        bounds = np.column_stack([-scaled.reach, scaled.reach])
+        gradient = self._surface.gradient
         with np.errstate(all="ignore"):
-            found = minimize(
-                lambda v: gain * self.value(v),
-                u,
-                jac=lambda v: gain * self._surface.gradient(v),
-                method="SLSQP" if constraints else "L-BFGS-B",
-                bounds=np.column_stack([-scaled.reach, scaled.reach]),
-                constraints=constraints,
-                options=options,
-            ).x
+            if constraints:
+                found = slsqp(self.value, gradient, u, bounds, constraints)
+            else:
+                found = minimize(self.value, u, jac=gradient, method="L-BFGS-B", bounds=bounds, options=_LBFGS).x
         is_good = np.isfinite(found).all() and self._is_feasible(found) and self.value(found) <= self.value(u)
         found = np.array(found if is_good else u)
         if self._surface.has_kinks and len(u) <= _CREEPING_VARIABLES and not scaled.errors(u).size:

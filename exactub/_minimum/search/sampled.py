@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from exactub._core.arrays import Floats
-from exactub._core.numbers import to_fmpq, to_fraction
+from exactub._core.numbers import floats, to_fmpq, to_fraction
 from exactub._core.progress import report
 from exactub._domains.domain import region_of
 from exactub._domains.irrational import near_box
@@ -50,14 +50,11 @@ def _evaluator(f: Function, tol: Fraction | None) -> Callable[[Point], Fraction]
 class Sampled:
     """It adds what it finds to the `findings`, whose explorers are those of the shapes of the domain."""
 
-    def __init__(
-        self, problem: Problem, r: int | None, bits: int, tol: Fraction | None, findings: Findings, budget: Budget
-    ) -> None:
+    def __init__(self, problem: Problem, bits: int, tol: Fraction | None, findings: Findings, budget: Budget) -> None:
+        self._problem = problem
         self._findings = findings
         self._budget = budget
-        self.bound = Bound(
-            Settings(_DPS).solve(problem, _quick_order(problem) if r is None else r, allow_zero=True).claim
-        )
+        self.bound: Bound | None = None
         value = cache(_evaluator(problem.objective, tol))
         shapes = region_of(near_box(problem.domain, bits)).shapes
         self._landscapes = [Landscape(problem.objective, shape, value) for shape in shapes]
@@ -68,8 +65,10 @@ class Sampled:
         sharp = explorer.finish(end.point) if explorer else None
         return sharp if sharp and not sharp.axes and sharp.value < end.value else end
 
-    def from_density(self, samples: int, starts: int, rng: Any) -> None:
+    def from_density(self, r: int | None, samples: int, starts: int, rng: Any) -> None:
         """Search from the best few samples, each in the shape in which it is deepest."""
+        order = _quick_order(self._problem) if r is None else r
+        self.bound = Bound(Settings(_DPS).solve(self._problem, order, allow_zero=True).claim)
         points = self.bound.density.sample(samples, rng)
         homes = np.argmax([landscape.scaled.depth(points) for landscape in self._landscapes], axis=0)
         landscapes = (self._landscapes[home] for home in homes)
@@ -77,12 +76,13 @@ class Sampled:
         placed.sort(key=lambda pair: pair[0].height(pair[1]))
         self._descend(placed[:starts])
 
-    def from_other_valleys(self, best: Point, samples: int, starts: int, rng: np.random.Generator) -> None:
+    def from_other_valleys(self, samples: int, starts: int, rng: np.random.Generator) -> None:
         """The best samples may all lie in one valley, and a global minimiser in another."""
         placed = []
+        best = self._findings.best
         count = max(starts // len(self._landscapes), 1)
         for landscape in self._landscapes:
-            centre = np.clip(landscape.coordinates(np.array(best, dtype=float)), -1, 1)
+            centre = np.clip(landscape.coordinates(floats(best.point if best else landscape.shape.centre)), -1, 1)
             size = max(samples // len(self._landscapes), count)
             spread = spread_starts(landscape.merit, landscape.scaled.reach, centre, size, rng)
             placed += [(landscape, landscape.snapped(u)) for u in spread[:count]]

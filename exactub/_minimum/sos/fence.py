@@ -12,9 +12,10 @@ from exactub._core.errors import InputError, VerificationError
 from exactub._core.numbers import floats
 from exactub._domains.points import Extent
 from exactub._minimum.budget import WORK_PER_SECOND, Budget
-from exactub._minimum.proof.enclosure import Fence, Tightening, box_around, fenced_power
+from exactub._minimum.proof.enclosure import Fence, box_around, fenced_power
 from exactub._minimum.proof.identity import Frame
 from exactub._minimum.proof.piece import Piece, axes_in
+from exactub._minimum.proof.tightening import Tightening
 from exactub._minimum.search.in_floats import FloatConstraints
 from exactub._minimum.sos.attempt import Attempt, Size
 from exactub._minimum.sos.relaxation import Outline
@@ -30,7 +31,7 @@ _SIDE_STEPS = 8  # the middle of a side is rounded to this part of its half
 
 
 def fence_of(piece: Piece, names: Sequence[str], budget: Budget) -> Fence | None:
-    """Return a fence if the piece needs one, or raise `InputError` if none is found."""
+    """Return a fence if the piece needs one, or raise `InputError` if nothing shows it to be bounded."""
     ends = Tightening(piece, {})
     if ends.are_crossed or not ends.loose:
         return None
@@ -51,6 +52,9 @@ def fence_of(piece: Piece, names: Sequence[str], budget: Budget) -> Fence | None
                 with suppress(VerificationError):
                     box_around(piece, fence)
                     return fence
+    ends.insist()
+    if ends.are_crossed or not ends.loose:
+        return None
     name = names[max(ends.loose, key=lambda j: highs[j] - lows[j])]
     raise InputError(
         f"the set is unbounded, or could not be proved bounded: nothing was found to bound {name} on both sides; "

@@ -90,7 +90,8 @@ def _substitute_objective(model: LpModel, sides: dict[str, _Side], binaries: set
             continue
         body, sense, end = rows[0]
         rest, others = ({key: c for key, c in terms.items() if key != monomial} for terms in (body, model.objective))
-        if name in _names_in(rest, others):
+        is_only_a_carrier = (lo, hi) == (-math.inf, math.inf) or not _names_in(others)
+        if name in _names_in(rest, others) or not is_only_a_carrier:
             continue
         slope = body[monomial]
         sense = sense if slope > 0 else TURNED[sense]  # now it is z against its image

@@ -34,6 +34,7 @@ _TOKEN = re.compile(
     |(?P<mark>->|\S)""",
     re.IGNORECASE | re.VERBOSE,
 )
+_COMMENTED_OUT = re.compile(r"^\\\s*\[\w+\] <([^>\n]*)>:", re.MULTILINE)
 _SENSES = {"<": "<=", "<=": "<=", "=<": "<=", ">": ">=", ">=": ">=", "=>": ">=", "=": "=", "==": "="}
 TURNED = {"<=": ">=", ">=": "<=", "=": "="}
 _INFINITY = 10**20  # from which SCIP and CPLEX take an end as absent
@@ -91,6 +92,11 @@ def _tokens(text: str) -> Iterator[_Word]:
 
 
 def parse_model(text: str) -> LpModel:
+    if lost := _COMMENTED_OUT.search(text):
+        raise InputError(
+            f"SCIP could not write the constraint {quote(lost[1])} in this format, and left it as a comment, so the "
+            "file is not the whole model; write it as PIP if that is a polynomial, or delete the comment to do without"
+        )
     return _ModelReader(text).model()
 
 
@@ -135,11 +141,11 @@ class _ModelReader:
             self._take()
         model = LpModel(maximize, self._sum(is_objective=True) if self._is_in_section else {})
         while self._next.kind != "end":
-            if self._next.kind == "other":
-                self._refuse(f"the section {quote(self._next.text)} is not read; write it as polynomial constraints")
-            if self._next.kind not in ("rows", "bounds", "binaries", "integers"):
+            if self._next.kind not in ("rows", "bounds", "binaries", "integers", "other"):
                 self._fail("a sign, Subject To, Bounds, Binaries or End")
-            section = self._take().kind
+            section, heading, _ = self._take()
+            if section == "other" and self._is_in_section:
+                self._refuse(f"the section {quote(heading)} is not read; write it as polynomial constraints")
             while self._is_in_section:
                 self._statement(section, model)
         self._take()
@@ -234,5 +240,6 @@ class _ModelReader:
             ends.append((self._sense(), self._end()))
         for sense, end in ends:
             for known in {">=": [model.lows], "<=": [model.highs], "=": [model.lows, model.highs]}[sense]:
-                if known.setdefault(name, end) != end:
+                if known.get(name, end) not in (end, -math.inf, math.inf):
                     raise InputError(f"on line {self._last.line}, {name} gets a second bound on one side; keep one")
+                known[name] = end

@@ -14,6 +14,7 @@ from exactub._problem.problem import Problem
 from exactub._problem.program import Program
 
 _MOST_WORK = 10 * WORK_PER_SECOND  # of one order
+_STARTS = 8
 _SETTLED = Fraction(1, 10**12)  # times the size of the optimum, or 1
 
 
@@ -31,7 +32,7 @@ def other_side(problem: Problem, orders: Sequence[int], dps: int) -> OtherSide:
     program = Program(problem.f, problem.domain, maximize=problem.maximize)
     key, sign, rounding = ("upper", -1, "up") if problem.maximize else ("lower", 1, "down")
     first = first_order(program)
-    attained = minimize(program.objective, problem.domain, variables=problem.f.variables).value
+    attained = minimize(program.objective, problem.domain, variables=problem.f.variables, starts=_STARTS).value
     near = _SETTLED * max(abs(attained), Fraction(1))
     findings = [
         f"The column {key} holds proved {key} bounds on {problem.extremum}, rounded {rounding}: sums of squares, from "
