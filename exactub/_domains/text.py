@@ -126,7 +126,7 @@ class _DomainParser:
         depth = 0
         for token in reversed(self.stack):
             depth += (token in _CLOSING) - (token in _CLOSING.values())
-            if token == "," and depth > 0:
+            if (token == "," and depth > 0) or depth > limits.NESTING:
                 return ""
             if token in (_END, ",") or depth < 0:
                 break

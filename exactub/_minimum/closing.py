@@ -62,9 +62,10 @@ class _Bernstein:
         """Its last run has all the work that is allowed, whatever the relaxations have had."""
         most = min(self._budget.allowed, limits.REPLAYED_WORK)
         work = most if is_alone and math.isinf(self._budget.seconds_left) else min(_FIRST_WORK, most)
+        least = _FIRST_WORK if is_alone else 0  # a formula may have no bound at all on its first cells
         yield 0 if is_quick else _GROWTH**2 * work
         while best := self._findings.best:
-            start = Subdivision(best.point, self._tol, int(min(work, max(self._budget.in_time / 2, 0))))
+            start = Subdivision(best.point, self._tol, int(min(work, max(self._budget.in_time / 2, least))))
             try:
                 lower, point = self._checker.subdivide(start)
             except LimitError:

@@ -53,7 +53,7 @@ CALLS = {
     "endless constraints": ('minimize("x", "box", constraints=itertools.repeat("x <= 1"))', REFUSED),
     "a high relaxation": ('lower_bound("x*y*z", "ball", 10**9)', REFUSED),
     "a high relaxation in one variable": ('lower_bound("x", "box", 20_000)', REFUSED),
-    "a wide relaxation": ('lower_bound("x1", Ball(1000), 1)', REFUSED),
+    "a wide relaxation": ('lower_bound("x1", Ball(400), 1)', REFUSED),
     "many orders": ('hierarchy("x", "box", itertools.count())', REFUSED),
     "many hierarchies": ('compare(dict.fromkeys(map(str, range(10**6)), hierarchy("x", "box", [1])))', REFUSED),
     "a sweep of many dimensions": ('conditioning.sweep(lambda n: {(1,) * n: 1}, "box", [10**9], 1)', REFUSED),

@@ -36,6 +36,6 @@ def test_a_lack_of_memory_is_one_of_our_errors(monkeypatch):
     def exhausted(*_):
         raise MemoryError
 
-    monkeypatch.setattr("exactub._upper.solve.pose", exhausted)
+    monkeypatch.setattr("exactub._upper.solve.pose_stated", exhausted)
     with pytest.raises(exactub.LimitError, match="ran out of memory"):
         exactub.bound("x", "box", 1)

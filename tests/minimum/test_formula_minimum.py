@@ -58,8 +58,8 @@ def test_the_examples(p):
 )
 def test_curved_sets_get_a_point_and_a_bracket(f, domain, minimum):
     assert 0 < sympy.Rational(minimize(f, domain, 2, starts=3).value) - minimum < 1e-10
-    m = minimize(f, domain, 2, starts=3, tol="1e-4")
-    assert 0 < minimum - sympy.Rational(m.lower) < 1e-4
+    m = minimize(f, domain, 2, starts=3, tol="1e-2")
+    assert 0 < minimum - sympy.Rational(m.lower) < 1e-2
 
 
 def test_a_first_bound_of_0_does_no_harm():

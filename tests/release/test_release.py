@@ -119,7 +119,7 @@ def test_every_name_takes_the_calls_that_it_took():
 def assert_takes(new, old, place):
     positional = [name for name, kind, _ in old if kind != "KEYWORD_ONLY"]
     assert [name for name, kind, _ in new if kind != "KEYWORD_ONLY"][: len(positional)] == positional, place
-    defaults = {name: default for name, _, default in new}
+    defaults = {name: "{}" if kind == "VAR_KEYWORD" else default for name, kind, default in new}
     for name, _, default in old:
         assert name in defaults, place
         assert default in (None, defaults.pop(name)), place

@@ -12,6 +12,7 @@ from flint import fmpq_mpoly, fmpz
 
 from exactub._core import limits
 from exactub._core.numbers import height_bits, to_fraction
+from exactub._core.progress import report
 from exactub._domains.points import Extent
 from exactub._minimum.proof.piece import Piece, axes_in
 
@@ -46,7 +47,8 @@ class Tightening:
         count = -1
         while count < len(self.lows) + len(self.highs) and not self.are_crossed:
             count = len(self.lows) + len(self.highs)
-            for rule, terms in product(rules, every):
+            for done, (rule, terms) in enumerate(product(rules, every)):
+                report("bounding the set", done)
                 rule(terms)
 
     @property

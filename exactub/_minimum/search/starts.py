@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from exactub._core import limits
 from exactub._core.arrays import Floats
 
 _NEIGHBOURS = 8
@@ -11,6 +12,7 @@ _MOST_POINTS = 2_000  # that are compared with each other
 _SHRINKING = 10.0
 _SHARE_OF_EACH_SCALE = 4  # each smaller cloud has the points of the first over this
 _SCALES = 12
+_BYTES_PER_NUMBER = 64  # with its copies
 
 
 def valley_floors(points: Floats, heights: Floats) -> Floats:
@@ -33,6 +35,8 @@ def spread_starts(
     On a wide box, the valleys may all lie in one small part. The clouds shrink until one shows many. A share of the
     first is pushed to the faces of the box.
     """
+    row = _BYTES_PER_NUMBER * len(reach)
+    limits.check_memory(row * size, "the sample", lambda fits: f"use at most {fits // row:,} samples")
     cloud = rng.uniform(-1, 1, (size, len(reach))) * reach
     cloud[: size // _SHARE_OF_EACH_SCALE] = np.clip(2 * cloud[: size // _SHARE_OF_EACH_SCALE], -reach, reach)
     layers = [valley_floors(cloud, np.array(list(map(height, cloud))))]

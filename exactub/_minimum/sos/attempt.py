@@ -37,6 +37,7 @@ _SPARE_BITS = 64
 _LARGE_ENTRIES = 4 * 10**7  # of the blocks of all moments together; past it SCS is quicker
 _LARGE_MOMENTS = 5_000
 _BYTES_PER_ENTRY = 32
+_BYTES_PER_CELL = 400  # with SCS
 
 # Estimates of the time, by which work is shared out.
 _TYPICAL_STEPS = 20
@@ -57,10 +58,11 @@ class Size(NamedTuple):
     operations: int
     cubes: int
     cliques: int
+    cells: int  # of all the blocks, times the terms of their factors
 
     @classmethod
     def of(cls, outline: Outline) -> "Size":
-        entries = operations = cubes = 0
+        entries = operations = cubes = cells = 0
         for clique in outline.cliques:
             moments = moment_count(clique, outline.order)
             rows, lower_rows = (math.comb(len(clique) + r, r) for r in (outline.order, outline.order - 1))
@@ -70,7 +72,8 @@ class Size(NamedTuple):
             entries += moments * (rows**2 + localised * lower_rows**2) + pairs * moment_count(clique, 1)
             operations += 2 * moments * (rows**3 + localised * lower_rows**3) + pairs * moment_count(clique, 1) ** 2
             cubes += rows**3
-        return cls(outline.moments, entries, operations, cubes, len(outline.cliques))
+            cells += rows**2 + (2 * len(clique) + sum(len(g.monomials) for g in factors)) * lower_rows**2 + 4 * pairs
+        return cls(outline.moments, entries, operations, cubes, len(outline.cliques), cells)
 
     @property
     def fits(self) -> bool:
@@ -83,7 +86,9 @@ class Size(NamedTuple):
 
     @property
     def is_possible(self) -> bool:
-        return self.moments <= limits.MOMENTS and (self.goes_to_scs or self.fits)
+        return self.moments <= limits.MOMENTS and (
+            limits.fits(_BYTES_PER_CELL * self.cells) if self.goes_to_scs else self.fits
+        )
 
     @property
     def work(self) -> float:
@@ -96,10 +101,8 @@ class Size(NamedTuple):
         what = f"the relaxation of order {order} has {{}} moments"
         limits.check(self.moments, limits.MOMENTS, what, "lower the order, or couple fewer variables")
         if not self.is_possible:
-            raise LimitError(
-                f"the relaxation of order {order} is too large for the memory; "
-                "lower the order, or add the solver SCS with: pip install 'exactub[sdp]'"
-            )
+            extra = "" if has_scs() else ", or add the solver SCS with: pip install 'exactub[sdp]'"
+            raise LimitError(f"the relaxation of order {order} is too large for the memory; lower the order{extra}")
 
 
 class Attempt:
@@ -115,6 +118,8 @@ class Attempt:
         self._best = self._last = self._program.start()
         self._bound = self._ceiling = -float(abs(self._program.f).sum())
         self._empty = 1 - 2 * self._bound  # a bound above this shows that there is no point
+        if not outline.has_sides:  # without a box, no bound comes for free
+            self._bound = -math.inf
         self._best = self._best._replace(grams=[0 * gram for gram in self._best.grams])
         self._is_feasible = False
         self._failures = 0
