@@ -18,7 +18,8 @@ def group(file, tests, *changes):
 PROOF = ("eigen/test_block.py", "eigen/test_allowances.py", "eigen/test_arguments.py", "eigen/test_lying_solvers.py")
 BRACKET = ("minimum/test_bernstein.py", "minimum/test_minimize.py")
 CHECKER = ("minimum/test_checker.py",)
-CONSTRAINTS = ("minimum/test_constraints.py",)
+CONSTRAINTS = "minimum/test_constraints.py"
+PRINTED = ("minimum/test_minimize.py::test_the_printed_ends_are_rounded_outwards",)
 CERTIFICATES = ("upper/test_certificates.py",)
 RESULT = ("upper/test_result.py", "eigen/test_spectra.py")
 ASSEMBLY = ("upper/test_assembly.py",)
@@ -196,25 +197,25 @@ MUTANTS = [
     ),
     *group(
         "_minimum/outcome.py",
-        BRACKET,
+        ("minimum/test_minimize.py::test_the_local_search_is_not_trusted",),
         ("a point is taken on trust", "        is_true = False\n", "        is_true = True\n"),
         ("a value is taken on trust", "tol) == end.value for", "tol) is not None for"),
     ),
     *group(
         "_minimum/outcome.py",
-        CONSTRAINTS,
+        (f"{CONSTRAINTS}::test_maximize", f"{CONSTRAINTS}::test_where_no_point_is_rational_one_is_proved_beside"),
         ("the bound on a maximum keeps its sign", "else sign * lower", "else lower"),
         ("the radius is not told", "max(end.radius for end in self.ends)", "Fraction(0)"),
     ),
     *group(
         "_minimum/proof/wording.py",
-        BRACKET,
+        PRINTED,
         ("the printed lower end rounds up", "(lower, digits, up=False)", "(lower, digits, up=True)"),
         ("the printed value rounds down", "(upper, digits, up=True)", "(upper, digits, up=False)"),
     ),
     *group(
         "_minimum/result.py",
-        BRACKET,
+        PRINTED,
         ("the printed width rounds down", "self._gap, 2, up=True)", "self._gap, 2, up=False)"),
         ("the float of a value is on the unsafe side", "up=not self._maximize", "up=self._maximize"),
     ),
@@ -228,6 +229,18 @@ MUTANTS = [
         ("minimum/test_lower_bound.py",),
         ("a cell rounds to the unsafe side", "dps, up=problem.maximize", "dps, up=not problem.maximize"),
         ("a shortened cell does", '"proved", up=problem.maximize', '"proved", up=not problem.maximize'),
+    ),
+    *group(
+        "_upper/result.py",
+        ("test_conveniences.py",),
+        ("a comparison takes the near ends", "if most < other_least or", "if least < other_least or"),
+        ("or denies by them", "if least > other_most or", "if most > other_most or"),
+        (
+            "a bound without an enclosure is exact",
+            "else (-math.inf, value.as_fraction())",
+            "else (value.as_fraction(),) * 2",
+        ),
+        ("the enclosure's digits round inwards", "(lo, count, up=False)", "(lo, count, up=True)"),
     ),
     *group(
         "_minimum/proof/identity.py",
