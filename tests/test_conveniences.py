@@ -184,6 +184,7 @@ def test_the_view_of_a_bound():
         ("x1^2/3", "<mn>2</mn></mrow></msup><mo>/</mo><mn>3</mn>"),
         ("2/3^x1", "<mn>2</mn><mo>/</mo><msup><mn>3</mn>"),
         ("x1^(1/3)", "<mn>1</mn></msub><mrow><mfrac>"),
+        ("1/sin(x1)*x1", "</mrow><mo>·</mo><msub>"),
         ("sqrt(pi)", "<msqrt><mi>π</mi></msqrt>"),
         ("a<b>", "<mi>a&lt;b&gt;</mi>"),
     ],

@@ -9,7 +9,8 @@ from exactub._core import mathml
 from exactub._core.errors import shortened
 
 _LONGEST_TYPESET = 2_000  # characters
-_CELL = 'style="text-align:left;vertical-align:top;overflow-wrap:anywhere"'
+_CELL = 'style="text-align:left;vertical-align:baseline;overflow-wrap:anywhere"'
+_LABEL = 'style="text-align:left;vertical-align:baseline;white-space:nowrap;padding-right:1em"'
 _CLAIM = re.compile(r"((?:min|max|inf|sup) f\b|[<>]=)")
 
 
@@ -36,7 +37,7 @@ class Card(NamedTuple):
         """The classes keep a notebook from reading a dollar sign in a name as the start of LaTeX."""
         rows = [f'<tr><th colspan="2" {_CELL}>{_title(self.title)}</th></tr>']
         for label, value in self.lines:
-            rows.append(f"<tr><th {_CELL}>{html.escape(label)}</th><td {_CELL}>{_value(value)}</td></tr>")
+            rows.append(f"<tr><th {_LABEL}>{html.escape(label)}</th><td {_CELL}>{_value(value)}</td></tr>")
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
 

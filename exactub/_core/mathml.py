@@ -41,9 +41,11 @@ class _Typesetter:
 
     def row(self) -> list[str]:
         """Read to the end, or through a closing bracket."""
-        parts = []
+        parts: list[str] = []
         while self._words and not self._takes(")"):
-            parts.append(self._power())
+            part = self._power()
+            is_after_a_divisor = parts[-2:-1] == [sign("/")]
+            parts.append(sign("·") if part == _GAP and is_after_a_divisor else part)
         return parts
 
     def _power(self) -> str:
