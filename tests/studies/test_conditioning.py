@@ -121,3 +121,8 @@ def test_sweep():
 def test_a_prediction_past_the_range_of_floats():
     result = report("x", "box", range(1, 9), skip="working_dps")
     assert Fraction(result.predict(10**400), 10**400) == pytest.approx(result.digits_lost_per_order)
+
+
+def test_a_block_that_is_all_zero():
+    """The member y is a block of its own, on which x has the mean 0."""
+    assert report("x", exactub.Ball(2), [1]).rows[0]["working_dps_needed"] >= 15

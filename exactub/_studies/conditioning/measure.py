@@ -135,7 +135,7 @@ class Measurements:
             values.append(value)
             if value is not None and value > self.value:
                 size = max(abs(block[0].diagonal() / block[1].diagonal())) + abs(value)
-                needed = self._cond_b[1] + log10(size / (value - self.value)) + _HARMLESS_DIGITS
+                needed = self._cond_b[1] + log10(1 + size / (value - self.value)) + _HARMLESS_DIGITS
                 if working >= needed and self._digits(value, self.dps) < self.dps - _HARMLESS_DIGITS:
                     self._harmless_from[number] = needed
         return _least(values)
