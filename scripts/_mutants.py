@@ -578,7 +578,7 @@ MUTANTS = [
     ),
     *group(
         "_minimum/proof/evidence.py",
-        FORMULA_BRACKET,
+        CHECKER,
         ("the inner box gives the lower bound", "in (False, True))", "in (True, True))"),
     ),
     *group(

@@ -305,6 +305,7 @@ def test_bernstein_needs_flat_sides():
 def test_irrational_ends_move_out_for_the_bound_and_in_for_the_point():
     checker = Checker(pose_program("-x", [(0, "sqrt(2)")]), 4)
     assert checker.lower([Cover(None, [Visit(NOTHING)])]) ** 2 > 2
+    assert checker.lower(Subdivision((F(1),), F(1, 10**9), 10**6)) ** 2 > 2
     ((_, outer),) = box_around(checker.provers[0].piece, None)
     with pytest.raises(VerificationError, match="feasible"):
         checker.upper(Spot((outer,)), None)

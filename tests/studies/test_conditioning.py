@@ -125,4 +125,5 @@ def test_a_prediction_past_the_range_of_floats():
 
 def test_a_block_that_is_all_zero():
     """The member y is a block of its own, on which x has the mean 0."""
-    assert report("x", exactub.Ball(2), [1]).rows[0]["working_dps_needed"] >= 15
+    (row,) = report("x", exactub.Ball(2), [1]).rows
+    assert (row["bound"], row["working_dps_needed"], row["note"]) == (-0.5, 1, None)
