@@ -44,7 +44,7 @@ def _parser(argv: Sequence[str]) -> _CommandParser:
     layout = argparse.RawDescriptionHelpFormatter
     parser = _CommandParser(
         prog="exactub",
-        description="Proved bounds on the minimum of a polynomial: Lasserre's upper bounds, and exact brackets.",
+        description="Proved bounds on the minimum of a polynomial or formula: Lasserre's upper bounds, and brackets.",
         epilog=f"example:\n  {_EXAMPLE}\n ",
         formatter_class=layout,
         allow_abbrev=False,
@@ -74,7 +74,7 @@ def _read(argv: Sequence[str]) -> argparse.Namespace:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Return 0 on success, 2 for bad input or a limit, 1 for what could not be proved, and 130 after Ctrl-C."""
+    """Return the exit code, as docs/commands.md lists them."""
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say("warning", message)

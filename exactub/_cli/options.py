@@ -1,4 +1,4 @@
-"""The options that describe a problem, which all commands share."""
+"""The options that several commands share."""
 
 import argparse
 import re

@@ -4,7 +4,7 @@ import errno
 import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 from exactub._core.pickling import public
 
@@ -56,6 +56,11 @@ def quote(value: object, width: int = 60) -> str:
 def shortened(text: str, most: int = 200) -> str:
     """Cut long text between words, so that no number is shown in part as if it were whole."""
     return text if len(text) <= most else f"{text[:most].rpartition(' ')[0]} ... ({len(text):,} characters)".strip()
+
+
+def refuse(fault: str) -> NoReturn:
+    """Stop where a check has caught a fault of the package itself."""
+    raise PrecisionError(f"{fault}, so nothing was proved; please report this as a bug")
 
 
 def optional(module: str, extra: str) -> Any:

@@ -112,6 +112,22 @@ def read_record(path: Path) -> dict[str, Any]:
     return record if isinstance(record, dict) else {}
 
 
+def write_record(path: Path, record: dict[str, Any]) -> None:
+    """Write JSON with one line for each key."""
+    lines = [f'  "{key}": {json.dumps(value)}' for key, value in record.items()]
+    write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+@contextmanager
+def restoring(path: Path) -> Iterator[None]:
+    """Turn the errors that a damaged record gives into one of ours."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        cause = f"{quote(error.args[0])} is missing or out of place" if isinstance(error, KeyError) else error
+        raise InputError(f"{path} is damaged: {cause}; get a fresh copy, or save the result again") from None
+
+
 def check_version(found: Any, known: int, path: Path) -> None:
     if found != known:
         newer = isinstance(found, int) and found > known

@@ -10,7 +10,7 @@ from flint import fmpq
 from exactub._core.arguments import read_integer
 from exactub._core.card import Card
 from exactub._core.errors import InputError
-from exactub._core.files import read_path
+from exactub._core.files import read_path, write_record
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
 from exactub._core.rounding import round_float
@@ -21,7 +21,7 @@ from exactub._minimum.closing import empty_set, least_order, roots_of
 from exactub._minimum.proof.cover import AtLeast, Cover, Prover, Vacant, Visit
 from exactub._minimum.proof.evidence import Checker
 from exactub._minimum.proof.identity import Identity
-from exactub._minimum.proof.record import Statement, save_record, write_statement
+from exactub._minimum.proof.record import Statement, write_statement
 from exactub._minimum.proof.wording import inequality, problem_lines
 from exactub._minimum.sos.attempt import Attempt, Size
 from exactub._minimum.sos.relaxation import Outline
@@ -61,7 +61,7 @@ class LowerBound(Pickled):
     @entry_point
     def save(self, path: Any) -> None:
         """Write a certificate, which `exactub.verify` checks. The write is atomic."""
-        save_record(self._record, read_path(path))
+        write_record(read_path(path), self._record)
 
     def __float__(self) -> float:
         return round_float(self.value, up=False)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactub._core.errors import InputError, LimitError, PrecisionError, VerificationError
+from exactub._core.errors import InputError, LimitError, VerificationError, refuse
 from exactub._core.numbers import log2, to_fmpq
 from exactub._domains.box import FLOAT_BITS
 from exactub._domains.domain import region_of
@@ -104,7 +104,7 @@ def _least_of(program: Program, options: Options) -> Outcome:
     except VerificationError:
         is_true = False
     if not is_true:  # the local search is not trusted
-        raise PrecisionError("the search gave a false point, so nothing was proved; please report this as a bug")
+        refuse("the search gave a false point")
     best = ends[0]
     ties = tuple(end.point for end in ends if judge.is_tie(end, best))
     statement = Statement(program, bits, tol, lower, evidence, best.value, best.spot)

@@ -7,12 +7,11 @@ from typing import Any, ClassVar, TypeVar
 
 from exactub._core.card import Card
 from exactub._core.errors import InputError, shortened
-from exactub._core.files import read_path
+from exactub._core.files import read_path, write_record
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
 from exactub._core.rounding import decimal_text, round_float
 from exactub._domains.points import Point
-from exactub._minimum.proof.record import save_record
 from exactub._minimum.proof.wording import inequality, problem_lines
 from exactub._poly.names import numbered
 from exactub._problem.program import Program, restore_program
@@ -68,7 +67,7 @@ class Extremum(Pickled):
             raise InputError(
                 "this result holds no proof, as it is old or was made by hand; search again, and save that"
             )
-        save_record(self._record, read_path(path))
+        write_record(read_path(path), self._record)
 
     def __float__(self) -> float:
         return round_float(self.value, up=not self._maximize)
@@ -148,7 +147,8 @@ class Minimum(Extremum):
         `point`, and those of the others whose values tie with it: they differ by less than f changes when the
         twelfth digit of a coordinate does; or for a formula, by less than 10^−12 of its size.
     bound : Bound or None
-        The bound of order r, whose density gave the starts. There is none with constraints.
+        The bound of order r, whose density gave the starts. It is None where no density was used: with
+        constraints, for a formula under `time_limit`, or on a set that is hard to sample.
     lower : Fraction or None
         A lower bound on min f, if `tol` was given.
     tol : Fraction or None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from exactub._core import limits
-from exactub._core.errors import InputError, PrecisionError
+from exactub._core.errors import InputError, refuse
 from exactub._domains.cutting import connected_parts, halves, uniform_on
 from exactub._domains.measure import Measure
 from exactub._domains.region import Region, Shape
@@ -63,9 +63,7 @@ def piecewise(node: Node, measure: Measure, region: Region, names: Sequence[str]
     total = measure.mass.rational if measure.uniform else len(parts)
     patches = [Patch(part, part.mass.rational / total, each.poly) for part, (_, each) in zip(parts, found, strict=True)]
     if sum(patch.share for patch in patches) != 1:
-        raise PrecisionError(
-            "the pieces of the domain do not add up, so nothing was proved; please report this as a bug"
-        )
+        refuse("the pieces of the domain do not add up")
     return Piecewise(patches, error, size)
 
 

@@ -47,7 +47,7 @@ class Laurent:
         ring = poly.context()
         z = ring.gens()
         shift = tuple(max(int(k), 0) for k in poly.degrees())
-        check_terms(min(math.prod(2 * k + 1 for k in shift), sum(_spread(powers) for powers in poly.monoms())))
+        _check_terms(min(math.prod(2 * k + 1 for k in shift), sum(_spread(powers) for powers in poly.monoms())))
 
         @cache
         def raised(j: int, k: int) -> fmpq_mpoly:
@@ -84,7 +84,7 @@ class Laurent:
         """Return about how many products of two terms a product takes, or raise `LimitError` if it would not fit."""
         pairs = len(self.poly) * len(other.poly)
         dense = math.prod(int(a + b) + 1 for a, b in zip(self.poly.degrees(), other.poly.degrees(), strict=True))
-        check_terms(min(pairs, abs(dense)) // 4)
+        _check_terms(min(pairs, abs(dense)) // 4)
         return min(pairs, _DENSE_WORK * abs(dense))
 
     def rounded(self, exponent: int) -> tuple["Laurent", fmpq]:
@@ -143,7 +143,7 @@ def _chebyshev(x: fmpq_mpoly, side: Interval, degree: int) -> list[fmpq_mpoly]:
     return members
 
 
-def check_terms(terms: int) -> None:
+def _check_terms(terms: int) -> None:
     limits.check(terms, limits.SERIES_TERMS, "an approximation of f needs about {} terms or more", _REMEDY)
     limits.check_memory(terms * _TERM_BYTES, "an approximation of f", lambda _: _REMEDY)
 

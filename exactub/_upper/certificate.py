@@ -1,6 +1,5 @@
 """The certificate: a problem and a claim in one JSON file."""
 
-import json
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
-from exactub._core.files import check_version, write_text
+from exactub._core.files import check_version, restoring, write_record
 from exactub._core.numbers import from_text
 from exactub._core.version import __version__
 from exactub._domains.record import has_new_basis, is_of_format_1
@@ -29,15 +28,12 @@ class Certificate(NamedTuple):
 
 
 def write_certificate(claim: Claim, path: Path) -> None:
-    """Write one line for each key."""
     problem = write_problem(claim.problem, claim.family.moment_degree(claim.problem.f, claim.r))
     stated = write_claim(claim, readable=True)
     is_old = not needs_formulas(problem) and _was_known(claim, stated["density"])
     version = _FIRST_VERSION if is_old else _VERSION
     record = {"format": _FORMAT, "version": version, "exactub": __version__, "value": claim.digits(claim.dps)}
-    record |= problem | stated
-    lines = [f'  "{key}": {json.dumps(value)}' for key, value in record.items()]
-    write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+    write_record(path, record | problem | stated)
 
 
 def _was_known(claim: Claim, density: dict[str, Any]) -> bool:
@@ -51,16 +47,13 @@ def _was_known(claim: Claim, density: dict[str, Any]) -> bool:
 def restore_certificate(record: dict[str, Any], path: Path) -> Certificate:
     """The form of the file is checked, and not whether its claim is true."""
     if record.get("format") != _FORMAT:
-        raise InputError(f"{path} is not a certificate of exactub; give a file that Bound.save or --save wrote")
+        raise InputError(f"{path} is not a certificate of exactub; give a file that save or --save wrote")
     if record.get("version") != _FIRST_VERSION:
         check_version(record.get("version"), _VERSION, path)
-    try:
+    with restoring(path):
         if record["version"] == _FIRST_VERSION and needs_formulas(record):
             raise ValueError(f"format {_FIRST_VERSION} has no formulas")
         return Certificate(restore_claim(restore_problem(record), record), _decimal(record["value"]))
-    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
-        cause = f"{quote(error.args[0])} is missing or out of place" if isinstance(error, KeyError) else error
-        raise InputError(f"{path} is damaged: {cause}; get a fresh copy, or save the bound again") from None
 
 
 def _decimal(text: str) -> Fraction:

@@ -12,6 +12,7 @@ from flint import fmpq, fmpz
 
 from exactub._core import limits
 from exactub._core.arrays import Floats, Objects, to_floats
+from exactub._core.errors import refuse
 from exactub._core.numbers import exact, log2, to_fmpq, to_fraction
 from exactub._core.progress import report
 from exactub._eigen.guess.direct import Direct
@@ -23,7 +24,6 @@ from exactub._eigen.guess.refine import Fixed, View
 from exactub._eigen.guess.solver import Solver
 from exactub._eigen.guess.spectrum import Cluster
 from exactub._eigen.proof.block import Block
-from exactub._eigen.proof.split import refuse
 from exactub._eigen.proof.witness import LongFactor
 
 _LANCZOS_STEPS = 16  # that look for the top of the inverse

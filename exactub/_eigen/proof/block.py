@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpq
 
 from exactub._core.arrays import Objects, as_int
+from exactub._core.errors import refuse
 from exactub._eigen.proof.count import Count, count_in_floats
 from exactub._eigen.proof.definite import count_under, has_share
 from exactub._eigen.proof.eliminate import Failure
@@ -13,7 +14,6 @@ from exactub._eigen.proof.lehmann import lehmann_holds
 from exactub._eigen.proof.pencil import Pencil
 from exactub._eigen.proof.quotient import Forms, forms_of
 from exactub._eigen.proof.scaling import Scaled, balance, scale_to_floats
-from exactub._eigen.proof.split import refuse
 from exactub._eigen.proof.witness import FloatFactor, LongFactor, Share, Subspace, Witness
 
 

@@ -1,24 +1,19 @@
 """A pencil as diagonal blocks. Which rows go together is a guess that is checked here."""
 
 from collections.abc import Callable, Iterator
-from typing import NoReturn
 
 import numpy as np
 from flint import fmpq
 from scipy.sparse import csr_array
 
 from exactub._core.arrays import Indices, Objects, Sparse, objects
-from exactub._core.errors import PrecisionError
+from exactub._core.errors import refuse
 from exactub._eigen.proof.pencil import Pencil
 
 Labeller = Callable[[Pencil], Indices]  # guesses the number of each row's block
 
 _COMPARED_ENTRIES = 20_000  # larger blocks are not searched for repeats
 _PRIME = 2**30 - 35  # products of two residues fit in int64, and Python divides by one digit quickly
-
-
-def refuse(fault: str) -> NoReturn:
-    raise PrecisionError(f"{fault}, so nothing was proved; please report this as a bug")
 
 
 def split(pencil: Pencil, label: Labeller) -> Iterator[tuple[Indices, Pencil]]:

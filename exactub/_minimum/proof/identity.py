@@ -1,6 +1,6 @@
 """A lower bound from one sum-of-squares identity.
 
-On a cell, f = σ + remainder, where σ is a sum of terms that are ≥ 0 on the piece. The remainder is formed exactly, in
+In a box, f = σ + remainder, where σ is a sum of terms that are ≥ 0 on the piece. The remainder is formed exactly, in
 coordinates u of size at most 1, so it is at least its constant less the sizes of its other coefficients. That holds for
 any σ of this form, however it was found.
 """
@@ -25,7 +25,7 @@ Axes = tuple[int, ...]  # a monomial, by the variables whose product it is
 
 @dataclass(frozen=True)
 class SquareSum:
-    """weight · Π factors · Σ (row · basis)², over the rows. `factors` are places in the cell's list of them."""
+    """weight · Π factors · Σ (row · basis)², over the rows. `factors` are places in the frame's list of them."""
 
     weight: fmpq
     factors: tuple[int, ...]
@@ -35,7 +35,7 @@ class SquareSum:
 
 @dataclass(frozen=True)
 class Multiple:
-    """An equation of the cell, by its place, times the polynomial with these terms."""
+    """An equation of the frame, by its place, times the polynomial with these terms."""
 
     equation: int
     terms: tuple[tuple[Axes, fmpq], ...]

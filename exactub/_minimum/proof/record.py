@@ -1,10 +1,8 @@
 """The certificate of a bracket as plain JSON data. What is written here must stay readable for good."""
 
-import json
 import re
 from collections.abc import Sequence
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpz
@@ -12,7 +10,7 @@ from flint import fmpq, fmpq_mpoly, fmpz
 from exactub._core import limits
 from exactub._core.arguments import read_integer
 from exactub._core.errors import quote
-from exactub._core.files import BRACKET_FORMAT, write_text
+from exactub._core.files import BRACKET_FORMAT
 from exactub._core.numbers import from_text, to_fmpq, to_text
 from exactub._core.version import __version__
 from exactub._domains.points import Extent, Point
@@ -55,12 +53,6 @@ def _turned(lower: Fraction | None, upper: Fraction | None, maximize: bool) -> t
     if not maximize:
         return lower, upper
     return None if upper is None else -upper, None if lower is None else -lower
-
-
-def save_record(record: dict[str, Any], path: Path) -> None:
-    """Write one line for each key."""
-    lines = [f'  "{key}": {json.dumps(value)}' for key, value in record.items()]
-    write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def write_statement(statement: Statement) -> dict[str, Any]:

@@ -9,8 +9,8 @@ from typing import Any
 
 from exactub._core import limits
 from exactub._core.card import Card
-from exactub._core.errors import InputError, LimitError, VerificationError, quote
-from exactub._core.files import check_version
+from exactub._core.errors import LimitError, VerificationError
+from exactub._core.files import check_version, restoring
 from exactub._core.pickling import Pickled, public
 from exactub._domains.domain import Domain
 from exactub._minimum.proof.evidence import Checker, Subdivision
@@ -55,7 +55,8 @@ class VerifiedBracket(Pickled):
 def verify_bracket(record: dict[str, Any], path: Path) -> VerifiedBracket:
     check_version(record.get("version"), VERSION, path)
     try:
-        statement = _read(record, path)
+        with restoring(path):
+            statement = restore_statement(record)
         checked = tuple(_checks(statement))
     except VerificationError as error:
         raise VerificationError(f"{path} does not prove its claim: {error}; the file has been changed") from None
@@ -65,14 +66,6 @@ def verify_bracket(record: dict[str, Any], path: Path) -> VerifiedBracket:
         raise LimitError(f"{path} is too large to verify: {error}") from None
     program = statement.program
     return VerifiedBracket(*statement.ends, program.f, program.domain, program.constraints, program.maximize, checked)
-
-
-def _read(record: dict[str, Any], path: Path) -> Statement:
-    try:
-        return restore_statement(record)
-    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
-        cause = f"{quote(error.args[0])} is missing or out of place" if isinstance(error, KeyError) else error
-        raise InputError(f"{path} is damaged: {cause}; get a fresh copy, or save the result again") from None
 
 
 def _checks(statement: Statement) -> Iterator[str]:

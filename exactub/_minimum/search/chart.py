@@ -88,7 +88,6 @@ class Grid:
     """Lengths are measured in the half-widths of a box, and are kept to `bits`."""
 
     def __init__(self, box: Extent, bits: int) -> None:
-        self.box = box
         self.units = [fmpq(2) ** log2(to_fmpq((hi - lo) / 2)) if lo < hi else fmpq(1) for lo, hi in box]
         self.fine = fmpq(2) ** -bits
         self._steps = [unit * self.fine / 2**_GUARD_BITS for unit in self.units]

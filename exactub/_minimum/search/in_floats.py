@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq_mpoly
+from scipy.linalg import qr
 
-from exactub._core.arrays import Floats
+from exactub._core.arrays import Floats, Indices
 from exactub._core.numbers import floats
 from exactub._poly.polynomial import Terms, from_mpoly
 
@@ -17,7 +18,7 @@ _ACCURACY = 1e-16
 _PATIENCE = 4  # steps
 _STILL = 1e-12  # a move over that many, against the size of the point
 _MOST_GAIN = 1e3
-_DEPENDENT = 1e-9  # an equation whose slope is this near the span of the others' is left out
+_DEPENDENT = 1e-10  # a column that is this near the span of others is left out
 
 
 class FloatPolynomials:
@@ -69,6 +70,11 @@ class FloatPolynomials:
         is_own = self._axes == j
         weights = np.where(is_own, 1, self._table(u)[self._places]).prod(axis=0) * self._coefficients
         return np.bincount((self._powers * is_own).sum(axis=0), weights, 2).astype(float)
+
+
+def independent_columns(matrix: Floats) -> Indices:
+    triangle, order = qr(matrix, mode="r", pivoting=True)
+    return np.asarray(order[: np.count_nonzero(abs(np.diag(triangle)) > _DEPENDENT)])
 
 
 class _Stalled(Exception):
@@ -126,8 +132,6 @@ class FloatConstraints:
         self, value: Callable[[Floats], float], gradient: Callable[[Floats], Floats], start: Floats, bounds: Floats
     ) -> Floats:
         """Return where SLSQP ends, which need not be feasible. `bounds` has a row (lo, hi) for each variable."""
-        from scipy.linalg import qr  # slow to load, and a check of a certificate needs none of it
-
         is_free = bounds[:, 0] < bounds[:, 1]
         if not is_free.any():
             return start
@@ -137,8 +141,7 @@ class FloatConstraints:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             if self._equations.count:
                 aside = start + np.sin(np.arange(1, len(start) + 1)) * is_free / len(start)  # where no slope is special
-                triangle, order = qr(self._equations.jacobian(aside)[:, is_free].T, mode="r", pivoting=True)
-                kept = order[: np.count_nonzero(abs(np.diag(triangle)) > _DEPENDENT)]
+                kept = independent_columns(self._equations.jacobian(aside)[:, is_free].T)
                 errors, slopes = self._equations.values, self._equations.jacobian
                 constraints.append({"type": "eq", "fun": lambda u: errors(u)[kept], "jac": lambda u: slopes(u)[kept]})
             found = slsqp(value, gradient, start, bounds, constraints)

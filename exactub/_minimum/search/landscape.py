@@ -90,7 +90,7 @@ class Landscape:
         return self.value(self.solve_locally(u)) + NOISE > self.value(u)
 
     def solve_locally(self, u: Floats) -> Floats:
-        from scipy.optimize import minimize  # slow to load, and nothing else needs it
+        from scipy.optimize import minimize  # slow to load
 
         scaled = self.scaled
         if self.shape.hollow and not self.shape.quadric:

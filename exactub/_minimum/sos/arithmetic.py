@@ -38,7 +38,7 @@ class Arithmetic(ABC):
 
     @abstractmethod
     def matrix(self, rows: Indices, columns: Indices, values: Array, shape: tuple[int, int]) -> Any:
-        """Return a sparse matrix, which has `T`, and `@` with an array. SparseRows in one place add up."""
+        """Return a sparse matrix, which has `T`, and `@` with an array. Entries in one place add up."""
 
     @abstractmethod
     def product(self, left: Array, right: Array) -> Array:

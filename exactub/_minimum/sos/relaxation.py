@@ -6,7 +6,7 @@ It has an unknown moment y for each monomial. It minimises f·y, where each bloc
 
 from collections.abc import Collection, Iterable, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpq_mpoly
@@ -17,9 +17,9 @@ from exactub._core import limits
 from exactub._core.arrays import Floats, Indices
 from exactub._core.numbers import floats
 from exactub._minimum.proof.identity import Axes, Frame, least
+from exactub._minimum.search.in_floats import independent_columns
 from exactub._minimum.sos.layout import Normalised, Signs, cliques_of, moment_count, monomials_in, normalised
 
-_DEPENDENT = 1e-10  # a row that is this near the span of others is left out
 _HIGHER_DEGREE = 4.0  # how much sooner a monomial leaves a basis than one of a lower degree
 _ONE = 0  # the place of the number 1 in the table
 _PRODUCT_ENTRIES = 4_000_000  # of all products of linear constraints; past it, only the sides of the box are multiplied
@@ -163,7 +163,7 @@ class Relaxation:
         if len(self.outline.equations) > 1 and multiples:
             entries = _joined(self._rows_of(multiples))
             matrix = self._dense(entries, len(multiples), np.unique(entries.codes))
-            multiples = [multiples[i] for i in sorted(_independent_columns(matrix.T))]
+            multiples = [multiples[i] for i in sorted(independent_columns(matrix.T))]
         return multiples, _joined([self._entries(self._made[()], codes_of([()])), *self._rows_of(multiples, 1)])
 
     def _basis(self, clique: frozenset[int], degree: int) -> list[Axes]:
@@ -176,7 +176,7 @@ class Relaxation:
         ordered = np.sort(codes)
         matrix = self._dense(_joined(self._rows_of(multiples)), len(multiples), ordered)
         matrix = matrix[:, np.searchsorted(ordered, codes)]
-        matrix = matrix[_independent_columns(matrix.T)]
+        matrix = matrix[independent_columns(matrix.T)]
         priorities = _HIGHER_DEGREE ** np.array(list(map(len, basis)))
         given = set(qr(matrix * priorities, mode="r", pivoting=True)[1][: len(matrix)].tolist())
         return [axes for i, axes in enumerate(basis) if i not in given]
@@ -223,8 +223,3 @@ class Relaxation:
         entries = SparseRows(rows, each.codes[left] + each.codes[right], each.first[left], each.first[right])
         blocks = [GramBlock(tuple(pair), ((),)) for pair in places[np.argwhere(is_paired)].tolist()]
         return [Stack(1, blocks, entries)] if blocks else []
-
-
-def _independent_columns(matrix: Floats) -> Any:
-    triangle, order = qr(matrix, mode="r", pivoting=True)
-    return order[: np.count_nonzero(abs(np.diag(triangle)) > _DEPENDENT)]

@@ -95,10 +95,11 @@ def hierarchy(
     given, other = (maximum, minimum) if problem.maximize else (minimum, maximum)
     if other is not None:
         raise InputError("give minimum when minimising, and maximum with maximize=True")
-    optimum = None if given is None else read_optimum(given, problem, settings.dps)
     exponent = None if exponent is None else _read_exponent(exponent)
     if not isinstance(lower, bool | np.bool_):
         raise InputError(f"lower must be True or False, not {quote(lower)}")
+    runner = Runner(jobs, executor, checkpoint)
+    optimum = None if given is None else read_optimum(given, problem, settings.dps)
     opposite = other_side(problem, orders, settings.dps) if lower else None
 
     kind = read_family(family)
@@ -109,7 +110,7 @@ def hierarchy(
         f"r = {r}": Job(problem, kind.moment_degree(problem.f, r), partial(_compute, r=r, settings=settings))
         for r in orders
     }
-    results = Runner(jobs, executor, checkpoint).run(study, work)
+    results = runner.run(study, work)
 
     columns = _COLUMNS | ({opposite.key: opposite.column} if opposite else {})
     columns |= (_ERRORS if optimum else {}) | {"note": Column()}

@@ -35,8 +35,8 @@ def other_side(problem: Problem, orders: Sequence[int], dps: int) -> OtherSide:
     attained = minimize(program.objective, problem.domain, variables=problem.f.variables, starts=_STARTS).value
     near = _SETTLED * max(abs(attained), Fraction(1))
     findings = [
-        f"The column {key} holds proved {key} bounds on {problem.extremum}, rounded {rounding}: sums of squares, from "
-        f"order {first}. How near each is to the best of its order is not proved."
+        f"The hierarchy's column {key} has proved {key} bounds on {problem.extremum}, rounded {rounding}: sums of "
+        f"squares, from order {first}. How near each is to the best of its order is not proved."
     ]
     wanted = sorted(r for r in orders if r >= first)
     bounds: dict[int, Fraction] = {}
