@@ -15,6 +15,8 @@ Style = dict[str, Any]
 _ARCS = 720
 _MERIDIANS = 144
 _BAND_WIDTH = 10  # in points
+_ASIDE = 20  # degrees between the peak and the eye
+_STEEPEST = 45
 
 
 def draw_on_sphere(density: FloatDensity, ax: Any, style: Style) -> Any:
@@ -74,13 +76,13 @@ def _map(density: FloatDensity, ax: Any, style: Style) -> Any:
 
 
 def _globe(density: FloatDensity, ax: Any, style: Style) -> Any:
-    """The view is turned to the highest peak."""
+    """The view is turned towards the highest peak."""
     longitudes, latitudes, values = _cells(density)
     corners = np.moveaxis(_on_grid(density, longitudes, latitudes), -1, 0)
     surface = ax.plot_surface(*corners, **{"rstride": 1, "cstride": 1, "antialiased": False, "cmap": "viridis"} | style)
     surface.set_array(values.ravel())
     surface.set_clim(style.get("vmin", 0), style.get("vmax", values.max()))
     north, east = np.unravel_index(values.argmax(), values.shape)
-    ax.view_init(np.clip(latitudes[north], -45, 45), longitudes[east])
+    ax.view_init(np.clip(latitudes[north] + _ASIDE, -_STEEPEST, _STEEPEST), longitudes[east] - _ASIDE)
     ax.locator_params(nbins=4)
     return surface
