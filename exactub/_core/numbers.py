@@ -51,12 +51,6 @@ def from_text(text: str) -> Fraction:
     return to_fraction(fmpq(fmpz(match[1]), fmpz(match[2] or 1)))
 
 
-def sign(x: fmpq | fmpz) -> int:
-    if x == 0:
-        return 0
-    return 1 if x > 0 else -1
-
-
 def log10(x: Fraction | fmpq) -> float:
     """Return the logarithm of a positive rational of any size."""
     return math.log10(int(x.numerator)) - math.log10(int(x.denominator))

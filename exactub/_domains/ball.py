@@ -132,7 +132,10 @@ _UNIT = _Unit(1)
 @public()
 @dataclass(frozen=True, init=False, repr=False)
 class Sphere(_WithRadius):
-    """The surface of the ball in n variables, with the surface measure. The arguments are those of `Ball`."""
+    """The surface of the ball in n variables, with the surface measure.
+
+    The arguments are those of `Ball`, without `measure`.
+    """
 
     _tag = "sphere"
 

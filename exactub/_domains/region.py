@@ -66,7 +66,7 @@ class Region(ABC):
     @property
     @abstractmethod
     def cells(self) -> Sequence[Cell]:
-        """Boxes and simplices that tile the region. There are none if it is curved."""
+        """Boxes and simplices that tile the region. There are none if it is curved, unbounded or too large to tile."""
 
 
 @dataclass(frozen=True)

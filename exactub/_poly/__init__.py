@@ -1,1 +1,1 @@
-"""Polynomials with rational coefficients, and the ways users write them."""
+"""Polynomials and formulas, and the ways users write them."""

@@ -97,7 +97,7 @@ def check_factor(source: Source, position: int) -> None:
     if token.kind != "name":
         return
     if token.text not in source.spellings and _WORDS.fullmatch(token.text):
-        source.fail(token, "may be a word or a variable; give just the polynomial, or write * after the variable")
+        source.fail(token, "may be a word or a variable; give just the function, or write * after the variable")
     is_exponent = position > 0 and source.tokens[position - 1].text == "^"
     if following.text == "[" and token.stop == following.start and not token.text[-1].isdigit() and not is_exponent:
         source.fail(token, "may have an index or a factor after it; write an index as a number, 0 or more, or put *")

@@ -1,4 +1,4 @@
-"""What is asked: a polynomial on a domain, from arguments or from a file."""
+"""What is asked: a function on a domain or under constraints, from arguments or from a file."""
 
 from exactub._problem.problem import Problem
 

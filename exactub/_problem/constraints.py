@@ -10,7 +10,7 @@ import numpy as np
 from exactub._core.errors import InputError, LimitError, shortened
 from exactub._core.foreign import is_a
 from exactub._core.rationals import one_float_warning
-from exactub._core.sequences import describe, is_sequence, read_list
+from exactub._core.sequences import describe
 from exactub._domains.conditions import Relation, are_conditions, read_conditions
 from exactub._domains.domain import Domain
 from exactub._domains.from_scipy import is_scipy_set
@@ -25,7 +25,7 @@ from exactub._poly.variables import Company, Coordinates, arrange, read_names
 from exactub._problem import scipy_constraints
 from exactub._problem.pose import pose, uses_names
 from exactub._problem.program import Program
-from exactub._problem.stated import with_constraints
+from exactub._problem.stated import as_list, with_constraints
 
 _WHERE = "the list of constraints"
 _FEW_VARIABLES = 6  # up to which the vertices of a polytope are quick to find
@@ -53,7 +53,7 @@ def pose_program(f: Any, domain: Any, constraints: Any = (), variables: Any = No
         names = function.variables
         if declared is None:
             _check_names(f, names, given)
-            _check_indices([f, domain, *(constraints if isinstance(constraints, list | tuple) else ())], given)
+            _check_indices([f, domain, *constraints], given)
         polynomials = [(_polynomial(relation, names), relation.sign == "=") for relation in given.named]
         for item in given.positional:
             polynomials += scipy_constraints.read_constraint(item, names)
@@ -62,17 +62,15 @@ def pose_program(f: Any, domain: Any, constraints: Any = (), variables: Any = No
     return Program(function, known, inequalities, equations, maximize)
 
 
-def _own_names(f: Function, constraints: Any) -> tuple[str, ...] | None:
+def _own_names(f: Function, constraints: Sequence[Any]) -> tuple[str, ...] | None:
     """Return the variables of f, in its order, unless the constraints have others."""
     given = _read(constraints, f.variables)
     return f.variables if not given.positional and set(given.names) <= set(f.variables) else None
 
 
-def _read(constraints: Any, declared: Sequence[str]) -> _Given:
-    is_list = is_sequence(constraints) and not isinstance(constraints, str | Mapping)
-    items = [] if constraints is None else read_list(constraints, _WHERE) if is_list else [constraints]
+def _read(constraints: Sequence[Any], declared: Sequence[str]) -> _Given:
     given = _Given([], [])
-    for item in items:
+    for item in constraints:
         if scipy_constraints.is_constraint(item):
             given.positional.append(item)
         elif are_conditions(item):
@@ -100,7 +98,7 @@ def _with_domain(
     if are_conditions(domain):
         own.named.extend(read_conditions(domain, declared or ()))
     elif is_scipy_set(domain):
-        own = _read(domain, ())
+        own = _read(as_list(domain), ())
     if own.named and given.positional and declared is None:
         NamedSet(own.named).check_order(in_natural_order(own.names))
     if domain is not None and not _is_better_as_constraints(own, given):

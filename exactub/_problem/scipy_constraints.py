@@ -78,8 +78,7 @@ def _bodies(item: Any, names: Sequence[str]) -> list[Polynomial]:
     if is_bounds(item):
         return [from_terms(names, {monomial(n, j): Fraction(1)}) for j in range(n)]
     if is_a(item, _LINEAR):
-        dense = item.A.toarray() if hasattr(item.A, "toarray") else item.A
-        rows = read_points(dense, "the matrix of a LinearConstraint", "row")
+        rows = read_points(item.A, "the matrix of a LinearConstraint", "row")
         if len(rows[0]) != n:
             raise InputError(
                 f"a LinearConstraint has {len(rows[0])} columns, and must have one for each of {n} variables"

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from exactub._core.card import Card, Line, Math
 from exactub._core.errors import InputError, shortened
-from exactub._core.sequences import is_sequence
+from exactub._core.sequences import is_sequence, read_list
 from exactub._problem.pose import pose
 from exactub._problem.problem import Problem
 
@@ -65,7 +65,11 @@ def with_constraints(f: Any, domain: Any, variables: Any, constraints: Any, maxi
     given = _unpacked(f, domain, variables)
     if given.maximize and not maximize:
         raise InputError("the problem asks for a maximum; use maximize")
-    if given.constraints:
-        more = constraints if is_sequence(constraints) and not isinstance(constraints, str) else [constraints]
-        constraints = (*given.constraints, *(() if constraints is None else more))
-    return given._replace(maximize=maximize, constraints=constraints)
+    return given._replace(maximize=maximize, constraints=(*given.constraints, *as_list(constraints)))
+
+
+def as_list(constraints: Any) -> list[Any]:
+    """Return none, one or several constraints in a list, which unlike an iterator can be read twice."""
+    if constraints is None:
+        return []
+    return read_list(constraints, "the constraints must be a list") if is_sequence(constraints) else [constraints]

@@ -11,6 +11,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
+from scipy.sparse import csr_array
 from support import BOUNDED, MOTZKIN, domain_of, reference
 
 import exactub
@@ -291,3 +292,24 @@ def test_commands(capsys, path):
     assert "<= max f <=" in capsys.readouterr().out
     assert main(["minimize", "x", "--constraint", "x^2 <= 4"]) == 0
     assert "min f <= -2.0" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "f",
+    ["x + 2*y", exactub.Polynomial.from_coefficients([1, 2], [(1, 0), (0, 1)], variables=["x", "y"])],
+    ids=["text", "Polynomial"],
+)
+def test_constraints_may_come_from_an_iterator(f):
+    m = minimize(f, None, constraints=iter(["0 <= x <= 1", "0 <= y <= 1", "x + y >= 1"]), tol="1e-9")
+    assert m.lower <= 1 <= m.value
+
+
+def test_a_sparse_linear_constraint_is_read():
+    m = minimize("x + 2*y", SQUARE, constraints=LinearConstraint(csr_array([[1, 1]]), 1), tol="1e-9")
+    assert m.lower <= 1 <= m.value
+
+
+@pytest.mark.parametrize("form", [list, iter, np.array])
+def test_an_index_of_two_readings_is_refused_in_any_sequence(form):
+    with pytest.raises(InputError, match="count the variables from 0"):
+        minimize(lambda x1, x2: x1, Bounds([0, 0], [1, 1]), constraints=form(["x[1] >= 1/2", Bounds(0, 1)]))

@@ -92,7 +92,7 @@ def _parse(text: str, name: str, suffix: str) -> ProblemFile:
         with _inside(name):
             return _toml(text)
     if not text.strip():
-        raise InputError(f"{name} is empty; put a polynomial in it")
+        raise InputError(f"{name} is empty; put a function or a problem in it")
     with _inside(name):
         check_is_not_foreign(text, suffix)
         if looks_like_lp(text) or (suffix in (".lp", ".pip") and _HAS_A_MODEL.search(text)):
