@@ -44,6 +44,11 @@ def test_every_public_name_is_in_the_manual():
     assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
 
 
+def test_the_page_of_docstrings_has_every_public_name():
+    listed = re.findall(r"^\.\. auto\w+:: exactub\.(\w+)$", (ROOT / "docs/names.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted([*listed, "__version__"]) == sorted(exactub.__all__)
+
+
 def test_the_trusted_files_are_counted_truly():
     rows = re.findall(
         r"^\| [^|]+ \| (`_.*`) \| ([0-9,]+) \|$", (ROOT / "docs/proof.md").read_text("utf-8"), re.MULTILINE
