@@ -11,6 +11,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 default_role = "code"
+smartquotes = False  # quotes in the docstrings are Python's, and get copied
 
 autodoc_default_options = {"members": True, "inherited-members": "BaseException", "member-order": "bysource"}
 autodoc_typehints = "none"  # most arguments take many forms, which the text lists
