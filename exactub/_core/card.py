@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from exactub._core import mathml
 from exactub._core.errors import shortened
@@ -39,6 +39,23 @@ class Card(NamedTuple):
         for label, value in self.lines:
             rows.append(f"<tr><th {_LABEL}>{html.escape(label)}</th><td {_CELL}>{_value(value)}</td></tr>")
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+
+
+class Carded:
+    """A result that prints as its card, and shows it in a notebook."""
+
+    _label_width: ClassVar[int] = 10
+
+    def _card(self) -> Card:
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        return self._card().html()
+
+    def __str__(self) -> str:
+        return self._card().text(self._label_width)
+
+    __repr__ = __str__
 
 
 def _title(text: str) -> str:

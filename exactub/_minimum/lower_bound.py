@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpq
 
 from exactub._core.arguments import read_integer
-from exactub._core.card import Card
+from exactub._core.card import Card, Carded
 from exactub._core.errors import InputError
 from exactub._core.files import read_path, write_record
 from exactub._core.pickling import Pickled, public
@@ -36,7 +36,7 @@ _LOSS = fmpq(1, 2**80)  # against the largest coefficient, that a refinement aim
 
 @public()
 @dataclass(frozen=True, repr=False)
-class LowerBound(Pickled):
+class LowerBound(Pickled, Carded):
     """The result of `exactub.lower_bound`: `value` ≤ min f is proved. How near it is to the order's optimum is not.
 
     Attributes
@@ -71,14 +71,6 @@ class LowerBound(Pickled):
         lines.append(("order", f"{self.r}, so sums of squares of degree up to {2 * self.r}"))
         lines.append(("proved", "the inequality; NOT how near it is to the best bound of this order"))
         return Card(inequality(self.value, None, maximize=False, tol=None), lines)
-
-    def _repr_html_(self) -> str:
-        return self._card().html()
-
-    def __str__(self) -> str:
-        return self._card().text(10)
-
-    __repr__ = __str__
 
 
 @entry_point

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, TypeVar
 
-from exactub._core.card import Card
+from exactub._core.card import Card, Carded
 from exactub._core.errors import InputError, shortened
 from exactub._core.files import read_path, write_record
 from exactub._core.pickling import Pickled, public
@@ -23,7 +23,7 @@ _TINY = Fraction(1, 10**300)  # near the end of float64
 _Result = TypeVar("_Result", bound="Extremum")
 
 
-class Extremum(Pickled):
+class Extremum(Pickled, Carded):
     """What the two results share. `_record` is the certificate; one made by hand, or by 0.1.0, has none."""
 
     point: Point
@@ -97,14 +97,6 @@ class Extremum(Pickled):
             rows.append(("bound", f"{self.bound.digits()} at order {self.bound.r}"))
         rows.append(("proved", self._what_is_proved()))
         return Card(inequality(*self._ends, self._maximize, self.tol), rows)
-
-    def _repr_html_(self) -> str:
-        return self._card().html()
-
-    def __str__(self) -> str:
-        return self._card().text(10)
-
-    __repr__ = __str__
 
 
 def _about(x: Fraction) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
-from exactub._core.card import Card, Line, Math
+from exactub._core.card import Card, Carded, Line, Math
 from exactub._core.errors import InputError, LimitError, VerificationError, shortened
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.pickling import Pickled, public
@@ -22,7 +22,7 @@ _MOST_DIGITS = 60
 
 @public()
 @dataclass(frozen=True, repr=False)
-class Verification(Pickled):
+class Verification(Pickled, Carded):
     """What `exactub.verify` proved: min f ≤ `mean` ≤ the bound, or the reverse for a maximum.
 
     `mean` is the mean of f under the density in the file: exactly, or if it is irrational, rounded to the safe side.
@@ -32,6 +32,7 @@ class Verification(Pickled):
     bound: Bound
     mean: Fraction
 
+    _label_width = 12
     _pickled = ("bound", "mean")
 
     def _card(self) -> Card:
@@ -52,14 +53,6 @@ class Verification(Pickled):
             lines.insert(0, ("only", FOR_THE_MOMENTS))
             lines.append(("not checked", "that the moments in the file are those of a measure"))
         return Card(f"verified: {b._claim.statement}", lines)
-
-    def _repr_html_(self) -> str:
-        return self._card().html()
-
-    def __str__(self) -> str:
-        return self._card().text(12)
-
-    __repr__ = __str__
 
 
 def verify_bound(certificate: Certificate, file: Path) -> Verification:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from exactub._core import limits
-from exactub._core.card import Card
+from exactub._core.card import Card, Carded
 from exactub._core.errors import LimitError, VerificationError
 from exactub._core.files import check_version, restoring
 from exactub._core.pickling import Pickled, public
@@ -22,7 +22,7 @@ from exactub._poly.values import Undefined
 
 @public()
 @dataclass(frozen=True, repr=False)
-class VerifiedBracket(Pickled):
+class VerifiedBracket(Pickled, Carded):
     """What `exactub.verify` proved: `lower` ≤ min f ≤ `upper`, or the same for max f. An end may be None.
 
     The set is the `domain`, cut by the `constraints`; or what they leave, if it is None. `checked` says what was done.
@@ -36,20 +36,13 @@ class VerifiedBracket(Pickled):
     maximize: bool
     checked: tuple[str, ...]
 
+    _label_width = 12
     _pickled = ("lower", "upper", "f", "domain", "constraints", "maximize", "checked")
 
     def _card(self) -> Card:
         gap = None if self.lower is None or self.upper is None else self.upper - self.lower
         lines = problem_lines(self.f, self.domain, self.constraints) + [("checked", text) for text in self.checked]
         return Card(f"verified: {inequality(self.lower, self.upper, self.maximize, gap)}", lines)
-
-    def _repr_html_(self) -> str:
-        return self._card().html()
-
-    def __str__(self) -> str:
-        return self._card().text(12)
-
-    __repr__ = __str__
 
 
 def verify_bracket(record: dict[str, Any], path: Path) -> VerifiedBracket:
