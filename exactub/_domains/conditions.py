@@ -10,10 +10,12 @@ from exactub._core.errors import InputError, LimitError, quote
 from exactub._core.foreign import is_a
 from exactub._core.progress import report
 from exactub._core.sequences import describe
-from exactub._poly.formula import Function
+from exactub._poly import tree
+from exactub._poly.formula import Function, function_of, node_of
 from exactub._poly.from_sympy import from_sympy
 from exactub._poly.names import is_name
 from exactub._poly.parse import parse
+from exactub._poly.variables import arrange
 
 _SIGNS = {
     "<=": ["<=", "=<", "≤", "⩽", r"\le", r"\leq", r"\leqslant"],
@@ -41,6 +43,20 @@ class Relation(NamedTuple):
     lower: Function
     sign: str
     upper: Function
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.lower.variables + self.upper.variables
+
+    def slack(self, names: Sequence[str]) -> Function:
+        """Return the upper side less the lower, in these variables."""
+        low, high = (node_of(arrange(side, names)) for side in (self.lower, self.upper))
+        return function_of(names, tree.total([high, tree.negative(low)]))
+
+
+def variables_in(relations: Sequence[Relation]) -> tuple[str, ...]:
+    """Return each name once, in the order of first use."""
+    return tuple(dict.fromkeys(name for relation in relations for name in relation.variables))
 
 
 def are_conditions(value: Any) -> bool:

@@ -8,14 +8,12 @@ from functools import cmp_to_key
 
 from exactub._core.errors import InputError, shortened
 from exactub._domains.box import Box
-from exactub._domains.conditions import Relation
+from exactub._domains.conditions import Relation, variables_in
 from exactub._domains.domain import Domain, region_of
 from exactub._domains.recognise import Constraint, linked_groups, recognise, unbounded_side
-from exactub._poly import tree
-from exactub._poly.formula import Formula, Function, Real, function_of, node_of, sign_between
+from exactub._poly.formula import Formula, Function, Real, sign_between
 from exactub._poly.names import check_names, in_natural_order, listed
 from exactub._poly.polynomial import Polynomial, from_terms
-from exactub._poly.variables import arrange
 
 _ORDERED = re.compile(r"[xyz]|\D+[0-9]+")  # names whose order needs no saying
 
@@ -26,9 +24,7 @@ class NamedSet:
 
     def resolve(self, given: Sequence[str] | None) -> tuple[tuple[str, ...], Domain]:
         """Return the variables and the set. Unless their order is `given`, it is the natural one, by factors."""
-        found = in_natural_order(
-            {name for lower, _, upper in self.relations for name in lower.variables + upper.variables}
-        )
+        found = in_natural_order(set(variables_in(self.relations)))
         check_names(found, "the variables of the domain")
         if not found:
             raise InputError("the conditions of the domain have no variable; write them like 0<=x<=2")
@@ -48,9 +44,7 @@ class NamedSet:
 
     def check_order(self, names: Sequence[str]) -> None:
         """Refuse to number the variables as `resolve` did, unless their names and their places in the text agree."""
-        written = dict.fromkeys(
-            name for lower, _, upper in self.relations for name in lower.variables + upper.variables
-        )
+        written = variables_in(self.relations)
         is_plain = all(map(_ORDERED.fullmatch, names)) and list(names) == list(written) == list(in_natural_order(names))
         if len(names) > 1 and not is_plain:
             raise InputError(
@@ -60,9 +54,9 @@ class NamedSet:
 
     def _constraints(self, names: Sequence[str]) -> list[Constraint]:
         constraints = []
-        for number, (lower, sign, upper) in enumerate(self.relations, 1):
-            low, high = (node_of(arrange(side, names)) for side in (lower, upper))
-            g = function_of(names, tree.total([high, tree.negative(low)]))
+        for number, relation in enumerate(self.relations, 1):
+            lower, sign, upper = relation
+            g = relation.slack(names)
             if not isinstance(g, Polynomial):
                 raise InputError(
                     f"the condition {shortened(f'{lower} {sign} {upper}')} is no rational polynomial; "

@@ -11,17 +11,16 @@ from exactub._core.errors import InputError, LimitError, shortened
 from exactub._core.foreign import is_a
 from exactub._core.rationals import one_float_warning
 from exactub._core.sequences import describe
-from exactub._domains.conditions import Relation, are_conditions, read_conditions
+from exactub._domains.conditions import Relation, are_conditions, read_conditions, variables_in
 from exactub._domains.domain import Domain
 from exactub._domains.from_scipy import is_scipy_set
 from exactub._domains.named import NamedSet, is_an_end
-from exactub._poly import tree
-from exactub._poly.formula import Formula, Function, function_of, node_of
+from exactub._poly.formula import Formula, Function
 from exactub._poly.names import canonical, check_names, in_natural_order, listed, numbered
 from exactub._poly.polynomial import Polynomial
 from exactub._poly.read import read_function
 from exactub._poly.trace import parameters
-from exactub._poly.variables import Company, Coordinates, arrange, read_names
+from exactub._poly.variables import Company, Coordinates, read_names
 from exactub._problem import scipy_constraints
 from exactub._problem.pose import pose, uses_names
 from exactub._problem.program import Program
@@ -39,16 +38,16 @@ class _Given(NamedTuple):
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(x for lower, _, upper in self.named for x in lower.variables + upper.variables))
+        return variables_in(self.named)
 
 
 def pose_program(f: Any, domain: Any, constraints: Any = (), variables: Any = None, maximize: bool = False) -> Program:
     f, domain, variables, _, constraints = with_constraints(f, domain, variables, constraints, maximize)
     declared = None if variables is None else read_names(variables, "the variables")
-    if declared is None and domain is None and isinstance(f, Polynomial | Formula):
-        declared = _own_names(f, constraints)
     with one_float_warning():
         given = _read(constraints, declared or (f.variables if isinstance(f, Polynomial | Formula) else ()))
+        if declared is None and domain is None and isinstance(f, Polynomial | Formula):
+            declared = _own_names(f, given)
         function, known, given = _with_domain(f, domain, given, declared)
         names = function.variables
         if declared is None:
@@ -62,9 +61,8 @@ def pose_program(f: Any, domain: Any, constraints: Any = (), variables: Any = No
     return Program(function, known, inequalities, equations, maximize)
 
 
-def _own_names(f: Function, constraints: Sequence[Any]) -> tuple[str, ...] | None:
+def _own_names(f: Function, given: _Given) -> tuple[str, ...] | None:
     """Return the variables of f, in its order, unless the constraints have others."""
-    given = _read(constraints, f.variables)
     return f.variables if not given.positional and set(given.names) <= set(f.variables) else None
 
 
@@ -178,12 +176,11 @@ def _polynomial(relation: Relation, names: Sequence[str]) -> Polynomial:
     text = shortened(f"{lower} {sign} {upper}")
     if sign == "<":
         raise InputError(f"the constraint {text} is strict, so the minimum may not be attained; write <= or >=")
-    if stray := [x for x in lower.variables + upper.variables if x not in names]:
+    if stray := [x for x in relation.variables if x not in names]:
         raise InputError(
             f"the constraint {text} uses {listed(stray)}, but the variables are {listed(names)}; make them agree"
         )
-    low, high = (node_of(arrange(side, names)) for side in (lower, upper))
-    g = function_of(names, tree.total([high, tree.negative(low)]))
+    g = relation.slack(names)
     if not isinstance(g, Polynomial):
         raise InputError(
             f"the constraint {text} is no polynomial with rational coefficients; clear its denominators and roots, "

@@ -8,24 +8,21 @@ from typing import Any
 import numpy as np
 
 from exactub._core.errors import InputError, quote
-from exactub._core.foreign import is_a, type_name
-from exactub._core.rationals import is_float, read_number
+from exactub._core.foreign import is_a
+from exactub._domains.from_scipy import BOUNDS, LINEAR, NONLINEAR, lower_end, paired_ends, upper_end
 from exactub._domains.points import read_points
 from exactub._poly.polynomial import Polynomial, from_terms, minus, monomial
 from exactub._poly.trace import trace_array
 
-_BOUNDS = "scipy.optimize.Bounds"
-_LINEAR = "scipy.optimize.LinearConstraint"
-_NONLINEAR = "scipy.optimize.NonlinearConstraint"
 _ENDS = {"ineq": (0, math.inf), "eq": (0, 0)}  # of the constraints that are dicts
 
 
 def is_constraint(item: Any) -> bool:
-    return is_a(item, _BOUNDS, _LINEAR, _NONLINEAR) or (isinstance(item, Mapping) and "fun" in item)
+    return is_a(item, BOUNDS, LINEAR, NONLINEAR) or (isinstance(item, Mapping) and "fun" in item)
 
 
 def is_bounds(item: Any) -> bool:
-    return is_a(item, _BOUNDS)
+    return is_a(item, BOUNDS)
 
 
 def may_be_a_set(items: Sequence[Any]) -> bool:
@@ -36,7 +33,7 @@ def may_be_a_set(items: Sequence[Any]) -> bool:
 def dimension_of(items: Sequence[Any]) -> int | None:
     """Return the number of variables, if a constraint tells it."""
     for item in items:
-        if is_a(item, _LINEAR):
+        if is_a(item, LINEAR):
             return int(np.shape(item.A)[-1])
         if is_bounds(item) and (size := max(np.size(item.lb), np.size(item.ub))) > 1:
             return int(size)
@@ -46,24 +43,14 @@ def dimension_of(items: Sequence[Any]) -> int | None:
 def read_constraint(item: Any, names: Sequence[str]) -> Iterator[tuple[Polynomial, bool]]:
     """Yield polynomials g, each with whether it is g = 0 and not g ≥ 0."""
     bodies = _bodies(item, names)
-    ends = _ends_of_dict(item) if isinstance(item, Mapping) else (item.lb, item.ub)
-    try:
-        lows, highs = (np.broadcast_to(end, len(bodies)) for end in ends)
-    except ValueError:
-        raise InputError(
-            f"lb and ub of {type_name(item)} must each be one number, or a list of {len(bodies)}"
-        ) from None
-    for body, low, high in zip(bodies, lows, highs, strict=True):
-        lo = _end(low, -math.inf, "each lower end of a constraint")
-        hi = _end(high, math.inf, "each upper end of a constraint")
+    lows, highs = _ends_of_dict(item) if isinstance(item, Mapping) else (item.lb, item.ub)
+    for body, (low, high) in zip(bodies, paired_ends(item, lows, highs, len(bodies)), strict=True):
+        lo = lower_end(low)
+        hi = upper_end(high)
         if lo is not None:
             yield minus(body, lo), lo == hi
         if hi is not None and lo != hi:
             yield -minus(body, hi), False
-
-
-def _end(value: Any, absent: float, what: str) -> Fraction | None:
-    return None if is_float(value) and value == absent else read_number(value, what)
 
 
 def _ends_of_dict(item: Mapping[str, Any]) -> tuple[float, float]:
@@ -77,7 +64,7 @@ def _bodies(item: Any, names: Sequence[str]) -> list[Polynomial]:
     n = len(names)
     if is_bounds(item):
         return [from_terms(names, {monomial(n, j): Fraction(1)}) for j in range(n)]
-    if is_a(item, _LINEAR):
+    if is_a(item, LINEAR):
         rows = read_points(item.A, "the matrix of a LinearConstraint", "row")
         if len(rows[0]) != n:
             raise InputError(
