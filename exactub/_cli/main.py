@@ -51,11 +51,12 @@ def _parser(argv: Sequence[str]) -> _CommandParser:
     )
     parser.add_argument("--version", action="version", version=f"exactub {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    called = next((arg for arg in argv if not arg.startswith("-")), None)
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(
             name, help=summary, description=summary, formatter_class=layout, allow_abbrev=False
         )
-        if name == next((arg for arg in argv if not arg.startswith("-")), None):
+        if name == called:
             module = importlib.import_module(f"exactub._cli.{name.replace('-', '_')}")
             command.epilog = f"example:\n  {module.EXAMPLE}\n "
             command.set_defaults(run=module.run)

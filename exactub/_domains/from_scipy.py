@@ -35,11 +35,8 @@ def is_scalar_bounds(value: Any) -> bool:
 def from_scipy(value: Any, n: int) -> Domain:
     """Return the box of bounds, or the polytope of linear constraints and bounds. Scalar bounds get `n` sides."""
     if is_a(value, BOUNDS):
-        return Box(
-            paired_ends(
-                value, value.lb, value.ub, n if is_scalar_bounds(value) else np.broadcast(value.lb, value.ub).size
-            )
-        )
+        count = n if is_scalar_bounds(value) else np.broadcast(value.lb, value.ub).size
+        return Box(paired_ends(value, value.lb, value.ub, count))
     items = list(value) if isinstance(value, list | tuple) else [value]
     for item in items:
         if not is_a(item, BOUNDS, LINEAR):

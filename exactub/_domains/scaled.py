@@ -35,6 +35,9 @@ class ScaledShape:
         ]
         self.quadric = floats(quadric).reshape(-1, len(self.half))
 
+    def point_at(self, u: Floats) -> tuple[Fraction, ...]:
+        return tuple(m + h * Fraction(a) for m, h, a in zip(self.middle, self.half, u, strict=True))
+
     def _rows(self, rows: Sequence[Row]) -> Floats:
         scaled = [[height(row, self.middle), *map(mul, row[1:], self.half)] for row in rows]
         normalised = []

@@ -72,7 +72,7 @@ class Explorer:
         return floats([(a - m) / h for a, m, h in zip(x, self._scaled.middle, self._scaled.half, strict=True)])
 
     def point_at(self, u: Floats) -> Point:
-        return tuple(m + h * Fraction(a) for a, m, h in zip(u, self._scaled.middle, self._scaled.half, strict=True))
+        return self._scaled.point_at(u)
 
     def height(self, u: Floats) -> Fraction:
         """Return about f itself."""

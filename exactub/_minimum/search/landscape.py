@@ -66,7 +66,7 @@ class Landscape:
         """Return a point of the shape near u."""
         if self._is_feasible(u):
             return u
-        x = tuple(m + h * Fraction(a) for m, h, a in zip(self.scaled.middle, self.scaled.half, u, strict=True))
+        x = self.scaled.point_at(u)
         return self.coordinates(floats(self.shape.snap(x)))
 
     def descend(self, u: Floats) -> Iterator[Floats]:

@@ -201,7 +201,6 @@ class _ModelReader:
         while not (has_number or powers) or self._takes("*") or self._next.kind == "name":
             name = self._name()
             powers[name] += self._exponent() if self._takes("^") else 1
-            has_number = True
         return {tuple(sorted((+powers).items())): c}
 
     def _exponent(self) -> int:
