@@ -3,14 +3,20 @@
     python scripts/sweep.py                 every function on every domain, until a call takes 2 s
     python scripts/sweep.py disc flat       only the rows whose names hold all these words
     python scripts/sweep.py --seconds 20    go on for longer
+    python scripts/sweep.py --small 260     instead time this many seeded small calls, most of them with formulas
 
 Each step about doubles the size N of the basis. A factorisation of a dense pencil grows like N³, so a step is flagged
 if the time grows faster than that, or if the call fails or proves no digits. The exit code is 1 if any is flagged.
+A small call is flagged if it fails or takes over 5 s. It is stopped after 20.
 """
 
 import argparse
+import signal
+import statistics
 import sys
 import time
+
+from _small_calls import small_call
 
 import exactub
 from exactub._problem.pose import pose
@@ -43,6 +49,8 @@ GROWTH = 2  # of N in a step
 STEEPEST = 3  # the power of N
 NOTICEABLE = 0.1  # seconds; a shorter time counts as this long
 FIRST_ORDER = 4
+SLOW = 5  # seconds, for a small call
+STOPPED = 20
 
 
 def steps(f, domain, limit):
@@ -90,11 +98,41 @@ def sweep(name, f, domain, limit):
     return flagged
 
 
+def stop(*_):
+    raise TimeoutError("stopped")
+
+
+def small_calls(count):
+    """Print each call that is flagged, and return how many are."""
+    signal.signal(signal.SIGALRM, stop)
+    times = []
+    flagged = 0
+    for seed in range(count):
+        call = small_call(seed)
+        start = time.perf_counter()
+        signal.alarm(STOPPED)
+        try:
+            fault = "" if call.run().eigenvalue_enclosure else "no digits proved"
+        except (exactub.ExactubError, TimeoutError) as error:
+            fault = str(error)[:60]
+        signal.alarm(0)
+        times.append(time.perf_counter() - start)
+        if fault or times[-1] > SLOW:
+            flagged += 1
+            print(f"{seed}: {call}: {times[-1]:.1f} s", fault, flush=True)
+    slow = sum(seconds > SLOW for seconds in times)
+    print(f"{count} calls: the median took {statistics.median(times):.2f} s, and {slow} took over {SLOW} s")
+    return flagged
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("words", nargs="*", help="run only the rows whose names hold all these")
     parser.add_argument("--seconds", type=float, default=2.0, help="stop a row after a call that takes this long")
+    parser.add_argument("--small", type=int, metavar="COUNT", help="time seeded small calls instead")
     args = parser.parse_args()
+    if args.small:
+        return 1 if small_calls(args.small) else 0
     flagged = 0
     for place, domain in DOMAINS.items():
         for kind, f in FUNCTIONS.items():

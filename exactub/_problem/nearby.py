@@ -25,7 +25,7 @@ _ROUGH_BITS = 32
 
 
 class Nearby(NamedTuple):
-    """On a bounded domain with points, the mean of f under any density is within `error` of the objective's.
+    """On a bounded set with points, the mean of f under a density of degree 2r is within `error` of the objective's.
 
     Elsewhere the moments are rounded too. Over the rounded mass, each entry of the monomial matrix A of the order
     asked for is then within `error` of the true one, and each of B within `moment_error`.

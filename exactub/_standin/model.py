@@ -1,6 +1,6 @@
 """A tree without kinks on one shape, as a polynomial with a proved error. It is built up from the leaves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import reduce
 from typing import NamedTuple
 
@@ -37,10 +37,11 @@ class Approximation(NamedTuple):
 
 
 class TooSteep(Exception):
-    """This `part` is not analytic on the shape, or needs too high a degree there."""
+    """This `part` is not analytic on the shape, or needs too high a degree there. Halving on the `axes` may help."""
 
-    def __init__(self, part: Call) -> None:
+    def __init__(self, part: Call, axes: Collection[int] = ()) -> None:
         self.part = part
+        self.axes = axes or part.axes
 
 
 class _Model(NamedTuple):

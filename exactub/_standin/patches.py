@@ -1,7 +1,9 @@
 """A tree on a whole measure, as a polynomial on each of some parts of it."""
 
+import random
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache, partial
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
@@ -12,10 +14,11 @@ from exactub._domains.cutting import connected_parts, halves, uniform_on
 from exactub._domains.measure import Measure
 from exactub._domains.region import Region, Shape
 from exactub._poly.interval import Interval
-from exactub._poly.tree import Node
+from exactub._poly.tree import Call, Node
 from exactub._poly.values import Undefined, enclose, sides_of
 from exactub._standin.kinks import Kinked, smooth_parts
-from exactub._standin.model import Approximation, TooSteep, approximate
+from exactub._standin.model import TooSteep, approximate
+from exactub._standin.quadrature import by_quadrature
 from exactub._standin.ranges import widest
 from exactub._standin.refusals import check_analytic, kink_error, steep_error
 
@@ -34,37 +37,57 @@ class Patch(NamedTuple):
 
 
 class Piecewise(NamedTuple):
-    """Almost everywhere the function is within `error` of the patches' polynomials, and at most `size` in size."""
+    """Under any density of the degree asked for, the function's mean is within `error` of that of the patches.
+
+    It is at most `size` in absolute value.
+    """
 
     patches: list[Patch]
     error: fmpq
     size: fmpq
 
 
-def piecewise(node: Node, measure: Measure, region: Region, names: Sequence[str], bits: int) -> Piecewise:
+def piecewise(node: Node, measure: Measure, region: Region, names: Sequence[str], degree: int, bits: int) -> Piecewise:
     """Aim at an error of 2^−bits of the function's size. There is none if it is a rational polynomial in pieces."""
+    pieces = []
+    for piece in _pieces(node, measure, region, _Task(names, degree, bits)):
+        pieces.append(piece)
+        limits.check(len(pieces), limits.PATCHES, "a term of f needs {} pieces or more", "simplify it")
+    if len(pieces) == 1:
+        shares = [fmpq(1)]
+    elif measure.uniform:
+        shares = [piece.measure.mass.rational / measure.mass.rational for piece in pieces]
+    else:  # all the points of a measure that has only some are alike
+        shares = [fmpq(1, len(pieces))] * len(pieces)
+    if sum(shares) != 1:
+        refuse("the pieces of the domain do not add up")
+    patches = []
+    for piece, share in zip(pieces, shares, strict=True):
+        patches += [patch._replace(share=share * patch.share) for patch in piece.function.patches]
+    functions = [piece.function for piece in pieces]
+    return Piecewise(patches, max(each.error for each in functions), max(each.size for each in functions))
+
+
+class _Task(NamedTuple):
+    names: Sequence[str]
+    degree: int  # of the densities
+    bits: int
+
+
+class _Part(NamedTuple):
+    measure: Measure
+    function: Piecewise
+
+
+def _pieces(node: Node, measure: Measure, region: Region, task: _Task) -> Iterator[_Part]:
     # Where several shapes would each need a share of the measure, and have none, f is taken on the box around them.
     if node.degree is not None or (len(region.shapes) > 1 and not measure.uniform):
-        whole = Shape.box(tuple(_hull(region, j) for j in range(len(names))))
-        found = list(_approximations(node, whole, names, bits, may_cut=False))
-    else:
-        found = []
-        for shape in region.shapes:
-            for part in connected_parts(shape):
-                for each in _approximations(node, part, names, bits, measure.uniform):
-                    found.append(each)
-                    limits.check(len(found), limits.PATCHES, "a term of f needs {} pieces or more", "simplify it")
-    error = max(each.error for _, each in found)
-    size = max(each.size for _, each in found)
-    if len(found) == 1:
-        return Piecewise([Patch(measure, fmpq(1), found[0][1].poly)], error, size)
-    parts = [uniform_on(shape) for shape, _ in found]
-    # A point has the mass 1, and all the points of a measure that has only some are alike.
-    total = measure.mass.rational if measure.uniform else len(parts)
-    patches = [Patch(part, part.mass.rational / total, each.poly) for part, (_, each) in zip(parts, found, strict=True)]
-    if sum(patch.share for patch in patches) != 1:
-        refuse("the pieces of the domain do not add up")
-    return Piecewise(patches, error, size)
+        whole = Shape.box(tuple(_hull(region, j) for j in range(len(task.names))))
+        yield from _pieces_of(node, whole, measure, task, may_cut=False)
+        return
+    parts = [part for shape in region.shapes for part in connected_parts(shape)]
+    for part in parts:
+        yield from _pieces_of(node, part, measure if len(parts) == 1 else uniform_on(part), task, measure.uniform)
 
 
 def _hull(region: Region, j: int) -> tuple[Fraction, Fraction]:
@@ -82,38 +105,76 @@ def _least_size(node: Node, shape: Shape) -> fmpq:
         return fmpq(0)
 
 
-def _approximations(
-    node: Node, shape: Shape, names: Sequence[str], bits: int, may_cut: bool
-) -> Iterator[tuple[Shape, Approximation]]:
-    """Yield shapes that tile this one, each with an approximation."""
+def _pieces_of(node: Node, shape: Shape, measure: Measure, task: _Task, may_cut: bool) -> Iterator[_Part]:
+    """Yield pieces that tile the shape, on which the measure lies."""
+    halver = _Halver(node, shape, measure, task, may_cut)
+    try:
+        for part, branch in smooth_parts(node, shape, task.bits, may_cut):
+            yield from halver.pieces(part, branch)
+    except InputError:  # a branch divides by 0
+        check_analytic(node, shape, task.names)
+        raise
+    except Kinked as error:
+        check_analytic(node, shape, task.names)
+        raise kink_error(error, task.names) from None
+
+
+class _Halver:
+    """Approximates a tree on parts of a shape, and halves those on which it is too steep."""
+
+    def __init__(self, node: Node, shape: Shape, measure: Measure, task: _Task, may_cut: bool) -> None:
+        self._shape = shape
+        self._measure = measure
+        self._task = task
+        self._may_cut = may_cut
+        self._floor = fmpq(0)
+        self._check_once = cache(partial(check_analytic, node, shape, task.names))
+
+    def pieces(self, shape: Shape, branch: Node) -> Iterator[_Part]:
+        """Yield pieces that tile a part on which the tree is `branch`, which has no kinks.
+
+        If it is too steep even on the smallest pieces that the limit allows, at two random places, it is refused.
+        """
+        chance = random.Random(0)
+        pending = [(shape, 0)]
+        is_begun = False
+        dead_ends = 0
+        while pending:
+            part, depth = pending.pop()
+            self._floor = max(self._floor, _least_size(branch, part))
+            measure = self._measure if part is self._shape else uniform_on(part)
+            try:
+                yield _Part(measure, _smooth(branch, part, measure, self._task, self._floor, self._may_cut))
+                is_begun = True
+            except TooSteep as error:
+                pending += [(half, depth + 1) for half in chance.sample(self._halves(part, error), 2)]
+                if not is_begun and depth == limits.PATCHES.bit_length():
+                    dead_ends += 1
+                    if dead_ends == 2:
+                        raise steep_error(error.part, self._task.names) from None
+                    pending.reverse()  # which starts again near the top
+
+    def _halves(self, part: Shape, error: TooSteep) -> list[Shape]:
+        self._check_once()
+        whole = sides_of(self._shape.extent)
+        box = sides_of(part.extent)
+        j = widest(box, whole, error.axes)
+        if not self._may_cut or j is None or box[j].radius * 2**_MOST_HALVINGS < whole[j].radius:
+            raise steep_error(error.part, self._task.names) from None
+        return halves(part, j)
+
+
+def _smooth(node: Node, shape: Shape, measure: Measure, task: _Task, floor: fmpq, may_cut: bool) -> Piecewise:
+    """Approximate a tree without kinks by quadrature, or else by a series; or raise `TooSteep`."""
+    if isinstance(node, Call) and node.degree is None:
+        found = by_quadrature(node, measure, task.degree, task.bits, floor, may_cut)
+        if found:
+            patches = [Patch(tile.measure, tile.share, each.poly) for tile, each in found]
+            return Piecewise(patches, max(each.error for _, each in found), max(each.size for _, each in found))
 
     def most(variables: int) -> int:
         per_bit = _WORTH_HALVING[min(variables, len(_WORTH_HALVING)) - 1]
-        return min(int(per_bit * max(bits, _FEWEST_BITS)), limits.DEGREE) if may_cut else limits.DEGREE
+        return min(int(per_bit * max(task.bits, _FEWEST_BITS)), limits.DEGREE) if may_cut else limits.DEGREE
 
-    whole = sides_of(shape.extent)
-    floor = fmpq(0)
-    is_checked = False
-    try:
-        for smooth in smooth_parts(node, shape, bits, may_cut):
-            pending = [smooth]
-            while pending:
-                part, branch = pending.pop()
-                floor = max(floor, _least_size(branch, part))
-                try:
-                    yield part, approximate(branch, part, bits, most, floor)
-                except TooSteep as error:
-                    if not is_checked:
-                        check_analytic(node, shape, names)
-                        is_checked = True
-                    box = sides_of(part.extent)
-                    j = widest(box, whole, error.part.axes)
-                    if not may_cut or j is None or box[j].radius * 2**_MOST_HALVINGS < whole[j].radius:
-                        raise steep_error(error.part, names) from None
-                    pending += [(half, branch) for half in halves(part, j)]
-    except InputError:  # a branch divides by 0
-        check_analytic(node, shape, names)
-        raise
-    except Kinked as error:
-        check_analytic(node, shape, names)
-        raise kink_error(error, names) from None
+    poly, error, size = approximate(node, shape, task.bits, most, floor)
+    return Piecewise([Patch(measure, fmpq(1), poly)], error, size)

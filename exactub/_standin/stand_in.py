@@ -1,7 +1,7 @@
 """What takes the place of f in the exact pencil.
 
-If |f − p| ≤ ε, the means of f and of p differ by at most ε under every density. So do their bounds, for any family
-whose densities do not depend on f.
+If the means of f and of p differ by at most ε under every density of some degree, so do their bounds, for any family of
+such densities that does not depend on f.
 """
 
 import math
@@ -34,7 +34,7 @@ _LINE_DEGREE = 100  # from which that is so in one variable, if the degree is al
 
 
 class StandIn(NamedTuple):
-    """Under every density of the measure, the mean of f is within `error` of that of the objective."""
+    """Under every density of the degree asked for, the mean of f is within `error` of that of the objective."""
 
     objective: Objective
     error: fmpq
@@ -49,7 +49,7 @@ class _Factor(NamedTuple):
 
 
 def stand_in(f: Function, measure: Measure, region: Region, r: int, bits: int) -> StandIn:
-    """Aim at an error of 2^−bits of the size of the terms of f. The order r only says which form will be quicker."""
+    """Aim at an error of 2^−bits of the size of the terms of f. It holds for densities of degree 2r at most."""
     if not isinstance(f, Formula):
         return StandIn(f, fmpq(0))
     poly = context(len(f.variables)).constant(0)
@@ -60,7 +60,7 @@ def stand_in(f: Function, measure: Measure, region: Region, r: int, bits: int) -
     terms = list(terms_of(node_of(f)))
     for done, term in enumerate(terms):
         report("approximating f", done, len(terms))
-        factors = _factors(term, measure, region, f.variables, bits)
+        factors = _factors(term, measure, region, f.variables, 2 * r, bits)
         error += _error_of([factor.function for factor in factors])
         lengths = [sum(len(patch.poly) for patch in factor.function.patches) for factor in factors]
         count += sum(lengths)
@@ -81,10 +81,12 @@ def _polynomial(names: Sequence[str], poly: fmpq_mpoly) -> Polynomial:
     return from_mpoly(names, poly)
 
 
-def _factors(term: Node, measure: Measure, region: Region, names: Sequence[str], bits: int) -> list[_Factor]:
+def _factors(
+    term: Node, measure: Measure, region: Region, names: Sequence[str], degree: int, bits: int
+) -> list[_Factor]:
     n = len(names)
     if term.degree is not None or measure.marginal([0]) is None:
-        return [_Factor(list(range(n)), piecewise(term, measure, region, names, bits))]
+        return [_Factor(list(range(n)), piecewise(term, measure, region, names, degree, bits))]
     factors = []
     for node in separate_factors(term):
         axes = sorted(tree.axes_of(node)) or [0]
@@ -92,12 +94,18 @@ def _factors(term: Node, measure: Measure, region: Region, names: Sequence[str],
         if marginal is None or marginal.support is None:
             raise TypeError("independent coordinates have marginals with points")
         own = tree.moved(node, [axes.index(j) if j in axes else None for j in range(n)], len(axes))
-        factors.append(_Factor(axes, piecewise(own, marginal, marginal.support, [names[j] for j in axes], bits)))
+        factors.append(
+            _Factor(axes, piecewise(own, marginal, marginal.support, [names[j] for j in axes], degree, bits))
+        )
     return factors
 
 
 def _error_of(factors: Sequence[Piecewise]) -> fmpq:
-    """Multiplied out, Π(f + e) − Π f has no term that is larger than its like in Π(size + error) − Π size."""
+    """Multiplied out, Π(f + e) − Π f has no term that is larger than its like in Π(size + error) − Π size.
+
+    That holds for means too. Averaging over one factor leaves a polynomial G with |G| ≤ s·P, where s is its size or
+    error and P is the density of the others; and G is the difference of (s·P ± G)/2, which are not negative.
+    """
     widened = math.prod((each.size + each.error for each in factors), start=fmpq(1))
     return widened - math.prod(each.size for each in factors)
 

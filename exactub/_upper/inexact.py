@@ -33,9 +33,10 @@ def find_inexact(problem: Problem, r: int, family: Family, spaces: Sequence[Spac
     first = first_bits(dps)
     bits = first
     last = None
+    highest = max(spaces, key=lambda space: space.half_degree)
     for _ in range(_ATTEMPTS):
         try:
-            near = spaces[0].nearby(problem.objective, bits)
+            near = highest.nearby(problem.objective, bits)
         except LimitError:
             if last is None or last.failure != NEAR_ZERO:
                 raise

@@ -48,7 +48,7 @@ def means_of(density: ExactDensity, problem: Problem, dps: int) -> Iterator[Inte
             if len(axes) == standard.domain.dimension:
                 near = density.space.nearby(standard.f, bits)
             else:
-                near = nearby(standard.f, standard.domain, density.space.order, bits)
+                near = nearby(standard.f, standard.domain, density.space.half_degree, bits)
             yield Interval.point(density.mean(integrated_out(near.objective, measure, axes))).widened(near.error)
         elif mean := _by_moments(density, standard, axes, bits):
             yield mean

@@ -62,6 +62,11 @@ class Space(ABC):
         return self.degree + (self.weight.degree + 1) // 2
 
     @property
+    def half_degree(self) -> int:
+        """Half the highest degree of its densities, rounded up."""
+        return self.order
+
+    @property
     @abstractmethod
     def size(self) -> int:
         """The most members that the basis can have."""
@@ -72,7 +77,7 @@ class Space(ABC):
 
     def nearby(self, f: Function, bits: int) -> Nearby:
         """Return an objective for `pencil` near a function that is not rational."""
-        return nearby(f, self.domain, self.order, bits)
+        return nearby(f, self.domain, self.half_degree, bits)
 
     def density(self, members: Sequence[int], coefficients: Sequence[int]) -> "ExactDensity":
         """Return the density of a vector of the pencil."""

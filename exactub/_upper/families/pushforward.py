@@ -36,6 +36,10 @@ class PowersOfF(Space):
     def size(self) -> int:
         return self.degree + 1
 
+    @property
+    def half_degree(self) -> int:
+        return self.degree * self.f.degree
+
     @cached_property
     def _centre(self) -> fmpq:
         return self.measure.mean_of(to_mpoly(self.f))

@@ -1,7 +1,8 @@
-"""The proved error of each approximation against the true one, from Arb. Low precision makes a missing term show."""
+"""The proved error of each series against the true one, from Arb. Low precision makes a missing term show."""
 
 import math
 from fractions import Fraction
+from unittest import mock
 
 import flint
 import pytest
@@ -246,9 +247,11 @@ def test_a_kink_is_as_doubtful_as_its_worst_argument(form):
 
 
 def check_patches(text, domain, bits):
+    """A series holds at every point, which quadrature does not promise."""
     f = pose(text, domain, [f"x{i + 1}" for i in range(domain.dimension)]).f
     region = region_of(domain)
-    found = piecewise(node_of(f), measure_of(domain), region, f.variables, bits)
+    with mock.patch.object(patches, "by_quadrature", return_value=None):
+        found = piecewise(node_of(f), measure_of(domain), region, f.variables, 0, bits)
     met = 0
     for sample in domain.sample(25, rng=bits):
         for shape in region.shapes:
@@ -297,7 +300,7 @@ def test_pieces_that_do_not_add_up_are_noticed(monkeypatch):
     whole = patches.smooth_parts
     monkeypatch.setattr(patches, "smooth_parts", lambda *arguments: list(whole(*arguments))[1:])
     with pytest.raises(PrecisionError, match="do not add up"):
-        piecewise(leaf("max(x, -x, 1/2)"), measure_of(LINE), region_of(LINE), ["x"], 10)
+        piecewise(leaf("max(x, -x, 1/2)"), measure_of(LINE), region_of(LINE), ["x"], 0, 10)
 
 
 @pytest.mark.parametrize("text", ["100*exp(x)*exp(y)", "9*exp(x) + exp(y)/10^9", "exp(y)/10^9 + 9*exp(x)"])
