@@ -15,6 +15,7 @@ import json
 import math
 import resource
 import runpy
+import subprocess
 import sys
 import tempfile
 import time
@@ -42,6 +43,7 @@ BOOTH_BOX = [(-10, 10)] * 2
 CAMEL = "2*(10*x-5)^2 - 1.05*(10*x-5)^4 + (10*x-5)^6/6 + (10*x-5)*(10*y-5) + (10*y-5)^2"
 QUARTIC = "(x + y/2 - z/3 + 1/5)^4 - (x - y + z/7)^3 + x*y - z"  # all 35 terms
 HEXAGON = exactub.Polytope([(2, 0), (1, 2), (-1, 2), (-2, 0), (-1, -2), (1, -2)])
+PENTAGON = exactub.Polytope([(-1, -1), (2, -1), (3, 1), (1, 2), (-2, 1)])
 SOLID = exactub.Polytope([(t, t * t - 99, (t**3 - 70 * t) // 3) for t in range(-10, 10)])  # 20 vertices
 HEADLINE_SIZE = 496
 PLANE = [*exactub.problems.names[:6], "rosenbrock-2", "styblinski-tang-2"]
@@ -184,13 +186,27 @@ def beside_the_rival(name, target, f, domain, r):
     return Case(name, target, partial(one, f, domain, r), Yardstick("times the rival", partial(seconds_of, theirs)))
 
 
+def rival_up_to(r):
+    problem = pose(BOOTH, BOOTH_BOX)
+    for order in range(3, r + 1):
+        rival(dict(problem.f.terms), problem.domain.sides, order)
+
+
+def command(*words):
+    return subprocess.run([sys.executable, *words], capture_output=True, text=True, check=True).stdout[:30]
+
+
+def in_units(name, most, *arguments):
+    return Case(f"cliff, {name}", f"{most} units", partial(one, *arguments), units(HEADLINE_SIZE))
+
+
 CASES = [
-    Case("Motzkin, disc, r=30, dps=200", "1 unit", partial(one, MOTZKIN, "ball", 30, 200), units(HEADLINE_SIZE)),
+    Case("Motzkin, disc, r=30, dps=200", "1.2 units", partial(one, MOTZKIN, "ball", 30, 200), units(HEADLINE_SIZE)),
     Case("camel, triangle, r=30, dps=200", "10 units", partial(one, CAMEL, "simplex", 30, 200), units(HEADLINE_SIZE)),
     Case("Rosenbrock, n=10, r=5", "0.25 units", partial(one, *named("rosenbrock-10"), 5), units(3003)),
     Case("all bounds of the paper", "3 s", paper),
     Case("x^4 - x, r=5000, dps=100", "5 s", partial(one, "x^4 - x", [(-1, 1)], 5000, 100)),
-    *(beside_the_rival(f"Booth, box, r={r}", "3 times", BOOTH, BOOTH_BOX, r) for r in (200, 400, 800)),
+    *(beside_the_rival(f"Booth, box, r={r}", "2 times", BOOTH, BOOTH_BOX, r) for r in (200, 400, 800)),
     beside_the_rival("Booth, box, r=1413", "3 times, 8 GB", BOOTH, BOOTH_BOX, 1413),
     Case("Booth, disc, r=200, dps=50", "20 s, 2 GB", partial(one, BOOTH, "ball", 200, 50)),
     Case("Booth, triangle, r=200, dps=50", "20 s, 2 GB", partial(one, BOOTH, "simplex", 200, 50)),
@@ -238,17 +254,35 @@ CASES = [
     Case("x^40 + y^40, unit box, r=30", "5 s", partial(one, "x^40 + y^40", "box", 30)),
     Case("x^2000, unit box, r=10", "5 s", partial(one, "x^2000", "box", 10)),
     Case(
-        "hierarchy, Booth, r=1..100",
-        "15 times",
+        "cliff, hierarchy, Booth, r=1..100",
+        "3 times",
         partial(orders_up_to, BOOTH, BOOTH_BOX, 100),
-        Yardstick("times r=100", partial(seconds_of, partial(one, BOOTH, BOOTH_BOX, 100))),
+        Yardstick("times the rival", partial(seconds_of, partial(rival_up_to, 100))),
+    ),
+    in_units("tanh(7y - 2x), box, r=2", 25, "tanh(7*y - 2*x)", [(-1, 4), (-2, 0)], 2),
+    in_units("log(exp(x) + exp(y)), square, r=6", 15, "log(exp(x) + exp(y))", [(-1, 1)] * 2, 6),
+    in_units("y + tanh(8x), disc, r=1, dps=60", 50, "y + tanh(8*x)", exactub.Ball(2, (-1, -2), 2), 1, 60),
+    in_units("a quotient, cube, r=4", 100, "1/(1 + x^2 + 2*y^2 + z^2 + x*y*z/2)", [(-1, 1)] * 3, 4),
+    in_units("exp(x), r=5, dps=3000", 50, "exp(x)", "box", 5, 3000),
+    in_units("quartic, pentagon, r=30, dps=50", 90, "(x + y/2 + 1/5)^4 - (x - y)^3 + x*y", PENTAGON, 30, 50),
+    in_units("x^4*y^2, triangle, r=70", 100, "x^4*y^2", "simplex", 70),
+    Case(
+        "cliff, conditioning, Motzkin, disc, r=1..30",
+        "300 units",
+        partial(conditioning, MOTZKIN, "ball", "1..30"),
+        units(HEADLINE_SIZE),
+    ),
+    Case(
+        "cliff, the README's command",
+        "",
+        partial(command, "-m", "exactub", "bound", MOTZKIN, "--domain", "ball", "-r", "30", "--dps", "200"),
+        Yardstick("times importing scipy.linalg", partial(seconds_of, partial(command, "-c", "import scipy.linalg"))),
     ),
     Case("formula, Branin, r=40, dps=100", "20 s", partial(one, *named("branin"), 40, 100), units(861)),
     Case("formula, Rastrigin, n=10, r=4", "20 s", partial(one, *named("rastrigin-10"), 4), units(1001)),
     Case("formula, abs(x), r=500", "20 s", partial(one, *named("absolute-value"), 500), units(501)),
     Case("formula, Griewank, n=2, r=10", "", partial(one, *named("griewank-2"), 10)),
     Case("formula, exp(x*y)*sin(3*x + y), disc, r=20", "", partial(one, "exp(x*y)*sin(3*x + y)", "ball", 20)),
-    Case("formula, log(exp(x) + exp(y)), square, r=6", "", partial(one, "log(exp(x) + exp(y))", [(-1, 1)] * 2, 6)),
     Case("formula, sin(x + y + z), cube, r=5", "", partial(one, "sin(x + y + z)", [(-1, 1)] * 3, 5)),
     Case("formula, the reference values", "5 s each", wider),
     Case("sets, Motzkin, Gaussian, r=60", "5 s", partial(one, MOTZKIN, exactub.Gaussian(2), 60), units(1891)),
@@ -287,7 +321,6 @@ CASES = [
     Case(
         "conditioning, camel, triangle, r=1..20", "60 s", partial(conditioning, *named("three-hump-camel-s"), "1..20")
     ),
-    Case("conditioning, Motzkin, disc, r=1..30", "20 s", partial(conditioning, MOTZKIN, "ball", "1..30")),
     Case("conditioning, Motzkin, disc, r=30", "5 s", partial(conditioning, MOTZKIN, "ball", "30")),
     Case("conditioning, no symmetry, disc, r=30", "", partial(conditioning, "x^3 - x*y + y/3", "ball", "30")),
     Case("sample, n=2, r=12", "5 s", partial(sample, "motzkin", 12, 100_000)),

@@ -74,12 +74,12 @@ class _Task(NamedTuple):
     bits: int
 
 
-class _Part(NamedTuple):
+class _Approximated(NamedTuple):
     measure: Measure
     function: Piecewise
 
 
-def _pieces(node: Node, measure: Measure, region: Region, task: _Task) -> Iterator[_Part]:
+def _pieces(node: Node, measure: Measure, region: Region, task: _Task) -> Iterator[_Approximated]:
     # Where several shapes would each need a share of the measure, and have none, f is taken on the box around them.
     if node.degree is not None or (len(region.shapes) > 1 and not measure.uniform):
         whole = Shape.box(tuple(_hull(region, j) for j in range(len(task.names))))
@@ -105,7 +105,7 @@ def _least_size(node: Node, shape: Shape) -> fmpq:
         return fmpq(0)
 
 
-def _pieces_of(node: Node, shape: Shape, measure: Measure, task: _Task, may_cut: bool) -> Iterator[_Part]:
+def _pieces_of(node: Node, shape: Shape, measure: Measure, task: _Task, may_cut: bool) -> Iterator[_Approximated]:
     """Yield pieces that tile the shape, on which the measure lies."""
     halver = _Halver(node, shape, measure, task, may_cut)
     try:
@@ -130,7 +130,7 @@ class _Halver:
         self._floor = fmpq(0)
         self._check_once = cache(partial(check_analytic, node, shape, task.names))
 
-    def pieces(self, shape: Shape, branch: Node) -> Iterator[_Part]:
+    def pieces(self, shape: Shape, branch: Node) -> Iterator[_Approximated]:
         """Yield pieces that tile a part on which the tree is `branch`, which has no kinks.
 
         If it is too steep even on the smallest pieces that the limit allows, at two random places, it is refused.
@@ -144,7 +144,7 @@ class _Halver:
             self._floor = max(self._floor, _least_size(branch, part))
             measure = self._measure if part is self._shape else uniform_on(part)
             try:
-                yield _Part(measure, _smooth(branch, part, measure, self._task, self._floor, self._may_cut))
+                yield _Approximated(measure, _smooth(branch, part, measure, self._task, self._floor, self._may_cut))
                 is_begun = True
             except TooSteep as error:
                 pending += [(half, depth + 1) for half in chance.sample(self._halves(part, error), 2)]

@@ -39,7 +39,7 @@ _USUAL_DEGREE = 40  # by which the two methods are compared
 _NODES_PER_TERM = 30  # that take as long as one term of a series
 
 
-class _Grid(NamedTuple):
+class _ProductRule(NamedTuple):
     """The arguments of `project`."""
 
     node: Node
@@ -99,7 +99,7 @@ def _usual_terms(node: Node) -> int:
     return dense
 
 
-def _plan(node: Call, angles: Angles, degree: int, bits: int, floor: fmpq, may_cut: bool) -> _Grid | None:
+def _plan(node: Call, angles: Angles, degree: int, bits: int, floor: fmpq, may_cut: bool) -> _ProductRule | None:
     count = len(angles.axes)
     standard = angles.standard(node)
     probed = _probe(standard, angles, bits, floor) if standard.degree is None else None
@@ -131,7 +131,7 @@ def _plan(node: Call, angles: Angles, degree: int, bits: int, floor: fmpq, may_c
                     raise TooSteep(node, angles.moved_by(k) & node.axes)
                 return None
             fouriers.append(found)
-    return _Grid(standard, angles, fouriers, degree, aim.exponent, bits + lost)
+    return _ProductRule(standard, angles, fouriers, degree, aim.exponent, bits + lost)
 
 
 def _probe(node: Node, angles: Angles, bits: int, floor: fmpq) -> tuple[fmpq, int] | None:
