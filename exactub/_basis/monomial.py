@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from exactub._basis.contract import Basis, Integrand, Means, Monomials, Objective
 from exactub._core import limits
-from exactub._core.arrays import Indices, Objects, objects
+from exactub._core.arrays import Indices, Objects, as_int, entries_of, objects
 from exactub._core.numbers import to_fmpq
 from exactub._core.progress import report
 from exactub._eigen.proof.pencil import Pencil
@@ -108,11 +108,16 @@ class MonomialBasis(Basis):
         return fmpq_mat(a.tolist()), fmpq_mat(b.tolist())
 
     def arrays(self, f: Objective) -> tuple[Objects, Objects]:
-        """Return A and B. An entry depends only on the sum of two exponents, so each sum is integrated once."""
+        """Return A and B."""
+        a, b, places = self._entries(f, _ENTRY_BYTES, 1)
+        return objects(a)[places], objects(b)[places]
+
+    def _entries(self, f: Objective, entry_bytes: int, bytes_per_bit: int) -> tuple[list[fmpq], list[fmpq], Indices]:
+        """An entry depends only on the sum of two exponents. Return those of A and B for each sum, and its places."""
         r = self.monomials.useful(self.r)
         size = limits.basis_size(self.monomials, r)
-        limits.check_dense(self.monomials, size, _ENTRY_BYTES)
-        limits.check_dense(self.monomials, size, _ENTRY_BYTES + self._entry_bits(f))
+        limits.check_dense(self.monomials, size, entry_bytes)
+        limits.check_dense(self.monomials, size, entry_bytes + bytes_per_bit * self._entry_bits(f))
         n = len(self.monomials.caps)
         needed = min(size**2, math.comb(n + 2 * r, n)) * (_MOMENT_BYTES + 16 * n)
         limits.check_memory(needed, "the table of moments", lambda _: "lower the order")
@@ -123,7 +128,7 @@ class MonomialBasis(Basis):
             a, b = (list(_means_by_factors(self.means, g, sums)) for g in (f, constant(f.variables, Fraction(1))))
         else:
             a, b = means_of_products(self.means, [f, constant(f.variables, Fraction(1))], sums)
-        return objects(a)[places], objects(b)[places]
+        return a, b, places
 
     def _entry_bits(self, f: Objective) -> int:
         """The last moment is about the longest. Both matrices and their working copies hold numbers like it."""
@@ -132,10 +137,10 @@ class MonomialBasis(Basis):
         return int(self.means(last)[0].height_bits() + max(map(fmpq.height_bits, own), default=0))
 
     def pencil(self, f: Objective) -> Pencil:
-        size = limits.basis_size(self.monomials, self.monomials.useful(self.r))
-        limits.check_dense(self.monomials, size, SOLVED_ENTRY_BYTES)
-        limits.check_dense(self.monomials, size, SOLVED_ENTRY_BYTES + 2 * self._entry_bits(f))
-        return Pencil.from_matrices(*self.matrices(f))
+        a, b, places = self._entries(f, SOLVED_ENTRY_BYTES, 2)
+        tops, under = fmpq_mat([a, b]).numer_denom()
+        whole_a, whole_b = as_int(entries_of(tops))
+        return Pencil.from_integers(whole_a[places], whole_b[places], under)
 
     def combine(self, coefficients: Mapping[int, fmpq]) -> fmpq_mpoly:
         return context(len(self.monomials.caps)).from_dict({self.exponents[i]: c for i, c in coefficients.items()})

@@ -6,9 +6,10 @@ from typing import Literal, NamedTuple
 from exactub._core.errors import LimitError, PrecisionError
 from exactub._core.numbers import to_fraction
 from exactub._core.rounding import decimal_text
+from exactub._core.threads import threads_for
 from exactub._eigen.guess.ordering import components
 from exactub._eigen.guess.search import Search
-from exactub._eigen.guess.solver import MakeSolver, SingleRow
+from exactub._eigen.guess.solver import MakeSolver, SingleRow, Solver
 from exactub._eigen.proof.enclose import Enclosure, Proof
 from exactub._eigen.proof.pencil import Pencil
 
@@ -37,6 +38,11 @@ def lowest(pencils: Iterable[Pencil], dps: int, solver: MakeSolver, enclose: boo
     """
     proof = Proof(pencils, components)
     solvers = [solver(block) if block.pencil.size > 1 else SingleRow(block) for block in proof.blocks]
+    with threads_for(max(each.work for each in solvers)):
+        return _search(proof, solvers, dps, enclose)
+
+
+def _search(proof: Proof, solvers: list[Solver], dps: int, enclose: bool | Literal["auto"]) -> Lowest:
     costly = [each.pencil.size for each in solvers if enclose and not each.provable]
     if costly and enclose is True:
         raise LimitError(

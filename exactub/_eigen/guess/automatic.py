@@ -13,7 +13,7 @@ from exactub._eigen.guess.gap import GapRoute
 from exactub._eigen.guess.lanczos import LOOSE
 from exactub._eigen.guess.ordering import Plan, dense_tree, narrowed
 from exactub._eigen.guess.peel import peel
-from exactub._eigen.guess.refine import Fixed, View
+from exactub._eigen.guess.refine import Fixed, Products, View
 from exactub._eigen.guess.solver import OutOfReach, Solver
 from exactub._eigen.guess.spectrum import VISIBLE, Cluster, Spectrum
 from exactub._eigen.guess.zoom import Zoom, small_solver
@@ -42,6 +42,7 @@ class _FloatView(View):
         self._roots = block.scaled.roots[:, None]
         self._divisors = block.pencil.b.diagonal
         self._has_peeled = False
+        self.products = Products(block.pencil)
         self.cluster = cluster
         self.centre = block.scaled.to_original(fmpq(0))
         self.exponent = block.scaled.exponent
@@ -107,6 +108,10 @@ class Automatic(Solver):
     @cached_property
     def spread(self) -> fmpq:
         return self._scaled.scale
+
+    @property
+    def work(self) -> float:
+        return self._spectrum.plan.work
 
     @property
     def provable(self) -> bool:

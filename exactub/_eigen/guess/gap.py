@@ -32,7 +32,7 @@ class GapRoute:
         lost = share_bits - math.floor(math.log2(view.masses.min() * view.cluster.gap))
         self._loss_bits = max(_LOSS_BITS + lost, _LEAST_LOSS_BITS)
         self._gap = exact(view.cluster.gap) * fmpq(2) ** view.exponent
-        self._refinement = Refinement(block.pencil, view)
+        self._refinement = Refinement(view)
         self._vector: Objects | None = None
         self._tolerance: fmpq | None = None
         self.bits = 0  # that the eigenvalue is known to, past the size of the view

@@ -8,10 +8,9 @@ from flint import fmpq
 from exactub._core.arrays import Floats, Objects, Sparse, bit_lengths, objects, to_floats
 from exactub._core.numbers import log2
 from exactub._eigen.guess.long_factor import LongFactorisation
-from exactub._eigen.guess.refine import Fixed, multiplier
-from exactub._eigen.proof.definite import DIAGONAL_BITS, equilibrate, fixed_point
+from exactub._eigen.guess.refine import Fixed, Products
+from exactub._eigen.proof.definite import DIAGONAL_BITS, equilibrate
 from exactub._eigen.proof.eliminate import Tree
-from exactub._eigen.proof.pencil import Pencil
 
 _FLOAT_BITS = 100  # of a right side, for a solution that is right as a float: the factor's own size takes some
 
@@ -22,7 +21,9 @@ class Inverse:
     An eigenvalue h of H is the eigenvalue σ + 2^exponent/h of the pencil. The exponent makes the top h about 1.
     """
 
-    def __init__(self, pencil: Pencil, shift: fmpq, tree: Tree, factor: LongFactorisation, bits: int) -> None:
+    def __init__(self, products: Products, shift: fmpq, tree: Tree, factor: LongFactorisation, bits: int) -> None:
+        pencil = products.pencil
+        self.products = products
         self.shift = shift
         self.bits = bits
         self._tree = tree
@@ -31,11 +32,6 @@ class Inverse:
         # The factor F is that of 2^DIAGONAL_BITS·D·(A − σB)·D for D = 2^−halves, so Z is D·F⁻ᵀ·2^stretch.
         halves = equilibrate(Sparse.from_diagonal(pencil.a.diagonal - pencil.b.diagonal * shift), pencil.weights)
         self._halves = halves[:, None]
-        excess = int((equilibrate(pencil.b, pencil.weights) - halves).max())
-        b_bits = 2 * self._kept - 2 * excess
-        b = fixed_point(pencil.b, pencil.weights, halves, b_bits, np.arange(len(pencil.b.data)))
-        self._b = multiplier(pencil.b.with_data(b), is_long=True)
-        self._b_exponent = -b_bits
         self._weights = pencil.weights
         self._stretch = 0
         probe = self.times(Fixed.of(np.random.default_rng(0).standard_normal((pencil.size, 1))), 0)
@@ -52,8 +48,9 @@ class Inverse:
 
     def times(self, columns: Fixed, more_bits: int) -> Fixed:
         """Return H·columns, to `more_bits` past the precision of floats."""
-        x = self._backward(columns, more_bits)
-        return self._forward(Fixed(self._b(x.integers), x.exponent + self._b_exponent), more_bits)
+        x = self.vectors(columns, more_bits)
+        image = self.residuals(self.products.b(x.integers), more_bits)
+        return Fixed(image.integers, image.exponent + x.exponent)
 
     def vectors(self, columns: Fixed, more_bits: int = 0) -> Fixed:
         """Return Z·columns."""
@@ -61,15 +58,15 @@ class Inverse:
         top = int(self._halves.max())
         return Fixed(x.integers << top - self._halves, x.exponent - top)
 
-    def residuals(self, residuals: Objects) -> Fixed:
+    def residuals(self, residuals: Objects, more_bits: int = 0) -> Fixed:
         """Return Zᵀ·W·residuals, where W has the pencil's weights."""
         weights = self._scaled_weights
-        return self._forward(Fixed(residuals * weights.integers, weights.exponent), 0)
+        return self._forward(Fixed(residuals * weights.integers, weights.exponent), more_bits)
 
     @cached_property
     def _scaled_weights(self) -> Fixed:
         """The diagonal of D·W, as a column."""
-        places = [self._kept - log2(weight) for weight in self._weights]
+        places = [2 * self._kept - log2(weight) for weight in self._weights]
         weights = objects(int((w * fmpq(2) ** p).floor()) for w, p in zip(self._weights, places, strict=True))
         shifts = np.array(places)[:, None] + self._halves
         top = int(shifts.max())

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -52,12 +53,36 @@ class Fixed(NamedTuple):
         return Fixed(thin_product(self.integers, small.integers), self.exponent + small.exponent)
 
 
+class Products:
+    """Quick ways to multiply columns by the integer matrices of a pencil."""
+
+    def __init__(self, pencil: Pencil) -> None:
+        self.pencil = pencil
+
+    @cached_property
+    def a(self) -> Callable[[Objects], Objects]:
+        return _multiplier(self.pencil.a, not self.pencil.is_diagonal)
+
+    @cached_property
+    def b(self) -> Callable[[Objects], Objects]:
+        return _multiplier(self.pencil.b, not self.pencil.is_diagonal)
+
+
+def _multiplier(matrix: Sparse, is_long: bool) -> Callable[[Objects], Objects]:
+    """Long dense matrices repay their conversion for FLINT."""
+    if not is_long or matrix.size < _LEAST_DENSE or 2 * len(matrix.data) < matrix.size**2:
+        return matrix.__matmul__
+    dense = to_fmpz_mat(matrix.dense())
+    return lambda columns: as_int(entries_of(dense * to_fmpz_mat(columns)))
+
+
 class View(ABC):
     """A basis in which floats can see the low end of a pencil, with the cluster that they see there.
 
     An eigenvalue θ of the view is the eigenvalue centre + θ·2^exponent of the pencil. `centre` is a binary fraction.
     """
 
+    products: Products
     cluster: Cluster
     centre: fmpq
     exponent: int
@@ -84,22 +109,14 @@ class View(ABC):
         """Offer the block a factor at this level of the view, with at most so many negative signs."""
 
 
-def multiplier(matrix: Sparse, is_long: bool) -> Callable[[Objects], Objects]:
-    """Return a quick way to multiply columns by the matrix. Long dense matrices repay their conversion for FLINT."""
-    if not is_long or matrix.size < _LEAST_DENSE or 2 * len(matrix.data) < matrix.size**2:
-        return matrix.__matmul__
-    dense = to_fmpz_mat(matrix.dense())
-    return lambda columns: as_int(entries_of(dense * to_fmpz_mat(columns)))
-
-
 class Refinement:
     """Matrices V and T such that the residual AV − BVT is ever smaller."""
 
-    def __init__(self, pencil: Pencil, view: View) -> None:
+    def __init__(self, view: View) -> None:
         self._view = view
-        self._a = multiplier(pencil.a, not pencil.is_diagonal)
-        self._b = multiplier(pencil.b, not pencil.is_diagonal)
-        self._divisors = pencil.b.diagonal
+        self._a = view.products.a
+        self._b = view.products.b
+        self._divisors = view.products.pencil.b.diagonal
         self._sizes: list[float] = []
 
         cluster = view.cluster

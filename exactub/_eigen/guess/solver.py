@@ -20,6 +20,7 @@ from exactub._eigen.proof.witness import LongFactor, Share
 ROUGH_BITS = 80  # a rough answer is this far under the spread of the spectrum
 _FLOAT_BITS = 53
 _FIRST_SHARE_BITS = 40
+_FIRST_GROWTH = 1.25  # of those bits, after a failure
 _SPARE_BITS = 8  # of a factorisation, for the margin of its proof
 _CHEAP_ROW = 5_000  # multiply-adds of a long factor for each row, under which no better order is sought
 
@@ -70,6 +71,11 @@ class Solver(ABC):
         self.argue(self.block.quotient(self.rough_vector()) - tolerance, tolerance)
 
     @property
+    def work(self) -> float:
+        """The multiply-adds of one factorisation in floats."""
+        return self.pencil.size**3 / 6
+
+    @property
     def provable(self) -> bool:
         """Whether `argue` is within the limits on work and memory."""
         return True
@@ -97,12 +103,19 @@ class Solver(ABC):
         """A number s such that the block accepts that B exceeds 2^−s times its diagonal."""
         if self.pencil.is_diagonal:
             return 0
-        bits = _FIRST_SHARE_BITS
+        bits = _FIRST_SHARE_BITS if self.coarse is None else 2 * self.coarse.share_bits
+        growth = _FIRST_GROWTH
         while not self.block.offer(Share(bits, recipe(self.plan.tree, bits + self._margin_bits))):
-            bits *= 2
+            bits = int(bits * growth)
+            growth = min(growth * _FIRST_GROWTH, 2)
             if bits > limits.WORKING_BITS:
                 raise PrecisionError("B could not be proved positive definite, so nothing was proved")
         return bits
+
+    @property
+    def coarse(self) -> "Solver | None":
+        """The solver of a leading block with a quarter of the rows, if it is worth a look."""
+        return None
 
     @property
     def _margin_bits(self) -> int:

@@ -6,6 +6,7 @@ precision pays for the conditioning and not for the digits. Where none ever show
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -20,8 +21,8 @@ from exactub._eigen.guess.gap import GapRoute
 from exactub._eigen.guess.inverse import Inverse
 from exactub._eigen.guess.lanczos import LOOSE, WIDTH, Gaps, Lanczos, find_cluster
 from exactub._eigen.guess.long_factor import LongFactorisation, LongPanels, recipe
-from exactub._eigen.guess.refine import Fixed, View
-from exactub._eigen.guess.solver import Solver
+from exactub._eigen.guess.refine import Fixed, Products, View
+from exactub._eigen.guess.solver import ROUGH_BITS, Solver
 from exactub._eigen.guess.spectrum import Cluster
 from exactub._eigen.proof.block import Block
 from exactub._eigen.proof.witness import LongFactor
@@ -41,6 +42,10 @@ _FIRST_STRIDE = 4  # bits by which the distance grows after a failure; the strid
 _CAUTION = 8  # the next shift stays this many times the expected error away
 _CHANCE_BITS = 8  # a short number is so short that it would be this near by chance once in 2^8
 _FLAT_BITS = 32  # under the spread, from which on a distance suggests a flat minimum
+_COARSE = 4  # times fewer rows in a leading block
+_COARSE_FROM = 100  # rows
+_ROUGH_LOOKS = 2
+_OVERSHOOT = 0.4  # how much of the last fall between leading blocks is allowed for the next
 _BOLDNESS = 1.5  # the power to which a bold step raises the distance
 
 
@@ -52,6 +57,7 @@ class _LongView(View):
     def __init__(self, solver: Solver, inverse: Inverse, values: Floats, vectors: Floats) -> None:
         self._solver = solver
         self._inverse = inverse
+        self.products = inverse.products
         self.cluster = Cluster.of(1 / values, vectors)
         self.centre = inverse.shift
         self.exponent = inverse.exponent
@@ -83,6 +89,7 @@ class Zoom(Solver):
         super().__init__(block)
         self._vector = np.zeros(self.pencil.size, dtype=object)
         self._vector[0] = 1
+        self._products = Products(self.pencil)
         self._upper = self._quotients[0]
         self._near = self.estimate if near is None else near
         self._distance = self.spread if distance is None else distance
@@ -92,7 +99,29 @@ class Zoom(Solver):
         self._may_route = True
         self._refuted: fmpq | None = None  # a short number that the eigenvalue is under
 
+    @cached_property
+    def coarse(self) -> "Zoom | None":
+        if self.pencil.is_diagonal or self.pencil.size < _COARSE_FROM:
+            return None
+        return Zoom(Block(self.pencil.select(np.arange(self.pencil.size // _COARSE))))
+
+    @cached_property
+    def _rough_value(self) -> fmpq:
+        """A value a little above λ_min."""
+        self._extrapolate()
+        for _ in range(_ROUGH_LOOKS):
+            inverse = self._safe_step(self.spread / 2**ROUGH_BITS)
+            self._distance = self._doubt_after(inverse, exact(self._top(inverse).error()))
+        return self._upper
+
+    def _extrapolate(self) -> None:
+        """The leading blocks are the pencils of lower orders, whose eigenvalues fall towards this one."""
+        if self._shift is None and self.coarse and self.coarse.coarse:
+            self._near = self.coarse._rough_value
+            self._distance = (self.coarse.coarse._rough_value - self._near) * exact(_OVERSHOOT)
+
     def vector(self, tolerance: fmpq) -> Objects:
+        self._extrapolate()
         rounds = 0
         while self._route or self._shift is None or self._upper - self._shift > tolerance / 4:
             if self._route:
@@ -129,7 +158,7 @@ class Zoom(Solver):
             return None
         self._shift = shift
         self.working_bits = max(self.working_bits, bits)
-        return Inverse(self.pencil, shift, way.tree, factor, bits)
+        return Inverse(self._products, shift, way.tree, factor, bits)
 
     @property
     def _doubt(self) -> fmpq:
@@ -181,9 +210,7 @@ class Zoom(Solver):
 
     def _look(self, inverse: Inverse, tolerance: fmpq) -> None:
         """Use a factor for a better vector, for a guess how far its quotient is from λ_min, and to look for a gap."""
-        lanczos = Lanczos(inverse, self.pencil.size)
-        lanczos.run(_LANCZOS_STEPS, _ROUGH)
-        self._take(inverse.vectors(Fixed.of(lanczos.vectors(1))))
+        lanczos = self._top(inverse)
         is_bold = self._short_number() is not None
         self._route = None if is_bold else self._find_route(inverse, lanczos, tolerance)
         self._is_gapless = not is_bold and self._route is None and lanczos.error() < _ROUGH**2
@@ -191,8 +218,18 @@ class Zoom(Solver):
         if self._is_gapless:
             top, residual = _powered(inverse, Fixed.of(lanczos.vectors(1)))
             self._take(inverse.vectors(top, inverse.bits))
+        self._distance = self._doubt_after(inverse, residual)
+
+    def _top(self, inverse: Inverse) -> Lanczos:
+        """Find the top of the inverse roughly, and keep its vector if that is the best so far."""
+        lanczos = Lanczos(inverse, self.pencil.size)
+        lanczos.run(_LANCZOS_STEPS, _ROUGH)
+        self._take(inverse.vectors(Fixed.of(lanczos.vectors(1))))
+        return lanczos
+
+    def _doubt_after(self, inverse: Inverse, residual: fmpq) -> fmpq:
         noise = self.spread * fmpq(2) ** (self.bits(self.spread, self._near) - inverse.bits)
-        self._distance = max((self._near - inverse.shift) * residual * _CAUTION, noise)
+        return max((self._near - inverse.shift) * residual * _CAUTION, noise)
 
     def _take(self, column: Fixed) -> None:
         vector = column.integers[:, 0]

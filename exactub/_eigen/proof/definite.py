@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpz
 
-from exactub._core.arrays import Indices, Objects, Sparse, as_fmpz, as_int, objects
+from exactub._core.arrays import Indices, Objects, Sparse, as_int, objects
 from exactub._core.numbers import log2
 from exactub._eigen.proof import limbs
 from exactub._eigen.proof.eliminate import Chooser, Failure, Layout, Tree, eliminate
@@ -15,6 +15,7 @@ from exactub._eigen.proof.pencil import Pencil
 DIAGONAL_BITS = 28  # the diagonal is scaled to about 2^28, so that the first limb of a factor has room to grow
 _MOST_UPDATES = 2**10 - 4  # of one entry: each is at most 2^52, so no limb passes 2^62
 _LARGEST_ENTRY = 2**52
+_LONG_BITS = 1_500
 
 
 class Recipe(NamedTuple):
@@ -34,10 +35,18 @@ def fixed_point(matrix: Sparse, weights: Objects, halves: Indices, bits: int, sl
     """Return weights[i]·matrix[i, j]·2^(bits − halves[i] − halves[j]), rounded down, for the entries at `slots`."""
     rows = matrix.rows[slots]
     shifts = bits - halves[rows] - halves[matrix.columns[slots]]
-    tops = as_fmpz(matrix.data[slots]) * objects(w.p for w in weights)[rows] << np.maximum(shifts, 0)
+    # Python is the quicker for short numbers, and FLINT for long ones.
+    is_long = max(abs(bits), *(w.height_bits() for w in weights)) > _LONG_BITS
+    integer = fmpz if is_long else int
+    tops = matrix.data[slots]
+    if any(w.p != 1 for w in weights) or is_long:
+        tops = tops * objects(integer(w.p) for w in weights)[rows]
+    tops = tops << np.maximum(shifts, 0)
+    if (shifts < 0).any():
+        tops = tops >> np.maximum(-shifts, 0)
     # For positive integers m and n, floor(floor(x/m)/n) = floor(x/(mn)).
-    floors: Objects = as_int((tops >> np.maximum(-shifts, 0)) // objects(w.q for w in weights)[rows])
-    return floors
+    floors: Objects = tops // objects(integer(w.q) for w in weights)[rows]
+    return as_int(floors) if is_long else floors
 
 
 def allowances(layout: Layout, length: int) -> Objects:

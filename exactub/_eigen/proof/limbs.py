@@ -16,22 +16,23 @@ EXACT_TERMS = 2**12  # so many products of two limbs add up to at most 2^52, whi
 WIDEST = EXACT_TERMS // 2  # columns of a factor, such that no limb of a product is larger than that
 
 _WORD = 3  # limbs that fit in int64 together
+_PAIR_BYTES = 2 * BITS // 8
 _CARRIES = 3  # rounds that bring any int64 down to a limb
 
 
 def from_integers(integers: Objects, length: int) -> Limbs:
     """Return limbs that are short, but for the first. That one must fit in int64."""
-    below = BITS * (length - 1)
-    first = (integers >> below).astype(np.int64)
-    return carried(np.stack([first, *_digits(integers & (1 << below) - 1, length - 1)]))
-
-
-def _digits(integers: Objects, count: int) -> list[Limbs]:
-    if count <= _WORD:
-        word = integers.astype(np.int64)
-        return [word >> BITS * i & LARGEST - 1 for i in reversed(range(count))]
-    low = _WORD * -(-count // (2 * _WORD))
-    return _digits(integers >> BITS * low, count - low) + _digits(integers & (1 << BITS * low) - 1, low)
+    # In two's complement and from the low end, five bytes are two limbs. The first limb gets eight bytes more.
+    pairs = length // 2
+    lift = BITS * (2 * pairs + 1 - length)
+    size = _PAIR_BYTES * pairs + 8
+    data = b"".join([(int(x) << lift).to_bytes(size, "little", signed=True) for x in integers.flat])
+    words = np.ndarray((pairs + 1, integers.size), "<i8", data, strides=(_PAIR_BYTES, size))[::-1]
+    limbs = np.empty((2 * pairs + 1, integers.size), dtype=np.int64)
+    limbs[0] = words[0]
+    limbs[1::2] = words[1:] >> BITS & LARGEST - 1
+    limbs[2::2] = words[1:] & LARGEST - 1
+    return carried(limbs[:length]).reshape(length, *integers.shape)
 
 
 def to_integers(limbs: Limbs) -> Objects:
@@ -53,10 +54,13 @@ def is_short(limbs: Limbs) -> bool:
 def carried(limbs: Limbs) -> Limbs:
     """Return the same numbers with all limbs but the first short. Leading limbs that are not needed become 0."""
     result = limbs.copy()
+    carries = np.empty_like(result[1:])
     for _ in range(_CARRIES):
-        carries = result[1:] + LARGEST // 2 >> BITS
-        result[1:] -= carries << BITS
+        np.add(result[1:], LARGEST // 2, out=carries)
+        carries >>= BITS
         result[:-1] += carries
+        carries <<= BITS
+        result[1:] -= carries
     return result
 
 

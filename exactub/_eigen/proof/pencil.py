@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz
 
 from exactub._core.arrays import Indices, Objects, Sparse, as_int, entries_of, objects
 
@@ -29,11 +29,13 @@ class Pencil:
         common = under_a.lcm(under_b)
         dense_a = as_int(entries_of(top_a * (common // under_a)))
         dense_b = as_int(entries_of(top_b * (common // under_b)))
-        return cls(
-            Sparse.from_dense(dense_a, (dense_a != 0) | (dense_b != 0)),
-            Sparse.from_dense(dense_b),
-            objects([fmpq(1, common)] * a.nrows()),
-        )
+        return cls.from_integers(dense_a, dense_b, common)
+
+    @classmethod
+    def from_integers(cls, a: Objects, b: Objects, denominator: fmpz) -> Self:
+        """Return the pencil of two dense arrays of integers over one denominator."""
+        weights = objects([fmpq(1, denominator)] * len(a))
+        return cls(Sparse.from_dense(a, (a != 0) | (b != 0)), Sparse.from_dense(b), weights)
 
     @property
     def size(self) -> int:
