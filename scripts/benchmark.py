@@ -13,6 +13,7 @@ unproved float64 script in _rival.py. Each case runs in a process of its own, so
 import argparse
 import json
 import math
+import os
 import resource
 import runpy
 import subprocess
@@ -46,6 +47,7 @@ HEXAGON = exactub.Polytope([(2, 0), (1, 2), (-1, 2), (-2, 0), (-1, -2), (1, -2)]
 PENTAGON = exactub.Polytope([(-1, -1), (2, -1), (3, 1), (1, 2), (-2, 1)])
 SOLID = exactub.Polytope([(t, t * t - 99, (t**3 - 70 * t) // 3) for t in range(-10, 10)])  # 20 vertices
 HEADLINE_SIZE = 496
+IMPORTS = "import flint, mpmath, scipy.linalg, scipy.sparse.csgraph"  # that any bound needs
 PLANE = [*exactub.problems.names[:6], "rosenbrock-2", "styblinski-tang-2"]
 
 
@@ -193,7 +195,9 @@ def rival_up_to(r):
 
 
 def command(*words):
-    return subprocess.run([sys.executable, *words], capture_output=True, text=True, check=True).stdout[:30]
+    """Python keeps the compiled modules, as it does after an installation."""
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    return subprocess.check_output([sys.executable, *words], text=True, env=environment)[:30]
 
 
 def in_units(name, most, *arguments):
@@ -276,7 +280,7 @@ CASES = [
         "cliff, the README's command",
         "",
         partial(command, "-m", "exactub", "bound", MOTZKIN, "--domain", "ball", "-r", "30", "--dps", "200"),
-        Yardstick("times importing scipy.linalg", partial(seconds_of, partial(command, "-c", "import scipy.linalg"))),
+        Yardstick("times the imports", partial(seconds_of, partial(command, "-c", IMPORTS))),
     ),
     Case("formula, Branin, r=40, dps=100", "20 s", partial(one, *named("branin"), 40, 100), units(861)),
     Case("formula, Rastrigin, n=10, r=4", "20 s", partial(one, *named("rastrigin-10"), 4), units(1001)),

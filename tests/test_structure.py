@@ -71,6 +71,12 @@ def test_a_bound_loads_neither_sympy_nor_matplotlib():
     assert not {"sympy", "matplotlib"} & loaded_by("str(exactub.bound('x', 'ball', 2))")
 
 
+def test_the_command_of_the_readme_loads_no_other_feature():
+    modules = loaded_by("import exactub._cli.main as c; c.main(['bound', 'x*y', '--domain', 'ball', '-r', '30'])")
+    unwanted = r"psutil|tqdm|scipy.optimize|exactub.*(formats|constraints|stand_in|sampling|_minimum|_studies)"
+    assert [module for module in modules if re.match(unwanted, module)] == []
+
+
 @pytest.mark.parametrize("call", ["exactub.verify({!r})", "import exactub._cli.main as c; c.main(['verify', {!r}])"])
 @pytest.mark.parametrize("name", ["sos", "schmuedgen", "pushforward", "orthogonal"])
 def test_a_check_loads_no_solver_sampler_parser_or_plot(call, name):

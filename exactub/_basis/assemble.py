@@ -3,6 +3,8 @@
 import math
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
+from functools import cache
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -97,15 +99,20 @@ def _lightened(stage: _Stage, r: int, coupled: bool) -> _Stage:
 
 def _integer_terms(axes: Sequence[Axis], f: Polynomial) -> tuple[int, list[dict[Part, int]]]:
     """Return a common denominator of f, and its terms times that, listed by their last variable."""
+    scale = cache(lambda j, e: axes[j].scale(e).as_integer_ratio())
     terms: dict[Part, Fraction] = {}
     for powers, c in f.terms.items():
-        used = tuple((j, e) for j, e in enumerate(powers) if e)
-        digits = limits.digits_in(sum(e * axes[j].bits for j, e in used))
+        used = tuple([(j, e) for j, e in enumerate(powers) if e])
+        digits = limits.digits_in(sum([e * axes[j].bits for j, e in used]))
         limits.check(digits, limits.DIGITS, "on this box a term of f has about {} digits", "rescale the problem")
-        terms[Part(used, 0)] = c * math.prod(axes[j].scale(e) for j, e in used)
+        top, under = c.as_integer_ratio()
+        for own_top, own_under in starmap(scale, used):
+            top *= own_top
+            under *= own_under
+        terms[Part(used, 0)] = Fraction(top, under)
     common = 1
-    for c in terms.values():
-        common = math.lcm(common, c.denominator)
+    for denominator in {c.denominator for c in terms.values()}:
+        common = math.lcm(common, denominator)
         digits = limits.digits_in(common.bit_length())
         limits.check(digits, _DENOMINATOR_DIGITS, "the denominator of f has over {} digits", "round the coefficients")
     arriving: list[dict[Part, int]] = [{} for _ in axes]

@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactub._cli.output import say
 from exactub._core.errors import InputError, quote, shortened
@@ -10,10 +10,12 @@ from exactub._core.rationals import read_decimal
 from exactub._domains.read import with_measure
 from exactub._domains.strict import check_is_closed
 from exactub._problem.examples import get, is_named
-from exactub._problem.formats.files import ProblemFile, read_problem
 from exactub._problem.pose import pose
 from exactub._problem.stated import open_part_of, simplified
 from exactub._upper.families.catalog import FAMILIES
+
+if TYPE_CHECKING:
+    from exactub._problem.formats.files import ProblemFile
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
 _EXPONENTS = re.compile(r"\s*(?:jacobi)?\s*\(?([-+0-9.,/e\s]+)\)?\s*", re.IGNORECASE)
@@ -65,7 +67,7 @@ def add_constraints(parser: argparse.ArgumentParser) -> None:
 
 def problem(args: argparse.Namespace) -> dict[str, Any]:
     """Return the arguments f, domain and variables of the Python calls; and maximize, if a file asks for that."""
-    file = None if args.file is None else simplified(read_problem(args.file), getattr(args, "maximize", False))
+    file = None if args.file is None else simplified(_read_file(args.file), getattr(args, "maximize", False))
     given = _given(args, file)
     if constraints := given.pop("constraints"):
         if given["domain"] is not None:
@@ -81,7 +83,7 @@ def problem(args: argparse.Namespace) -> dict[str, Any]:
 
 def program(args: argparse.Namespace, maximize: bool) -> dict[str, Any]:
     """Return the arguments f, domain, variables and constraints, for a command that seeks this extremum."""
-    file = None if args.file is None else read_problem(args.file)
+    file = None if args.file is None else _read_file(args.file)
     given = _given(args, file)
     given["constraints"] += args.constraint
     if given.pop("maximize", False) and not maximize:
@@ -96,7 +98,13 @@ def program(args: argparse.Namespace, maximize: bool) -> dict[str, Any]:
     return given | _with_measure(given, args.measure)
 
 
-def _given(args: argparse.Namespace, file: ProblemFile | None) -> dict[str, Any]:
+def _read_file(name: str) -> "ProblemFile":
+    from exactub._problem.formats.files import read_problem
+
+    return read_problem(name)
+
+
+def _given(args: argparse.Namespace, file: "ProblemFile | None") -> dict[str, Any]:
     given: dict[str, Any] = {"f": args.f, "domain": None, "variables": None, "constraints": []}
     if args.f is not None and re.fullmatch(r".*\.(toml|json|txt|pip|lp)", args.f):
         raise InputError(f"{quote(args.f)} looks like a file; write --file before it")

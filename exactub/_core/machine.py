@@ -6,8 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
-
 CGROUPS = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
 
@@ -19,6 +17,8 @@ class Allowance(NamedTuple):
 
 
 def allowances() -> Iterator[Allowance]:
+    import psutil  # small problems never ask
+
     usage = psutil.Process().memory_info()
     for limit in (psutil.virtual_memory().total, *_cgroup_limits()):
         yield Allowance(limit, usage.rss, shared=True)

@@ -18,6 +18,8 @@ from numpy.typing import NDArray
 from exactub._core.errors import LimitError, quote
 
 _thread = threading.local()
+_RATIO = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
+_SHORT_TEXT = 600  # digits, or bits, that Python converts faster than FLINT, and under any setting of its limit
 
 
 def to_fmpq(x: Fraction | int) -> fmpq:
@@ -40,14 +42,16 @@ def to_sympy(x: Fraction | fmpq) -> Any:
 
 def to_text(x: Fraction | int) -> str:
     """Write `x` as 3 or -1/3, past Python's limit on the length of an integer's text too."""
-    return str(to_fmpq(x))
+    return str(x if isinstance(x, int) and x.bit_length() < _SHORT_TEXT else to_fmpq(x))
 
 
 def from_text(text: str) -> Fraction:
     """Read what `to_text` wrote, or raise ValueError."""
-    match = re.fullmatch(r"(-?[0-9]+)(?:/([1-9][0-9]*))?", text)
+    match = _RATIO.fullmatch(text)
     if not match:
         raise ValueError(f"{quote(text)} is not an integer or a ratio of two")
+    if not match[2] and len(text) < _SHORT_TEXT:
+        return Fraction(int(text))
     return to_fraction(fmpq(fmpz(match[1]), fmpz(match[2] or 1)))
 
 

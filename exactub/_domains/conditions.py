@@ -113,13 +113,23 @@ def read_conditions(value: Any, declared: Sequence[str], what: str = _DOMAIN) ->
 
 
 def _read(value: Any, declared: Sequence[str]) -> list[Relation]:
+    items = value if isinstance(value, list | tuple) else [value]
+    check_count(items)
     relations: list[Relation] = []
-    for item in value if isinstance(value, list | tuple) else [value]:
+    for item in items:
         for relation in _from_text(item, declared) if isinstance(item, str) else _from_sympy(item):
             relations.append(relation)
             report("reading the domain", len(relations))
-            limits.check(len(relations), limits.FACES, "the domain has {} conditions or more", "give fewer")
+            limits.check(len(relations), limits.FACES, f"{_DOMAIN} has {{}} conditions or more", "give fewer")
     return relations
+
+
+def check_count(items: Sequence[Any], what: str = _DOMAIN) -> None:
+    """Refuse too many conditions by their signs alone, as reading them takes far longer."""
+    count = 0
+    for item in items:
+        count += len(_RELATION.findall(_SPACING.sub(" ", item))) if isinstance(item, str) else 1
+        limits.check(count, limits.FACES, f"{what} has {{}} conditions or more", "give fewer")
 
 
 def _relation(left: Function, sign: str, right: Function) -> Relation:

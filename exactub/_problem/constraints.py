@@ -11,7 +11,7 @@ from exactub._core.errors import InputError, LimitError, shortened
 from exactub._core.foreign import is_a
 from exactub._core.rationals import one_float_warning
 from exactub._core.sequences import describe
-from exactub._domains.conditions import Relation, are_conditions, read_conditions, variables_in
+from exactub._domains.conditions import Relation, are_conditions, check_count, read_conditions, variables_in
 from exactub._domains.domain import Domain
 from exactub._domains.from_scipy import is_scipy_set
 from exactub._domains.named import NamedSet, is_an_end
@@ -83,6 +83,7 @@ def _own_names(f: Function, given: _Given) -> tuple[str, ...] | None:
 
 
 def _read(constraints: Sequence[Any], declared: Sequence[str]) -> _Given:
+    check_count(constraints, _WHERE)
     given = _Given([], [])
     for item in constraints:
         if scipy_constraints.is_constraint(item):

@@ -19,7 +19,6 @@ from exactub._poly.polynomial import Polynomial, from_terms
 from exactub._poly.values import Coefficients, Undefined, coefficients
 from exactub._poly.writing import written
 from exactub._problem.problem import Problem
-from exactub._standin.stand_in import stand_in
 
 _ROUGH_BITS = 32
 
@@ -40,6 +39,8 @@ class Nearby(NamedTuple):
 
 def nearby(f: Function, domain: Domain, r: int, bits: int) -> Nearby:
     """Aim at errors of 2^−bits. A box must have rational ends."""
+    from exactub._standin.stand_in import stand_in  # which a polynomial does not need
+
     measure = measure_of(domain)
     if measure.bounded and not measure.assumed:
         objective, error, terms = stand_in(f, measure, region_of(domain), r, bits)

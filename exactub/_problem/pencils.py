@@ -13,7 +13,7 @@ from exactub._basis.contract import Objective
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
 from exactub._core.arguments import read_choice, read_dps, read_integer
-from exactub._core.arrays import Floats, Sparse
+from exactub._core.arrays import Floats, Sparse, entries_of
 from exactub._core.card import Card, Line, Math
 from exactub._core.errors import InputError, LimitError, quote, shortened
 from exactub._core.numbers import bits_for, to_mpf
@@ -123,13 +123,13 @@ class Matrices:
 
 
 def _nearest_floats(matrix: fmpq_mat, factor: fmpq) -> Floats:
-    values = np.zeros(matrix.nrows() * matrix.ncols())
+    entries = entries_of(matrix)
+    is_nonzero = entries.astype(bool)
     top = int(factor.p)
     under = int(factor.q)
-    for i, entry in enumerate(matrix.entries()):
-        if entry:
-            values[i] = int(entry.p) * top / (int(entry.q) * under)  # Python rounds this correctly
-    return values.reshape(matrix.nrows(), matrix.ncols())
+    values = np.zeros(entries.shape)
+    values[is_nonzero] = [int(x.p) * top / (int(x.q) * under) for x in entries[is_nonzero]]  # rounded correctly
+    return values
 
 
 def orthogonal_basis(problem: Problem, r: int) -> OrthogonalBasis:

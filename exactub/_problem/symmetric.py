@@ -17,7 +17,6 @@ from exactub._poly.algebra import Expanded, context
 from exactub._poly.formula import Function, function_of, node_of, write_function
 from exactub._poly.polynomial import Exponents, Polynomial, from_mpoly
 from exactub._problem.nearby import Nearby
-from exactub._standin.stand_in import stand_in
 from exactub._standin.terms import terms_of
 from exactub._symmetry.power_sums import is_symmetric
 
@@ -95,6 +94,8 @@ class SymmetricSum(Integrand):
 
 def nearby_sum(parts: SymmetricParts, summand: Function, domain: Domain, r: int, bits: int) -> Nearby:
     """Approximate the summand once. The n copies are off by at most n times its error."""
+    from exactub._standin.stand_in import stand_in  # which a polynomial does not need
+
     (side,) = (tile.measure for tile in measure_of(domain).side.tiles)
     own, error, terms = stand_in(summand, side, side.support, r, bits)
     summand_means = _means_of(own, side.means)

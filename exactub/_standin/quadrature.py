@@ -34,6 +34,7 @@ _FEWEST_BITS = 100
 _NODES_PER_CELL = 25  # that take as long as one cell of a strip
 _FEW_CELLS = 100
 _CELLS_TO_START = (300, 2_000, 6_000)  # for a first degree, in one angle, two, and more
+_UNCUT_PATIENCE = 5  # times as many where the shape cannot be halved
 _SLOPE_RANGE = 2**20
 _USUAL_DEGREE = 40  # by which the two methods are compared
 _NODES_PER_TERM = 30  # that take as long as one term of a series
@@ -112,7 +113,7 @@ def _plan(node: Call, angles: Angles, degree: int, bits: int, floor: fmpq, may_c
 
     def budget(best: int | None) -> float:
         if best is None:
-            return _CELLS_TO_START[kind] * (1 if may_cut else 10)
+            return _CELLS_TO_START[kind] * (1 if may_cut else _UNCUT_PATIENCE)
         nodes = (best / 2 + degree) ** count
         return _FEW_CELLS + min(nodes, limits.NODES) / (_NODES_PER_CELL * count) + best / 2
 

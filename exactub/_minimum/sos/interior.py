@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactub._core.arrays import Indices
+from exactub._core.threads import threads_for
 from exactub._minimum.sos.arithmetic import Arithmetic, Array
 from exactub._minimum.sos.relaxation import Relaxation, SparseRows, Stack
 
@@ -218,25 +219,29 @@ class Linearised:
 
 def iterates(program: Semidefinite) -> Iterator[tuple[Iterate, Residuals]]:
     """Follow the central path, for as long as the arithmetic allows."""
-    point = program.start()
+    point: Iterate | None = program.start()
     with suppress(np.linalg.LinAlgError):
-        while True:
+        while point is not None:
             residuals = program.residuals(point)
             yield point, residuals
-            newton = Linearised(program, point)
-            gap = program.mean_gap(point)
-            predicted = newton.step(residuals, newton.aims(0))
-            shares = [min(reach, 1.0) for reach in newton.reach(predicted)]
-            gain = float(program.mean_gap(program.moved(point, predicted, *shares)) / gap)
-            centring = min(max(abs(gain) ** max(1, 3 * min(shares) ** 2), _LEAST_CENTRING), 1.0)
-            step = newton.step(residuals, newton.aims(gap * centring, predicted))
-            if program.arithmetic.bits <= np.finfo(float).nmant + 1:
-                step = newton.corrected(residuals, step)
-            margin = _SHORTEST_SHARE + (_LONGEST_SHARE - _SHORTEST_SHARE) * min(shares)
-            shares = [min(margin * reach, 1.0) for reach in newton.reach(step)]
-            if max(shares) < _STALLED:
-                return
-            point = program.moved(point, step, *shares)
+            with threads_for(len(point.moments) ** 3):
+                point = _next_iterate(program, point, residuals)
+
+
+def _next_iterate(program: Semidefinite, point: Iterate, residuals: Residuals) -> Iterate | None:
+    """Take Mehrotra's predictor and corrector steps, or return None if they are too short."""
+    newton = Linearised(program, point)
+    gap = program.mean_gap(point)
+    predicted = newton.step(residuals, newton.aims(0))
+    shares = [min(reach, 1.0) for reach in newton.reach(predicted)]
+    gain = float(program.mean_gap(program.moved(point, predicted, *shares)) / gap)
+    centring = min(max(abs(gain) ** max(1, 3 * min(shares) ** 2), _LEAST_CENTRING), 1.0)
+    step = newton.step(residuals, newton.aims(gap * centring, predicted))
+    if program.arithmetic.bits <= np.finfo(float).nmant + 1:
+        step = newton.corrected(residuals, step)
+    margin = _SHORTEST_SHARE + (_LONGEST_SHARE - _SHORTEST_SHARE) * min(shares)
+    shares = [min(margin * reach, 1.0) for reach in newton.reach(step)]
+    return None if max(shares) < _STALLED else program.moved(point, step, *shares)
 
 
 def centred(program: Semidefinite, point: Iterate, steps: int) -> Iterate:

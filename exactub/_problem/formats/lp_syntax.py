@@ -119,7 +119,24 @@ def parse_model(text: str, dialect: Dialect) -> LpModel:
             f"SCIP could not write the constraint {quote(lost[1])} in this format, and left it as a comment, so the "
             "file is not the whole model; write it as PIP if that is a polynomial, or delete the comment to do without"
         )
+    _check_rows(_least_rows(text))
     return _ModelReader(text, dialect).model()
+
+
+def _least_rows(text: str) -> int:
+    """Count the lines that hold a constraint's sign, which is far quicker than reading them."""
+    count = 0
+    section = None
+    for _, line in _lines(text):
+        if heading := _HEADING.match(line):
+            section = heading.lastgroup
+        if section == "rows" and re.search("[<>=]", line):
+            count += 1
+    return count
+
+
+def _check_rows(count: int) -> None:
+    limits.check(count, limits.FACES, "the model has {} constraints or more", "give fewer")
 
 
 class _ModelReader:
@@ -186,7 +203,7 @@ class _ModelReader:
     def _statement(self, section: str, model: LpModel) -> None:
         if section == "rows":
             model.rows += self._rows()
-            limits.check(len(model.rows), limits.FACES, "the model has {} constraints or more", "give fewer")
+            _check_rows(len(model.rows))
         elif section == "bounds":
             self._bound(model)
         else:

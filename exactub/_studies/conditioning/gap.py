@@ -1,5 +1,7 @@
 """The distance from the lowest eigenvalue of a pencil to the second, counted with multiplicity. It is not proved."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from flint import fmpq, fmpq_mat
 from scipy import linalg
@@ -9,6 +11,7 @@ from exactub._core import limits
 from exactub._core.arrays import objects
 from exactub._core.numbers import exact, log2
 from exactub._eigen.guess.automatic import automatic
+from exactub._eigen.guess.ordering import components
 from exactub._eigen.guess.zoom import Zoom
 from exactub._eigen.lowest import lowest
 from exactub._eigen.proof.block import Block
@@ -30,7 +33,7 @@ def gap_of(density: ExactDensity, objective: Objective, value: fmpq, dps: int) -
     if pencil.is_diagonal and (gap := _in_floats(block.scaled)):
         return gap
     spread = block.scaled.scale if pencil.is_diagonal else Zoom(block).spread * _SPREAD_MARGIN
-    return lowest([_lifted(pencil, density, spread)], dps, automatic, enclose=False).enclosure.upper - value
+    return lowest(list(_lifted(pencil, density, spread)), dps, automatic, enclose=False).enclosure.upper - value
 
 
 def _in_floats(scaled: Scaled) -> fmpq | None:
@@ -38,11 +41,16 @@ def _in_floats(scaled: Scaled) -> fmpq | None:
     return scaled.scale * exact(float(second - first)) if second - first > _VISIBLE_GAP * scaled.norm else None
 
 
-def _lifted(pencil: Pencil, density: ExactDensity, spread: fmpq) -> Pencil:
-    """Lifting the known eigenvector far up leaves the second eigenvalue as the lowest."""
+def _lifted(pencil: Pencil, density: ExactDensity, spread: fmpq) -> Iterator[Pencil]:
+    """Lifting the known eigenvector far up leaves the second eigenvalue as the lowest. Only its block becomes dense."""
     v = np.zeros(pencil.size, dtype=object)
     v[list(density.members)] = objects(density.coefficients)
-    image = pencil.weights * (pencil.b @ v)
-    a, b = pencil.matrices()
-    a = a + image * image[:, None] * fmpq(2) ** (log2(spread / image.dot(v)) + 2)
-    return Pencil.from_matrices(fmpq_mat(a.tolist()), fmpq_mat(b.tolist()))
+    labels = components(pencil)
+    is_own = np.isin(labels, labels[list(density.members)])
+    if not is_own.all():
+        yield pencil.select(np.flatnonzero(~is_own))
+    own = pencil.select(np.flatnonzero(is_own))
+    image = own.weights * (own.b @ v[is_own])
+    a, b = own.matrices()
+    a = a + image * image[:, None] * fmpq(2) ** (log2(spread / image.dot(v[is_own])) + 2)
+    yield Pencil.from_matrices(fmpq_mat(a.tolist()), fmpq_mat(b.tolist()))

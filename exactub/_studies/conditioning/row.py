@@ -3,7 +3,9 @@
 import math
 from collections.abc import Collection
 
+from exactub._core import limits
 from exactub._core.errors import LimitError, PrecisionError
+from exactub._core.threads import threads_for
 from exactub._problem.problem import Problem
 from exactub._studies.conditioning.blocks import OnBlocks, has_blocks, norms_of_b
 from exactub._studies.conditioning.magnitudes import LOG2
@@ -30,8 +32,9 @@ def measure_row(problem: Problem, r: int, dps: int, basis: str, groups: Collecti
     notes = {} if measurements.value else {"zero": "the bound is 0, so it has no significant digits to count"}
     for group in groups:
         try:
-            for columns in getattr(measurements, group)():
-                row |= columns
+            with threads_for(min(measurements.size, limits.DENSE_STUDY) ** 3):
+                for columns in getattr(measurements, group)():
+                    row |= columns
         except (LimitError, PrecisionError) as error:
             # Several groups may fail for one cause, while the free memory that they quote changes.
             notes.setdefault(str(error).partition("(limit")[0], f"not all was measured: {error}")
