@@ -14,7 +14,7 @@ from exactub._basis.axis import Bounded
 
 
 class Rule(NamedTuple):
-    """The weights are positive, and add up to 1."""
+    """The weights are positive, and add up to 1. If α = β, the rule is symmetric about 0."""
 
     nodes: list[arb]
     weights: list[arb]

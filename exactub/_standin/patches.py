@@ -39,7 +39,7 @@ class Patch(NamedTuple):
 class Piecewise(NamedTuple):
     """Under any density of the degree asked for, the function's mean is within `error` of that of the patches.
 
-    It is at most `size` in absolute value.
+    That mean is at most `size` in absolute value.
     """
 
     patches: list[Patch]

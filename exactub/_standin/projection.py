@@ -3,6 +3,7 @@
 Let Q be the product of the axes' rules, and p ≥ 0 a polynomial of degree at most D whose mean is 1. Where f is within e
 of the degree m in one angle, a rule of the degree m + D errs on f·p by at most 2e: it is exact for the approximation,
 and both it and the mean give p the total 1. Replacing one axis's mean by its rule at a time, the errors add up.
+A rule is one in cos θ. Terms in sin θ cancel in the sum over the later axes, whose rules are then symmetric.
 
 The polynomial q = Σ Q(f·ψ)·ψ, over an orthonormal basis up to the degree D, has mean(q·p) = Q(f·p). Its coefficients
 are rounded, by a vector of the length δ. The rules are exact for p² too, and w·p ≤ 1 at a node of the weight w. So the
@@ -12,6 +13,7 @@ mean of p² is at most 1/w for the least w, and the rounding moves mean(q·p) by
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import flint
 import numpy as np
@@ -29,7 +31,6 @@ from exactub._poly.tree import Node
 from exactub._standin.angles import Angles, along
 from exactub._standin.balls import ball_function, on_arrays
 from exactub._standin.gauss import Rule, gauss_rule
-from exactub._standin.model import Approximation
 from exactub._standin.strip import Fourier
 
 _ROUGH_BITS = 64
@@ -38,13 +39,21 @@ _CANCELLED_BITS = 3  # for each degree of an orthogonal polynomial that is summe
 _SLAB = 20_000  # nodes that are held at once
 
 
+class Projection(NamedTuple):
+    """Under a density of the degree D, the mean of f is within `error` of that of `poly`, and within `size` of 0."""
+
+    poly: fmpq_mpoly
+    error: fmpq
+    size: fmpq
+
+
 def rule_degree(fourier: Fourier, degree: int) -> int:
     return max(fourier.degree, degree) + degree
 
 
 def project(
     node: Node, angles: Angles, fouriers: Sequence[Fourier], degree: int, exponent: int, bits: int
-) -> Approximation:
+) -> Projection:
     """Return q for a tree in standard coordinates, with its error under all densities of at most this degree.
 
     The coefficients are rounded to about 2^exponent, and the tree is evaluated to `bits` and some more. Raise
@@ -63,7 +72,7 @@ def project(
             poly, rounding = _rounded(basis, sums, exponent - spare + _SPARE_BITS // 2)
     quadrature = 2 * sum((fourier.error for fourier in fouriers), fmpq(0))
     error = round_up(quadrature + rounding * magnified, _ROUGH_BITS)
-    return Approximation(angles.placed(poly), error, round_up(largest + quadrature, _ROUGH_BITS))
+    return Projection(angles.placed(poly), error, round_up(largest + quadrature, _ROUGH_BITS))
 
 
 def _magnification(rules: Sequence[Rule]) -> fmpq:

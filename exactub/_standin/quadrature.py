@@ -20,8 +20,8 @@ from exactub._poly.values import Undefined
 from exactub._standin.angles import Angles, along
 from exactub._standin.balls import analytic, ball_function, on_arrays
 from exactub._standin.gauss import has_rule, rule_size
-from exactub._standin.model import Approximation, TooSteep
-from exactub._standin.projection import project, rule_degree
+from exactub._standin.model import TooSteep
+from exactub._standin.projection import Projection, project, rule_degree
 from exactub._standin.strip import Aim, Fourier, fourier_degree
 
 _ROUGH_BITS = 64
@@ -58,7 +58,7 @@ class _ProductRule(NamedTuple):
 
 def by_quadrature(
     node: Call, measure: Measure, degree: int, bits: int, floor: fmpq, may_cut: bool
-) -> list[tuple[Tile, Approximation]] | None:
+) -> list[tuple[Tile, Projection]] | None:
     """Return a polynomial for each tile, for densities of at most this degree; or None where a series may do better.
 
     Aim at an error of 2^−bits of the function's size, or of `floor` if that is more. Raise `TooSteep` if it would be

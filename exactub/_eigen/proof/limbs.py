@@ -17,11 +17,11 @@ WIDEST = EXACT_TERMS // 2  # columns of a factor, such that no limb of a product
 
 _WORD = 3  # limbs that fit in int64 together
 _PAIR_BYTES = 2 * BITS // 8
-_CARRIES = 3  # rounds that bring any int64 down to a limb
+_CARRIES = 3  # rounds that bring 2^62 down to a limb
 
 
 def from_integers(integers: Objects, length: int) -> Limbs:
-    """Return limbs that are short, but for the first. That one must fit in int64."""
+    """Return limbs that are short, but for the first. That one must be under 2^62 in size."""
     # In two's complement and from the low end, five bytes are two limbs. The first limb gets eight bytes more.
     pairs = length // 2
     lift = BITS * (2 * pairs + 1 - length)
@@ -52,7 +52,7 @@ def is_short(limbs: Limbs) -> bool:
 
 
 def carried(limbs: Limbs) -> Limbs:
-    """Return the same numbers with all limbs but the first short. Leading limbs that are not needed become 0."""
+    """Return the same numbers with all limbs but the first short. None may be over 2^62 in size."""
     result = limbs.copy()
     carries = np.empty_like(result[1:])
     for _ in range(_CARRIES):
