@@ -1,5 +1,6 @@
 """The two kinds of certificate, behind one pair of calls."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -56,4 +57,8 @@ def verify(path: Any, *, progress: bool | None = None) -> "Verification | Verifi
 def _verify_bracket(record: dict[str, Any], file: Path) -> "VerifiedBracket":
     from exactub._minimum.proof.verify import verify_bracket  # a check of a bound needs none of it
 
-    return verify_bracket(record, file)
+    if record.get("version") != 1:
+        return verify_bracket(record, file)
+    from exactub._old_pickles.brackets import proved_afresh  # the only check that loads the search
+
+    return verify_bracket(record, file, partial(proved_afresh, record, file))

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import exactub
 from exactub._minimum.proof.piece import pieces_of
-from exactub._problem.constraints import pose_program
+from exactub._problem.constraints import pose_constrained
 
 TARGETS = {"1e-9": 10, "1e-40": 60}  # seconds
 CHAIN_TARGETS = {"1e-9": 30}
@@ -49,11 +49,11 @@ def scip(case):
     """Return the seconds, and the distance between SCIP's own two bounds."""
     import pyscipopt
 
-    program = pose_program(case["f"], case["domain"], case["constraints"])
-    (piece,) = pieces_of(program, 0)
+    problem = pose_constrained(case["f"], case["domain"], case["constraints"])
+    (piece,) = pieces_of(problem, 0)
     model = pyscipopt.Model()
     model.hideOutput()
-    x = [model.addVar(lb=None) for _ in program.f.variables]
+    x = [model.addVar(lb=None) for _ in problem.f.variables]
 
     def written(terms):
         products = ((c, (v**k for v, k in zip(x, map(int, powers), strict=True) if k)) for powers, c in terms)
@@ -64,7 +64,7 @@ def scip(case):
     for h in piece.equations:
         model.addCons(written(h.terms()) == 0)
     level = model.addVar(lb=None)
-    model.addCons(written(program.f.terms.items()) <= level)
+    model.addCons(written(problem.f.terms.items()) <= level)
     model.setObjective(level)
     model.setParams({"limits/time": SCIP_SECONDS, "limits/absgap": 1e-9})
     start = time.perf_counter()

@@ -2,10 +2,10 @@
 
 import numpy as np
 from _output import arguments, save, table
+from exactub._minimum.search.landscape import Landscape
 
 import exactub
 from exactub._domains.domain import region_of
-from exactub._minimum.search.landscape import Landscape
 
 STARTS = 200
 

@@ -9,7 +9,8 @@ from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 
-from flint import arb, fmpq, fmpq_mpoly_ctx
+import numpy as np
+from flint import arb, fmpq, fmpq_mat, fmpq_mpoly_ctx
 from hypothesis import strategies as st
 
 import exactub
@@ -28,6 +29,8 @@ from exactub import (
     Simplex,
     Sphere,
 )
+from exactub._domains.points import height
+from exactub._domains.region import Corners, SphereShape
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -219,6 +222,29 @@ def spoil(draw, value):
     else:
         del value[key]
     return value
+
+
+def snap(shape, x):
+    """Return a point that is exactly in a shape, and near x if x is near the shape."""
+    if shape.contains(x):
+        return x
+    if len(shape.parts) > 1:
+        return tuple(a for part, place in shape.parts for a in snap(part, x[place]))
+    if isinstance(shape, Corners):
+        return tuple(hi if 2 * a > lo + hi else lo for a, (lo, hi) in zip(x, shape.extent, strict=True))
+    x, centre = np.array(x), np.array(shape.centre)
+    if isinstance(shape, SphereShape):  # the line from a far pole through x meets it in a second rational point
+        i = abs(x - centre).argmax()
+        pole = centre.copy()
+        pole[i] = shape.extent[i][1 if x[i] < centre[i] else 0]
+        return tuple(pole + (x - pole) * 2 * ((x - pole) @ (centre - pole)) / ((x - pole) @ (x - pole)))
+    if flats := getattr(shape, "flats", ()):
+        normals = fmpq_mat([[rational(Fraction(a)) for a in row[1:]] for row in flats])
+        errors = fmpq_mat([[rational(height(row, x))] for row in flats])
+        shift = normals.transpose() * (normals * normals.transpose()).solve(errors)
+        x = x - [Fraction(str(a)) for a in shift.entries()]
+    pulled = (tuple(x + (centre - x) / 10**k) for k in range(15, -1, -1))
+    return next(filter(shape.contains, pulled))
 
 
 def wait_until(condition, give_up=90):

@@ -10,7 +10,6 @@ from exactub._cli.output import deliver
 from exactub._cli.work import text_of, working
 from exactub._core.interrupt import Kept
 from exactub._core.numbers import to_text
-from exactub._minimum.minimize import MAX_WORK
 from exactub._minimum.proof.wording import decimal_ends
 from exactub._minimum.result import Extremum, ends_of
 
@@ -21,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_order(parser, required=False)
     parser.add_argument("--tol", help="also prove a bound from the other side that is this close, such as 1e-9")
     parser.add_argument(
-        "--max-work", default=str(MAX_WORK), metavar="N", help="the limit of that search (default: 1e9)"
+        "--max-work", metavar="N", help="the limit of that search (default: 1e9, or none with --time-limit)"
     )
     parser.add_argument("--time-limit", metavar="SECONDS", help="end with the best bracket so far")
     parser.add_argument("--samples", default="1000", metavar="N", help="points to draw (default: 1000)")
@@ -32,15 +31,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, search: Callable[..., Extremum], maximize: bool) -> None:
-    program = options.program(args, maximize)
+    problem = options.constrained(args, maximize)
     counts = {
         name: options.integer(getattr(args, name), f"--{name.replace('_', '-')}")
         for name in ("max_work", "samples", "starts")
+        if getattr(args, name) is not None
     }
     r = None if args.order is None else options.order(args)
     seed = options.integer(args.seed, "--seed")
     with working(Kept.BRACKET):
-        m = search(**program, r=r, tol=args.tol, time_limit=args.time_limit, rng=seed, **counts)
+        m = search(**problem, r=r, tol=args.tol, time_limit=args.time_limit, rng=seed, **counts)
     text = text_of(m, _summary(m, maximize) if args.json else None, Kept.BRACKET)
     deliver(f"{text}\n", [] if args.save is None else [partial(m.save, args.save)], is_data=args.json)
 

@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with working(Kept.RELAXATION):
-        result = lower_bound(**options.program(args, maximize=False), r=options.order(args))
+        result = lower_bound(**options.constrained(args, maximize=False), r=options.order(args))
     text = text_of(result, _summary(result) if args.json else None, Kept.RELAXATION)
     deliver(f"{text}\n", [] if args.save is None else [partial(result.save, args.save)], is_data=args.json)
 

@@ -81,7 +81,7 @@ def problem(args: argparse.Namespace) -> dict[str, Any]:
     return given if args.measure is None else given | _with_measure(given, args.measure)
 
 
-def program(args: argparse.Namespace, maximize: bool) -> dict[str, Any]:
+def constrained(args: argparse.Namespace, maximize: bool) -> dict[str, Any]:
     """Return the arguments f, domain, variables and constraints, for a command that seeks this extremum."""
     file = None if args.file is None else _read_file(args.file)
     given = _given(args, file)

@@ -96,7 +96,7 @@ def restoring(path: Path) -> Iterator[None]:
     """Turn the errors that a damaged record gives into one of ours."""
     try:
         yield
-    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         cause = f"{quote(error.args[0])} is missing or out of place" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is damaged: {cause}; get a fresh copy, or save the result again") from None
 

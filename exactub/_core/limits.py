@@ -39,7 +39,6 @@ COMPARED = 100  # hierarchies in one table
 DENSE_STUDY = 4_000  # rows of the dense matrices in the conditioning report
 EXPANSION_BITS = 2**31  # all coefficients of one polynomial together
 IDENTITY_TERMS = 2 * 10**7  # products of two terms, in one term of a sum-of-squares identity
-REPLAYED_WORK = 10**11  # of a search on Bernstein coefficients, which a check runs again
 MOMENTS = 50_000  # of a sum-of-squares relaxation
 PRODUCT_WORK = 10**9  # word operations in one product of polynomials
 SMALL_MEMORY = 2**26  # bytes that are taken to fit without asking

@@ -19,7 +19,7 @@ from exactub._core.rationals import one_float_warning
 from exactub._domains.domain import Domain
 from exactub._domains.measure import AxesMeasure, Mass, Measure, check_moment
 from exactub._domains.points import Extent, literal, read_point
-from exactub._domains.region import Shape
+from exactub._domains.region import Corners
 from exactub._poly.polynomial import Exponents
 
 SIGNS = (Fraction(-1), Fraction(1))
@@ -71,8 +71,8 @@ class _CornerMeasure(AxesMeasure):
         self.whole = all(end.denominator == 1 for end in sides[0])
 
     @cached_property
-    def support(self) -> Shape:
-        return Shape.box(self._sides, hollow=True)
+    def support(self) -> Corners:
+        return Corners(self._sides)
 
     def marginal(self, axes: Sequence[int]) -> Measure:
         return _CornerMeasure(self._sides[: len(axes)])

@@ -23,7 +23,7 @@ from exactub._core.sequences import is_sequence, read_list, read_rows
 from exactub._domains.domain import Domain
 from exactub._domains.measure import AxesMeasure, Mass, Measure, check_moment
 from exactub._domains.points import Extent, literal, read_point
-from exactub._domains.region import Shape
+from exactub._domains.region import BoxShape
 from exactub._domains.weights import check_exponents
 from exactub._poly.constants import read_constant
 from exactub._poly.formula import Real, interval_of, sign_between
@@ -173,8 +173,8 @@ class BoxMeasure(AxesMeasure):
         return BoxMeasure(tuple(self.sides[j] for j in axes), tuple(self.weights[j] for j in axes))
 
     @cached_property
-    def support(self) -> Shape:
-        return Shape.box(self.sides)
+    def support(self) -> BoxShape:
+        return BoxShape(self.sides)
 
     @property
     def symmetric(self) -> bool:

@@ -8,7 +8,8 @@ from itertools import accumulate, chain, pairwise, product
 
 from exactub._core import limits
 from exactub._domains.points import Point, Row
-from exactub._domains.region import Cell, Region, Shape
+from exactub._domains.region import BoxShape, Corners, FlatShape, PolytopeShape, Region, Shape
+from exactub._poly.interval import Interval
 from exactub._poly.polynomial import Terms
 
 
@@ -48,24 +49,23 @@ class Cartesian(Region):
             after = (0,) * (self.places[-1].stop - place.stop)
             yield from ({(*before, *powers, *after): c for powers, c in terms.items()} for terms in group)
 
-    @property
-    def cells(self) -> Sequence[Cell]:
-        return [cell for shape in self.shapes for cell in shape.cells]
-
 
 @dataclass(frozen=True)
 class ProductShape(Shape):
-    """A product of shapes that is not itself a box or a polytope of few vertices. It has no cells."""
+    """A product of shapes that is not itself a box or a polytope of few vertices."""
 
-    whole: Cartesian = Cartesian((), ())
+    whole: Cartesian
 
     @property
     def parts(self) -> Sequence[tuple[Shape, slice]]:
         return [(factor.shapes[0], place) for factor, place in zip(self.whole.factors, self.whole.places, strict=True)]
 
-    @property
-    def is_box(self) -> bool:
-        return False
+    @cached_property
+    def centre(self) -> Point:
+        return tuple(a for part, _ in self.parts for a in part.centre)
+
+    def may_meet(self, box: Sequence[Interval]) -> bool:
+        return all(part.may_meet(box[place]) for part, place in self.parts)
 
     def contains(self, x: Point) -> bool:
         return self.whole.contains(x)
@@ -78,31 +78,25 @@ class ProductShape(Shape):
     def equations(self) -> Sequence[Terms]:
         return self.whole.equations
 
-    @property
-    def cells(self) -> Sequence[Cell]:
-        return []
-
-    def snap(self, x: Point) -> Point:
-        return tuple(a for part, place in self.parts for a in part.snap(x[place]))
-
 
 def _shape_of(parts: Sequence[Shape], places: Sequence[slice]) -> Shape:
     extent = tuple(side for part in parts for side in part.extent)
-    if all(part.is_box for part in parts) and len({part.hollow for part in parts}) == 1:
-        return Shape.box(extent, parts[0].hollow)
-    is_flat_sided = not any(part.quadric or part.hollow for part in parts)
-    if not is_flat_sided or math.prod(map(_vertex_count, parts)) > limits.FACES:
-        centre = tuple(a for part in parts for a in part.centre)
-        return ProductShape(extent, centre, whole=Cartesian(parts, places))
-    n = len(extent)
+    for kind in (BoxShape, Corners):
+        if all(isinstance(part, kind) for part in parts):
+            return kind(extent)
+    flat = [part for part in parts if isinstance(part, FlatShape)]
+    if len(flat) < len(parts) or math.prod(map(_vertex_count, flat)) > limits.FACES:
+        return ProductShape(extent, Cartesian(parts, places))
     faces: list[Row] = []
     flats: list[Row] = []
-    for part, place in zip(parts, places, strict=True):
-        for rows, own in zip((faces, flats), part.rows, strict=True):
-            rows += [(row[0], *[0] * place.start, *row[1:], *[0] * (n - place.stop)) for row in own]
-    corners = product(*(part.vertices or product(*map(set, part.extent)) for part in parts))
-    return Shape.polytope(tuple(sorted(tuple(chain(*corner)) for corner in corners)), faces, flats)
+    for part, place in zip(flat, places, strict=True):
+        for rows, own in ((faces, part.faces), (flats, part.flats)):
+            rows += [(row[0], *[0] * place.start, *row[1:], *[0] * (len(extent) - place.stop)) for row in own]
+    each = (part.vertices if isinstance(part, PolytopeShape) else product(*map(set, part.extent)) for part in flat)
+    return PolytopeShape.of(tuple(sorted(tuple(chain(*corner)) for corner in product(*each))), faces, flats)
 
 
-def _vertex_count(shape: Shape) -> int:
-    return len(shape.vertices) or math.prod(len(set(side)) for side in shape.extent)
+def _vertex_count(shape: FlatShape) -> int:
+    if isinstance(shape, PolytopeShape):
+        return len(shape.vertices)
+    return math.prod(len(set(side)) for side in shape.extent)

@@ -17,7 +17,7 @@ from exactub._core.numbers import to_fmpq
 from exactub._domains import hull
 from exactub._domains.box import BoxMeasure
 from exactub._domains.points import Extent, Row, height, is_solid
-from exactub._domains.region import Shape
+from exactub._domains.region import BoxShape, PolytopeShape
 from exactub._domains.simplex import Vertices, mixed_means
 from exactub._poly.polynomial import Exponents
 
@@ -61,18 +61,18 @@ class CutBox(NamedTuple):
         return [total / share for total in sums]
 
 
-def as_cut_box(shape: Shape) -> CutBox | None:
+def as_cut_box(shape: PolytopeShape) -> CutBox | None:
     """Return the polytope in that form, if it is mostly a box and what its other faces cut away does not overlap."""
     n = len(shape.extent)
     cuts = [row for row in shape.faces if sum(1 for a in row[1:] if a) > 1]
     if n < _FEWEST_VARIABLES or shape.flats or not 0 < len(cuts) <= _MOST_CUTS or len(shape.faces) - len(cuts) <= n:
         return None
-    sides, _ = Shape.box(shape.extent).rows
+    sides = BoxShape(shape.extent).faces
     for first, second in combinations(cuts, 2):
         common, _ = hull.corners([*sides, _opposite(first), _opposite(second)])
         if is_solid(common):
             return None
-    if len(cuts) == 1 and height(cuts[0], Shape.box(shape.extent).centre) < 0:  # less is left than is cut away
+    if len(cuts) == 1 and height(cuts[0], BoxShape(shape.extent).centre) < 0:  # less is left than is cut away
         return CutBox(shape.extent, 0, [(1, _wedge(shape.extent, _opposite(cuts[0])))])
     return CutBox(shape.extent, 1, [(-1, _wedge(shape.extent, row)) for row in cuts])
 

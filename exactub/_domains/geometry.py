@@ -12,7 +12,7 @@ from exactub._domains.ball import Ball
 from exactub._domains.box import Box
 from exactub._domains.domain import Domain, region_of
 from exactub._domains.points import Row
-from exactub._domains.simplex import Simplex, placement, standard_vertices
+from exactub._domains.simplex import Simplex, SimplexMeasure, placement, standard_vertices
 from exactub._poly.algebra import rescale, substitute
 from exactub._poly.formula import real_in_sympy
 from exactub._poly.polynomial import Polynomial
@@ -59,7 +59,7 @@ def _simplex_sizes(simplex: Simplex) -> tuple[Any, Any, Any]:
         n, _WIDTH_DIMENSION, "the width of a simplex in {} variables takes too long", "use the standard simplex"
     )
     # The width between two complementary faces is one over the slope of the barycentric coordinates of one of them.
-    slopes = [face[1:] for face in region_of(simplex).shapes[0].faces]
+    slopes = [face[1:] for face in SimplexMeasure(simplex.vertices).support.faces]
     steepest = max(_square_of_sum(chosen) for k in range(1, n + 1) for chosen in combinations(slopes[1:], k))
     diameter = max(_square_of_sum([a, [-x for x in b]]) for a, b in combinations(simplex.vertices, 2))
     return diameter, 1 / sqrt(steepest), 1 / sum(sqrt(_square_of_sum([slope])) for slope in slopes)

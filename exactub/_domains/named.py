@@ -11,6 +11,7 @@ from exactub._domains.box import Box
 from exactub._domains.conditions import Relation, variables_in
 from exactub._domains.domain import Domain, region_of
 from exactub._domains.recognise import Constraint, linked_groups, recognise, unbounded_side
+from exactub._domains.region import Corners, SphereShape
 from exactub._poly.formula import Formula, Function, Real, sign_between
 from exactub._poly.names import check_names, in_natural_order, listed
 from exactub._poly.polynomial import Polynomial, from_terms
@@ -103,5 +104,5 @@ def _number(side: Function) -> Real:
 def _check_room(constraint: Constraint, domain: Domain) -> None:
     """A strict inequality stands for its closure. That is right if it is strict on most of the set."""
     (shape,) = region_of(domain).shapes
-    if constraint.g(shape.centre) <= 0 or any(part.hollow for part, _ in shape.parts):
+    if constraint.g(shape.centre) <= 0 or any(isinstance(part, Corners | SphereShape) for part, _ in shape.parts):
         constraint.refuse("it is strict, and may leave nothing of the set; write <= or >=")

@@ -10,7 +10,7 @@ from exactub._core.arrays import Indices
 from exactub._core.progress import report
 from exactub._domains import hull
 from exactub._domains.points import Extent, is_solid
-from exactub._domains.region import Shape
+from exactub._domains.region import BoxShape, PolytopeShape, Shape
 
 
 def meeting_pairs(extents: Sequence[Extent]) -> Iterator[tuple[int, int]]:
@@ -46,7 +46,8 @@ def interiors_meet(first: Shape, second: Shape) -> bool:
     common = [(max(a[0], b[0]), min(a[1], b[1])) for a, b in zip(first.extent, second.extent, strict=True)]
     if any(lo >= hi for lo, hi in common):
         return False
-    if not first.faces and not second.faces:
+    faces = [face for shape in (first, second) if isinstance(shape, PolytopeShape) for face in shape.faces]
+    if not faces:
         return True
-    vertices, _ = hull.corners([*first.faces, *second.faces, *Shape.box(tuple(common)).rows[0]])
+    vertices, _ = hull.corners([*faces, *BoxShape(tuple(common)).faces])
     return is_solid(vertices)

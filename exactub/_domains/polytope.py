@@ -21,7 +21,7 @@ from exactub._domains.domain import Domain, measure_of, region_of
 from exactub._domains.measure import Mass, Measure, Tile
 from exactub._domains.overlap import interiors_meet, meeting_pairs
 from exactub._domains.points import Point, Row, affine_hull, edge_matrix, literal, read_point, read_points
-from exactub._domains.region import Patchwork, Shape, extent_of
+from exactub._domains.region import Patchwork, PolytopeShape, extent_of
 from exactub._domains.simplex import Simplex, SimplexMeasure, Vertices, mixed_means
 from exactub._poly.polynomial import Exponents
 
@@ -115,10 +115,10 @@ class PolytopeMeasure(Measure):
         return Monomials([None if j in self._free else 0 for j in range(self._n)])
 
     @cached_property
-    def support(self) -> Shape:
+    def support(self) -> PolytopeShape:
         if self._faces and len(self._free) == self._n:
-            return Shape.polytope(self._vertices, hull.facets_among(self._faces, self._vertices), ())
-        return Shape.polytope(self._vertices, *hull.describe(self._vertices))
+            return PolytopeShape.of(self._vertices, hull.facets_among(self._faces, self._vertices), ())
+        return PolytopeShape.of(self._vertices, *hull.describe(self._vertices))
 
     @cached_property
     def _cut_box(self) -> CutBox | None:

@@ -14,7 +14,7 @@ from exactub._basis.orthogonal import Affine, OrthogonalBasis
 from exactub._core.numbers import to_fmpq
 from exactub._domains.measure import Facing, Mass, OrthogonalMeasure, Separable
 from exactub._domains.points import Matrix, Point, literal
-from exactub._domains.region import Shape
+from exactub._domains.region import EllipsoidShape, Shape, SphereShape
 from exactub._poly.polynomial import Exponents
 
 _ROOT_BITS = 32  # how close a rational is to an irrational root
@@ -90,7 +90,8 @@ class RoundMeasure(OrthogonalMeasure):
         for centre, row in zip(self._centre, rows, strict=True):
             reach = root_above(sum((x * x * d for x, d in zip(row, pivots, strict=True) if x), Fraction(0)))
             extent.append((centre - reach, centre + reach))
-        return Shape(tuple(extent), self._centre, quadric=self._quadric, hollow=self._surface)
+        kind = SphereShape if self._surface else EllipsoidShape
+        return kind(tuple(extent), self._quadric)
 
     @property
     def _rule(self) -> Separable:

@@ -24,7 +24,7 @@ from exactub._domains import hull
 from exactub._domains.domain import Domain
 from exactub._domains.measure import Facing, Mass, Measure, OrthogonalMeasure, Separable, check_moment, lower_neighbours
 from exactub._domains.points import Point, affine_hull, edge_matrix, height, literal, read_point, read_points
-from exactub._domains.region import Shape
+from exactub._domains.region import PolytopeShape
 from exactub._domains.weights import check_exponents, read_exponent
 from exactub._poly.polynomial import Exponents
 from exactub._symmetry.exchangeable import Exchangeable
@@ -145,14 +145,14 @@ class SimplexMeasure(OrthogonalMeasure):
         return placement(self._vertices)
 
     @cached_property
-    def support(self) -> Shape:
+    def support(self) -> PolytopeShape:
         """Face i is the barycentric coordinate of vertex i."""
         slopes = [list(map(to_fraction, row)) for row in self._placement.left_inverse]
         faces = [(-height((0, *row), self._vertices[0]), *row) for row in slopes]
         first = [-sum(column) for column in zip(*faces, strict=True)]
         first[0] += 1
         flats = hull.describe(self._vertices)[1] if len(faces) < self._n else ()
-        return Shape.polytope(self._vertices, [first, *faces], flats)
+        return PolytopeShape.of(self._vertices, [first, *faces], flats)
 
     @property
     def symmetric(self) -> bool:

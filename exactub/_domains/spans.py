@@ -10,7 +10,7 @@ from exactub._domains.cartesian import Cartesian
 from exactub._domains.domain import Domain, measure_of
 from exactub._domains.irrational import near_box
 from exactub._domains.product import Product
-from exactub._domains.region import Region
+from exactub._domains.region import Corners, Region, Shape, SphereShape
 from exactub._domains.unbounded import Exponential, Gaussian, OpenRegion
 
 _REACH = 30  # of a bounded part, in standard deviations, roughly
@@ -35,13 +35,17 @@ def _spans(region: Region) -> list[Span]:
         return [span for factor in region.factors for span in _spans(factor)]
     if isinstance(region, OpenRegion):
         return [Span(Fraction(0)) if region.orthant else Span()] * region.n
-    discrete = any(shape.hollow and (shape.is_box or len(shape.extent) == 1) for shape in region.shapes)
+    discrete = any(map(_is_finite, region.shapes))
     spans = []
     for sides in zip(*(shape.extent for shape in region.shapes), strict=True):
         lo = min(lo for lo, _ in sides)
         hi = max(hi for _, hi in sides)
         spans.append(Span(lo, hi, discrete or lo == hi))
     return spans
+
+
+def _is_finite(shape: Shape) -> bool:
+    return isinstance(shape, Corners) or (isinstance(shape, SphereShape) and len(shape.extent) == 1)
 
 
 def bounded_part(domain: Domain) -> Domain:

@@ -22,7 +22,7 @@ from exactub._core.sequences import is_sequence
 from exactub._domains.domain import Domain
 from exactub._domains.measure import AxesMeasure, Mass, Measure, check_moment
 from exactub._domains.points import Point, literal, read_point
-from exactub._domains.region import Cell, Region
+from exactub._domains.region import Region
 from exactub._poly.polynomial import Exponents, Terms, monomial
 
 
@@ -46,10 +46,6 @@ class OpenRegion(Region):
 
     @property
     def equations(self) -> Sequence[Terms]:
-        return []
-
-    @property
-    def cells(self) -> Sequence[Cell]:
         return []
 
 

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Generator
 
 WORK_PER_SECOND = 3 * 10**7  # roughly
 
@@ -31,6 +32,33 @@ class Budget:
         """The work that would end in time."""
         return self.seconds_left * WORK_PER_SECOND
 
-    @property
-    def left(self) -> float:
-        return min(self.allowed - self.spent, self.in_time)
+
+class Account:
+    """What one search spends of a budget. Once it has been refused anything, it gets nothing more.
+
+    Unless it is `shared`, it may spend all that is allowed, whatever the others do. Its first work, up to the `grace`,
+    may go past the time limit.
+    """
+
+    def __init__(self, budget: Budget, shared: bool = True, grace: float = 0) -> None:
+        self.budget = budget
+        self._shared = shared
+        self._grace = grace
+        self._spent = 0.0
+        self._is_closed = False
+
+    def can_afford(self, work: float, later: float = 0) -> bool:
+        """Time must be left for `later` work too."""
+        spent = self.budget.spent if self._shared else self._spent
+        in_time = work + later <= self.budget.in_time or self._spent + work <= self._grace
+        return not self._is_closed and math.isfinite(work) and spent + work <= self.budget.allowed and in_time
+
+    def ask(self, work: float, later: float = 0) -> Generator[float, None, bool]:
+        """Yield the work, so that other searches may go first. Then say whether it may be done."""
+        if self.can_afford(work, later):
+            yield work
+        self._is_closed = not self.can_afford(work, later)
+        if not self._is_closed:
+            self._spent += work
+            self.budget.spent += work if self._shared else 0
+        return not self._is_closed

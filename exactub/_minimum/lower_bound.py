@@ -1,6 +1,5 @@
 """Lasserre's other hierarchy: the sum-of-squares lower bound of one order."""
 
-import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -18,19 +17,23 @@ from exactub._core.progress import entry_point
 from exactub._core.rounding import round_float
 from exactub._core.saving import write_record
 from exactub._domains.domain import Domain
-from exactub._domains.points import Extent
+from exactub._domains.region import BoxShape
 from exactub._minimum.budget import Budget
-from exactub._minimum.closing import empty_set, least_order, roots_of
-from exactub._minimum.proof.cover import AtLeast, Cover, Prover, Vacant, Visit
-from exactub._minimum.proof.evidence import Checker
+from exactub._minimum.proof.bracket import Bracket, Checker, Cover
 from exactub._minimum.proof.identity import Identity
-from exactub._minimum.proof.record import Statement, write_statement
+from exactub._minimum.proof.reasons.squares import Infeasibility, SumOfSquares
+from exactub._minimum.proof.record import write_bracket
+from exactub._minimum.proof.subproblem import Subproblem
+from exactub._minimum.proof.tree import Reason, checked
 from exactub._minimum.proof.wording import inequality, problem_lines
+from exactub._minimum.search.bounders.squares import ScaledObjective, sparsity_on
+from exactub._minimum.search.bounding import bounding_proofs
+from exactub._minimum.search.strategy import least_order
+from exactub._minimum.solve import empty_set
 from exactub._minimum.sos.attempt import Attempt, Size
-from exactub._minimum.sos.relaxation import Outline
 from exactub._poly.formula import Function, node_of
 from exactub._problem.constraints import pose_simplified
-from exactub._problem.program import Program
+from exactub._problem.problem import Problem
 from exactub._problem.stated import required
 
 _BITS = 128  # of irrational coefficients, and of irrational ends of a box
@@ -99,57 +102,63 @@ def lower_bound(
     True
     """
     order = read_integer(required(r, "the order", "r=2"), "the order r", 0)
-    program, _ = pose_simplified(f, domain, constraints, variables)
-    statement = relaxed(program, order)
-    value = statement.lower or Fraction(0)
-    return LowerBound(value, order, program.f, program.domain, program.constraints, write_statement(statement))
+    problem, _ = pose_simplified(f, domain, constraints, variables)
+    bracket = relaxed(problem, order)
+    value = bracket.lower or Fraction(0)
+    return LowerBound(
+        value, order, problem.f, problem.given_domain, problem.constraints, write_bracket(problem, bracket)
+    )
 
 
-def first_order(program: Program) -> int:
+def first_order(problem: Problem) -> int:
     """Return the least order that holds f and every constraint."""
-    degree = node_of(program.f).degree
+    degree = node_of(problem.f).degree
     if degree is None:
         raise InputError("a sum-of-squares bound needs a polynomial; for this f, use minimize with tol")
-    return max(least_order(program), (degree + 1) // 2)
+    return max(least_order(problem), (degree + 1) // 2)
 
 
-def work_of(program: Program, order: int) -> float:
+def work_of(problem: Problem, order: int) -> float:
     """Return an estimate for `relaxed`, which is infinite if that is past a limit."""
-    roots = [(root.prover, root.box) for root in roots_of(Checker(program, _BITS), Budget()) if root.box is not None]
-    sizes = [Size.of(_outline(prover, box, order)) for prover, box in roots]
-    return sum(size.work if size.is_possible else math.inf for size in sizes)
+    checker = Checker(problem, _BITS)
+    total = 0.0
+    for subproblem, (_, _, box) in zip(checker.subproblems, bounding_proofs(checker, Budget()), strict=True):
+        if box is not None:
+            objective = ScaledObjective.of(subproblem, BoxShape(box), _BITS)
+            total += Size.of(sparsity_on(subproblem, BoxShape(box), objective, order)).work
+    return total
 
 
-def relaxed(program: Program, order: int) -> Statement:
+def relaxed(problem: Problem, order: int) -> Bracket:
     """Return the bound of this order on the objective."""
-    if order < (first := first_order(program)):
+    if order < (first := first_order(problem)):
         raise InputError(f"the order {order} is too low for the degree of f and the constraints; use {first} or more")
-    budget = Budget()
-    checker = Checker(program, _BITS)
-    roots = roots_of(checker, budget)
-    steps = [[] if root.box is None else [Visit(_best_reason(root.prover, root.box, order, budget))] for root in roots]
-    covers = [Cover(root.fence, own) for root, own in zip(roots, steps, strict=True)]
+    checker = Checker(problem, _BITS)
+    covers = []
+    for subproblem, bounding in zip(checker.subproblems, bounding_proofs(checker, Budget()), strict=True):
+        tree = () if bounding.box is None else (_best_reason(subproblem, BoxShape(bounding.box), order),)
+        covers.append(Cover(bounding, tree))
     lower = checker.lower(covers)
     if not isinstance(lower, Fraction):
-        raise empty_set() if lower == math.inf else InputError("a coefficient of f has no value; correct it")
-    return Statement(program, _BITS, lower=lower, evidence=covers)
+        raise empty_set()
+    return Bracket(_BITS, lower=lower, covers=covers)
 
 
-def _outline(prover: Prover, box: Extent, order: int) -> Outline:
-    return Outline(prover.portion(box), prover.objective(box, _BITS) or prover.piece.ring.constant(0), order)
-
-
-def _best_reason(prover: Prover, box: Extent, order: int, budget: Budget) -> AtLeast | Vacant:
-    outline = _outline(prover, box, order)
-    size = Size.of(outline)
+def _best_reason(problem: Subproblem, box: BoxShape, order: int) -> Reason:
+    objective = ScaledObjective.of(problem, box, _BITS)
+    if not objective.known:
+        raise InputError("a coefficient of f has no value; correct it")
+    sparsity = sparsity_on(problem, box, objective, order)
+    size = Size.of(sparsity)
     size.check(order)
-    attempt = Attempt(outline, budget)
+    attempt = Attempt(sparsity, Budget())
     until_interrupted(Kept.RELAXATION, partial(attempt.pursue, None))
     identity = attempt.identity(fmpq(0))
-    reasons: list[AtLeast | Vacant] = [AtLeast(Identity(), _BITS), AtLeast(identity, _BITS)]
+    identities = [Identity(), identity]
     refine = partial(attempt.refinement, _LOSS * attempt.scale)
+    if not attempt.seems_empty and not size.goes_to_scs and (finer := until_interrupted(Kept.RELAXATION, refine)):
+        identities.append(finer)
+    reasons = [reason for each in identities for reason in objective.reasons(SumOfSquares(each))]
     if attempt.seems_empty:
-        reasons.append(Vacant(identity))
-    elif not size.goes_to_scs and (finer := until_interrupted(Kept.RELAXATION, refine)):
-        reasons.append(AtLeast(finer, _BITS))
-    return max(reasons, key=lambda reason: prover.level(box, reason))
+        reasons.append(Infeasibility(identity))
+    return max(reasons, key=partial(checked, problem, box))

@@ -8,11 +8,11 @@ from exactub._core.arguments import read_integer, read_rng
 from exactub._core.progress import entry_point
 from exactub._core.rationals import one_float_warning, read_positive
 from exactub._minimum.budget import Budget
-from exactub._minimum.outcome import Options, least_of
-from exactub._minimum.result import Maximum, Minimum, lifted
+from exactub._minimum.result import Maximum, Minimum, result_of
+from exactub._minimum.solve import Options, least_of
 from exactub._problem.constraints import pose_simplified
 
-MAX_WORK = 10**9
+_USUAL_WORK = 10**9
 _LONGEST_SECONDS = 10**9
 
 
@@ -27,7 +27,7 @@ def minimize(
     starts: int = 30,
     rng: Any = 0,
     tol: Any = None,
-    max_work: int = MAX_WORK,
+    max_work: int | None = None,
     progress: bool | None = None,
     constraints: Any = (),
     time_limit: Any = None,
@@ -49,12 +49,12 @@ def minimize(
         The default gives the same answer on every run.
     tol : number, optional
         Also prove a lower bound that is within this distance of the value.
-    max_work : int
-        Ends that proof early, with a valid but wider bracket. The default allows roughly a minute.
+    max_work : int, optional
+        Ends that proof early, with a valid but wider bracket. Without either limit it is 10**9, or roughly a minute.
     constraints : optional
         Polynomial inequalities and equations: text, SymPy's relations or SciPy's constraints; one, or a list.
     time_limit : number, optional
-        Ends the search after about so many seconds, in place of the default `max_work`.
+        Ends the search after about so many seconds.
 
     Examples
     --------
@@ -65,9 +65,9 @@ def minimize(
     (Fraction(1, 2), Fraction(1, 2))
     """
     with one_float_warning():
-        program, substitution = pose_simplified(f, domain, constraints, variables)
+        problem, substitution = pose_simplified(f, domain, constraints, variables)
         options = _read_options(r, samples, starts, rng, tol, max_work, time_limit)
-    return lifted(least_of(program, options).minimum(), substitution)
+    return result_of(Minimum, problem, least_of(problem, options), substitution)
 
 
 @entry_point
@@ -81,7 +81,7 @@ def maximize(
     starts: int = 30,
     rng: Any = 0,
     tol: Any = None,
-    max_work: int = MAX_WORK,
+    max_work: int | None = None,
     progress: bool | None = None,
     constraints: Any = (),
     time_limit: Any = None,
@@ -95,22 +95,24 @@ def maximize(
     (Fraction(1, 4), True)
     """
     with one_float_warning():
-        program, substitution = pose_simplified(f, domain, constraints, variables, maximize=True)
+        problem, substitution = pose_simplified(f, domain, constraints, variables, maximize=True)
         options = _read_options(r, samples, starts, rng, tol, max_work, time_limit)
-    return lifted(least_of(program, options).maximum(), substitution)
+    return result_of(Maximum, problem, least_of(problem, options), substitution)
 
 
 def _read_options(r: Any, samples: Any, starts: Any, rng: Any, tol: Any, max_work: Any, time_limit: Any) -> Options:
-    work: float = read_integer(max_work, "max_work", 0)
     seconds = math.inf
+    work: float = _USUAL_WORK
     if time_limit is not None:
         seconds = float(min(read_positive(time_limit, "time_limit"), Fraction(_LONGEST_SECONDS)))
-        work = math.inf if work == MAX_WORK else work
+        work = math.inf
+    if max_work is not None:
+        work = read_integer(max_work, "max_work", 0)
     return Options(
         None if r is None else read_integer(r, "the order r", 0),
         read_integer(samples, "samples", 1),
         read_integer(starts, "starts", 1),
         read_rng(rng),
         None if tol is None else read_positive(tol, "tol"),
-        Budget(min(work, _LONGEST_SECONDS * MAX_WORK), seconds),
+        Budget(min(work, _LONGEST_SECONDS * _USUAL_WORK), seconds),
     )

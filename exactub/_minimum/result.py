@@ -1,23 +1,25 @@
 """The results of `minimize` and `maximize`."""
 
+import pkgutil
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, TypeVar
 
 from exactub._core.card import Card, Carded
-from exactub._core.errors import InputError, shortened
+from exactub._core.errors import shortened
 from exactub._core.files import read_path
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
 from exactub._core.rounding import decimal_text, round_float
 from exactub._core.saving import write_record
 from exactub._domains.points import Point
+from exactub._minimum.proof.record import write_bracket
 from exactub._minimum.proof.wording import inequality, problem_lines
-from exactub._poly.names import numbered
+from exactub._minimum.solve import Outcome
 from exactub._poly.polynomial import Polynomial
-from exactub._problem.program import Program, restore_program
+from exactub._problem.problem import Problem
+from exactub._problem.record import restore_constrained
 from exactub._problem.simplify import Substitution
 from exactub._upper.result import Bound
 
@@ -28,7 +30,7 @@ _Result = TypeVar("_Result", bound="Extremum")
 
 
 class Extremum(Pickled, Carded):
-    """What the two results share. `_record` is the certificate; one made by hand, or by 0.1.0, has none."""
+    """What the two results share. Only a search makes one, so each holds its certificate, the `_record`."""
 
     point: Point
     value: Fraction
@@ -36,9 +38,17 @@ class Extremum(Pickled, Carded):
     bound: Bound | None
     tol: Fraction | None
     radius: Fraction
-    _record: dict[str, Any] | None = None
+    _record: dict[str, Any]
     _left_out: tuple[str, int, Polynomial] | None = None  # a variable of the points that the record does without
     _maximize: ClassVar[bool]
+
+    def __init__(self, *_: Any, **__: Any) -> None:
+        raise TypeError("a result is made only by minimize or maximize, which prove what it says")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.get("_record") is None:
+            state = pkgutil.resolve_name("exactub._old_pickles.stand_ins:with_certificate")(state)
+        super().__setstate__(state)
 
     @property
     def _ties(self) -> Sequence[Point]:
@@ -51,13 +61,11 @@ class Extremum(Pickled, Carded):
     @property
     def variables(self) -> tuple[str, ...]:
         """The name of each coordinate."""
-        if self._record:
-            names = list(self._record["variables"])
-            if self._left_out:
-                name, axis, _ = self._left_out
-                names.insert(axis, name)
-            return tuple(names)
-        return numbered(len(self.point)) if self.bound is None else self.bound.variables
+        names = list(self._record["variables"])
+        if self._left_out:
+            name, axis, _ = self._left_out
+            names.insert(axis, name)
+        return tuple(names)
 
     @property
     def _gap(self) -> Fraction | None:
@@ -72,10 +80,6 @@ class Extremum(Pickled, Carded):
     @entry_point
     def save(self, path: Any) -> None:
         """Write a certificate, which `exactub.verify` checks. The write is atomic."""
-        if self._record is None:
-            raise InputError(
-                "this result holds no proof, as it is old or was made by hand; search again, and save that"
-            )
         write_record(read_path(path), self._record)
 
     def __float__(self) -> float:
@@ -95,8 +99,8 @@ class Extremum(Pickled, Carded):
 
     def _card(self) -> Card:
         worse = len(self.others) + 1 - len(self._ties)
-        program = program_of(self)
-        rows = [] if program is None else problem_lines(program.f, program.domain, program.constraints)
+        problem = problem_of(self)
+        rows = problem_lines(problem.f, problem.given_domain, problem.constraints)
         if self._left_out:
             name, _, image = self._left_out
             rows.append(("put in", shortened(f"{name} = {image}")))
@@ -119,34 +123,33 @@ def _about(x: Fraction) -> str:
     )
 
 
-def with_record(result: _Result, record: dict[str, Any]) -> _Result:
-    vars(result)["_record"] = record
+def result_of(kind: type[_Result], problem: Problem, outcome: Outcome, substitution: Substitution | None) -> _Result:
+    """Turn the objective back into f, and put the variable that was left out back into each point."""
+    bracket, minimisers, ties, bound = outcome
+    radius = max(each.radius for each in minimisers)
+    if substitution:
+        radius = max(substitution.lifted_radius(each.point, radius) for each in minimisers)
+    lift = substitution.lifted if substitution else tuple
+    (point, value), *others = ((lift(each.point), problem.sign * each.value) for each in minimisers)
+    other_end = None if bracket.lower is None else problem.sign * bracket.lower
+    fields = (
+        point,
+        value,
+        tuple(others),
+        tuple(lift(each.point) for each in ties),
+        bound,
+        other_end,
+        bracket.tol,
+        radius,
+    )
+    hidden = write_bracket(problem, bracket), substitution and tuple(substitution)
+    result = object.__new__(kind)
+    vars(result).update(zip(kind._pickled, (*fields, *hidden), strict=True))
     return result
 
 
-def lifted(result: _Result, substitution: Substitution | None) -> _Result:
-    """Put the variable that was left out back into each point."""
-    if substitution is None:
-        return result
-    lift = substitution.lifted
-    points = [result.point, *(point for point, _ in result.others)]
-    whole = copy(result)
-    vars(whole).update(
-        {
-            "point": lift(result.point),
-            "others": tuple((lift(point), value) for point, value in result.others),
-            "maximizers" if result._maximize else "minimizers": tuple(map(lift, result._ties)),
-            "radius": max(substitution.lifted_radius(point, result.radius) for point in points),
-            "_left_out": tuple(substitution),
-        }
-    )
-    return whole
-
-
-def program_of(result: Extremum) -> Program | None:
-    if result.bound is not None:
-        return Program(result.bound.f, result.bound.domain, maximize=result._maximize)
-    return None if result._record is None else restore_program(result._record)
+def problem_of(result: Extremum) -> Problem:
+    return restore_constrained(result._record)
 
 
 def ends_of(result: Extremum) -> tuple[Fraction | None, Fraction | None]:
@@ -154,7 +157,7 @@ def ends_of(result: Extremum) -> tuple[Fraction | None, Fraction | None]:
 
 
 @public()
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Minimum(Extremum):
     """The result of `exactub.minimize`: min f ≤ `value`, and with a tolerance also `lower` ≤ min f, both proved.
 
@@ -171,7 +174,7 @@ class Minimum(Extremum):
         twelfth digit of a coordinate does; or for a formula, by less than 10^−12 of its size.
     bound : Bound or None
         The bound of order r, whose density gave the starts. It is None where no density was used: with
-        constraints, for a formula under `time_limit`, or on a set that is hard to sample.
+        constraints, for a formula under `time_limit`, or on a polytope of very many vertices.
     lower : Fraction or None
         A lower bound on min f, if `tol` was given.
     tol : Fraction or None
@@ -202,7 +205,7 @@ class Minimum(Extremum):
 
 
 @public()
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Maximum(Extremum):
     """The result of `exactub.maximize`: `value` ≤ max f, and with a tolerance also max f ≤ `upper`, both proved.
 

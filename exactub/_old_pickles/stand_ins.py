@@ -9,12 +9,21 @@ from typing import Any
 
 from flint import fmpq_mat
 
+from exactub._core.errors import InputError
+from exactub._core.numbers import to_text
+from exactub._domains.box import FLOAT_BITS
+from exactub._minimum.proof.bracket import Bracket
+from exactub._minimum.proof.point import FeasiblePoint
+from exactub._minimum.proof.record import write_bracket
+from exactub._problem.problem import Problem
 from exactub._upper.density import Density
 from exactub._upper.families.catalog import FAMILIES
 from exactub._upper.families.contract import ExactDensity
 from exactub._upper.families.pushforward import PowersOfF
 from exactub._upper.families.sos import MonomialSquares, OrthogonalSquares
 from exactub._upper.result import Bound
+
+_OLD_WORK = 10**9  # that a search had by default
 
 
 class OldFields:
@@ -61,6 +70,20 @@ def old_density(space: Any, members: tuple[int, ...], coefficients: tuple[int, .
         family = "pushforward"
     exact = ExactDensity(kind(space.f, space.domain, space.degree, space.factors), members, coefficients)
     return Density(exact, FAMILIES[family], space.domain, space.f.variables)
+
+
+def with_certificate(state: dict[str, Any]) -> dict[str, Any]:
+    """A `Minimum` of 0.1.0 has its problem in its bound, and no certificate. One of format 1 needs only the claim."""
+    bound, point, lower, tol = (state.get(key) for key in ("bound", "point", "lower", "tol"))
+    if bound is None or point is None or "upper" in state:
+        raise InputError("this result was made by hand, and holds no problem or proof; search again")
+    record = write_bracket(
+        Problem(bound.f, bound.domain), Bracket(FLOAT_BITS, tol, upper=state["value"], point=FeasiblePoint(point))
+    )
+    if lower is not None:
+        proof = {"method": "bernstein", "from": record["point"]["at"], "tol": record["tol"], "work": _OLD_WORK}
+        record |= {"version": 1, "lower": to_text(lower), "proof": proof}
+    return state | {"_record": record}
 
 
 def old_matrices(a: list[list[Any]], b: list[list[Any]], *rest: Any) -> Any:

@@ -8,6 +8,7 @@ from functools import cache
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from exactub._core import limits
+from exactub._core.groups import linked_groups
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.progress import announce
 from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms
@@ -58,17 +59,14 @@ def to_mpoly(f: Polynomial) -> fmpq_mpoly:
 
 def separate(f: Polynomial) -> list[tuple[list[int], Polynomial]]:
     """Split f into a sum of parts that share no variable. Return each with the indices of its variables."""
-    group = list(range(len(f.variables)))
-    used = {powers: [j for j, k in enumerate(powers) if k] or [0] for powers in f.terms}
-    for axes in used.values():
-        if len(joined := {group[j] for j in axes}) > 1:
-            group = [min(joined) if label in joined else label for label in group]
-    members = {label: [j for j, own in enumerate(group) if own == label] for label in set(group)}
-    parts: dict[int, dict[tuple[int, ...], Fraction]] = {}
-    for powers, c in f.terms.items():
-        label = group[used[powers][0]]
-        parts.setdefault(label, {})[tuple(powers[j] for j in members[label])] = c
-    return [(members[i], from_terms((f.variables[j] for j in members[i]), parts[i])) for i in sorted(parts)]
+    terms = list(f.terms.items())
+    used = [[j for j, k in enumerate(powers) if k] or [0] for powers, _ in terms]
+    parts = []
+    for group in linked_groups(used):
+        axes = sorted({j for i in group for j in used[i]})
+        own = {tuple(terms[i][0][j] for j in axes): terms[i][1] for i in group}
+        parts.append((axes, from_terms((f.variables[j] for j in axes), own)))
+    return sorted(parts, key=lambda part: part[0])
 
 
 class Expanded:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import total_ordering
+from typing import Any
 
 from flint import arb, fmpq
 
@@ -20,8 +22,41 @@ class Unbounded(LimitError):
         super().__init__(message)
 
 
+@total_ordering
+@dataclass(frozen=True)
+class _Infinite:
+    """The end of an interval that has none. Zero times it is zero, and opposite ones are never added."""
+
+    sign: int
+
+    def __lt__(self, other: Any) -> bool:
+        return self.sign < (other.sign if isinstance(other, _Infinite) else 0)
+
+    def __neg__(self) -> "_Infinite":
+        return _Infinite(-self.sign)
+
+    def __add__(self, other: Any) -> "_Infinite":
+        return self
+
+    def __mul__(self, other: Any) -> Any:
+        if other == 0:
+            return fmpq(0)
+        return self if other > 0 else -self
+
+    def __pow__(self, k: int) -> Any:
+        return _Infinite(self.sign**k) if k else fmpq(1)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+INFINITY: Any = _Infinite(1)
+
+
 @dataclass(frozen=True, slots=True)
 class Interval:
+    """Sums, products, powers and intersections also allow the ends ±`INFINITY`."""
+
     lo: fmpq
     hi: fmpq
 

@@ -241,6 +241,12 @@ def substituted(node: Node, images: Sequence[Node], ring: fmpq_mpoly_ctx) -> Nod
     return with_leaves(node, change, ring)
 
 
+def in_axes(node: Node, axes: Sequence[int]) -> Node:
+    """Return the tree in these variables alone. It must use no other."""
+    places = {j: i for i, j in enumerate(axes)}
+    return moved(node, [places.get(j) for j in range(ring_of(node).nvars())], len(axes))
+
+
 def moved(node: Node, places: Sequence[int | None], n: int) -> Node:
     """Return the tree in n variables, of which number places[j] is its variable j. One without a place is unused."""
     ring = context(n)

@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 from flint import arb, fmpq
@@ -154,13 +154,15 @@ def _leaf(leaf: Expanded, box: Sides) -> Interval:
 
 def term_by_term(terms: Coefficients, box: Sides, used: Sequence[int]) -> Interval:
     """Enclose a polynomial in the variables `used`."""
-    total = ZERO
-    for powers, term in terms.items():
-        for j in used:
-            if powers[j]:
-                term *= box[j].power(int(powers[j]))
-        total += term
-    return total
+    factors = ({j: int(powers[j]) for j in used if powers[j]} for powers in terms)
+    return sum((term_range(c, own, box) for c, own in zip(terms.values(), factors, strict=True)), ZERO)
+
+
+def term_range(c: Interval, exponents: Mapping[int, int], box: Sides) -> Interval:
+    """Return the values of c times these powers of the variables, which are given by their numbers."""
+    for j, k in exponents.items():
+        c *= box[j].power(k)
+    return c
 
 
 def coefficients(node: Node, bits: int) -> Coefficients:

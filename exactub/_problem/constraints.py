@@ -1,4 +1,4 @@
-"""From what users pass to a `Program`: a domain that may be none of ours, and constraints in any form."""
+"""From what users pass to a `Problem`: a domain that may be none of ours, and constraints in any form."""
 
 import inspect
 import re
@@ -15,6 +15,7 @@ from exactub._domains.conditions import Relation, are_conditions, check_count, r
 from exactub._domains.domain import Domain
 from exactub._domains.from_scipy import is_scipy_set
 from exactub._domains.named import NamedSet, is_an_end
+from exactub._domains.space import AllSpace
 from exactub._domains.strict import check_is_closed, open_part
 from exactub._poly.formula import Formula, Function
 from exactub._poly.names import canonical, check_names, in_natural_order, listed, numbered
@@ -24,7 +25,7 @@ from exactub._poly.trace import parameters
 from exactub._poly.variables import Company, Coordinates, read_names
 from exactub._problem import scipy_constraints
 from exactub._problem.pose import pose, uses_names
-from exactub._problem.program import Program
+from exactub._problem.problem import Problem
 from exactub._problem.signs import check_signs
 from exactub._problem.simplify import Substitution, without_objective_variable
 from exactub._problem.stated import Stated, as_list, with_constraints
@@ -44,7 +45,9 @@ class _Given(NamedTuple):
         return variables_in(self.named)
 
 
-def pose_program(f: Any, domain: Any, constraints: Any = (), variables: Any = None, maximize: bool = False) -> Program:
+def pose_constrained(
+    f: Any, domain: Any, constraints: Any = (), variables: Any = None, maximize: bool = False
+) -> Problem:
     f, domain, variables, _, constraints, _ = with_constraints(f, domain, variables, constraints, maximize)
     declared = None if variables is None else read_names(variables, "the variables")
     with one_float_warning():
@@ -66,15 +69,15 @@ def pose_program(f: Any, domain: Any, constraints: Any = (), variables: Any = No
     if polynomials:
         both_ways = [*inequalities, *equations, *(-h for h in equations)]
         check_signs([f, domain, variables, constraints], names, known, both_ways)
-    return Program(function, known, inequalities, equations, maximize)
+    return Problem(function, known or AllSpace(len(names)), maximize, inequalities, equations)
 
 
 def pose_simplified(
     f: Any, domain: Any, constraints: Any, variables: Any, maximize: bool = False
-) -> tuple[Program, Substitution | None]:
-    """Return a programme with the same optimum, and the variable that it leaves out, if any."""
-    program = pose_program(f, domain, constraints, variables, maximize)
-    return without_objective_variable(program, is_model=isinstance(f, Stated))
+) -> tuple[Problem, Substitution | None]:
+    """Return a problem with the same optimum, and the variable that it leaves out, if any."""
+    problem = pose_constrained(f, domain, constraints, variables, maximize)
+    return without_objective_variable(problem, is_model=isinstance(f, Stated))
 
 
 def _own_names(f: Function, given: _Given) -> tuple[str, ...] | None:

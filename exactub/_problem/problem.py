@@ -1,6 +1,6 @@
 """A problem, once it has been read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from exactub._core.errors import InputError
@@ -8,6 +8,7 @@ from exactub._domains.domain import Domain, measure_of, region_of
 from exactub._domains.irrational import has_irrational_ends, placement_of, standard_position
 from exactub._domains.measure import Measure
 from exactub._domains.region import Region
+from exactub._domains.space import AllSpace
 from exactub._poly.algebra import context
 from exactub._poly.formula import Function, function_of, node_of
 from exactub._poly.polynomial import Polynomial
@@ -16,16 +17,45 @@ from exactub._poly.tree import substituted
 
 @dataclass(frozen=True)
 class Problem:
-    """Minimise, or maximise, f over a domain. The variables of f are the domain's coordinates, in order."""
+    """Minimise, or maximise, f over the points of a domain where the inequalities are ≥ 0 and the equations 0.
+
+    The variables of f are the domain's coordinates, in order. An upper bound of some order takes no constraints.
+    """
 
     f: Function
     domain: Domain
     maximize: bool = False
+    inequalities: tuple[Polynomial, ...] = ()
+    equations: tuple[Polynomial, ...] = ()
 
     @property
     def objective(self) -> Function:
         """The function to minimise."""
         return -self.f if self.maximize else self.f
+
+    @property
+    def minimising(self) -> "Problem":
+        """The problem of minimising the objective."""
+        return replace(self, f=self.objective, maximize=False)
+
+    @property
+    def sign(self) -> int:
+        """f is this times the objective."""
+        return -1 if self.maximize else 1
+
+    @property
+    def given_domain(self) -> Domain | None:
+        """The domain, unless it is all space."""
+        return None if isinstance(self.domain, AllSpace) else self.domain
+
+    @property
+    def constraints(self) -> tuple[str, ...]:
+        """The constraints as text, which reads back given the same variables."""
+        return (*(f"{g} >= 0" for g in self.inequalities), *(f"{h} == 0" for h in self.equations))
+
+    @property
+    def is_constrained(self) -> bool:
+        return bool(self.inequalities or self.equations)
 
     @property
     def is_rational(self) -> bool:

@@ -1,33 +1,33 @@
-"""Changes of a programme that keep its optimum. They come after reading, as they depend on the sense."""
+"""Changes of a problem that keep its optimum. They come after reading, as they depend on the sense."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from exactub._domains.binary import BinaryCube
 from exactub._domains.box import Box
 from exactub._domains.points import Point
+from exactub._domains.space import AllSpace
 from exactub._poly.polynomial import Polynomial, Terms, bound_on_one_variable, from_terms, monomial, used_axes
-from exactub._problem.program import Program
+from exactub._problem.problem import Problem
 
 
-def with_bounds_as_domain(program: Program) -> Program:
+def with_bounds_as_domain(problem: Problem) -> Problem:
     """If the constraints are just the sides of a box, or make all variables 0 or 1, return that as the domain."""
-    n = len(program.f.variables)
-    bounds = list(map(bound_on_one_variable, program.inequalities))
+    n = len(problem.f.variables)
+    bounds = list(map(bound_on_one_variable, problem.inequalities))
     lows: list[list[Fraction]] = [[] for _ in range(n)]
     highs: list[list[Fraction]] = [[] for _ in range(n)]
     for j, end, is_lower in filter(None, bounds):
         (lows if is_lower else highs)[j].append(end)
-    if program.domain is not None or None in bounds or not all(lows + highs):
-        return program
+    if problem.given_domain is not None or None in bounds or not all(lows + highs):
+        return problem
     sides = [(max(low), min(high)) for low, high in zip(lows, highs, strict=True)]
-    if not program.equations and all(lo < hi for lo, hi in sides):
-        return Program(program.f, Box(sides), maximize=program.maximize)
-    binary = {_zero_or_one(program.f.variables, j) for j in range(n)} if len(program.equations) >= n else None
-    if all(lo == 0 and hi == 1 for lo, hi in sides) and set(program.equations) == binary:
-        return Program(program.f, BinaryCube(n, values=(0, 1)), maximize=program.maximize)
-    return program
+    if not problem.equations and all(lo < hi for lo, hi in sides):
+        return Problem(problem.f, Box(sides), problem.maximize)
+    binary = {_zero_or_one(problem.f.variables, j) for j in range(n)} if len(problem.equations) >= n else None
+    if all(lo == 0 and hi == 1 for lo, hi in sides) and set(problem.equations) == binary:
+        return Problem(problem.f, BinaryCube(n, values=(0, 1)), maximize=problem.maximize)
+    return problem
 
 
 def _zero_or_one(names: tuple[str, ...], j: int) -> Polynomial:
@@ -51,36 +51,36 @@ class Substitution(NamedTuple):
         return max(radius, change)
 
 
-def without_objective_variable(program: Program, is_model: bool) -> tuple[Program, Substitution | None]:
+def without_objective_variable(problem: Problem, is_model: bool) -> tuple[Problem, Substitution | None]:
     """Turn "minimise z with p ≤ z", in which z has no upper bound, into "minimise p"; and likewise for a maximum.
 
     Solvers with a linear objective write a model so. If it `is_model` from a file, z may also have one bound where it
     is the whole objective, and p = z counts too. Those sets are bounded with z, and are only slower to search.
     """
-    f = program.f
-    if program.domain is not None or not isinstance(f, Polynomial):
-        return program, None
+    f = problem.f
+    if problem.given_domain is not None or not isinstance(f, Polynomial):
+        return problem, None
     for j in range(len(f.variables)):
-        if _slope(f, j) and (row := _row_that_fixes(program, j, f, is_model)):
+        if _slope(f, j) and (row := _row_that_fixes(problem, j, f, is_model)):
             names = f.variables[:j] + f.variables[j + 1 :]
             slope = row.terms[monomial(len(f.variables), j)]
             image = from_terms(names, {powers: -c / slope for powers, c in _rest(row, j).items()})
-            inequalities = tuple(_put_in(g, j, image) for g in program.inequalities if g is not row)
-            equations = tuple(_put_in(h, j, image) for h in program.equations if h is not row)
-            reduced = replace(program, f=_put_in(f, j, image), inequalities=inequalities, equations=equations)
+            inequalities = tuple(_put_in(g, j, image) for g in problem.inequalities if g is not row)
+            equations = tuple(_put_in(h, j, image) for h in problem.equations if h is not row)
+            reduced = Problem(_put_in(f, j, image), AllSpace(len(names)), problem.maximize, inequalities, equations)
             return with_bounds_as_domain(reduced), Substitution(f.variables[j], j, image)
-    return program, None
+    return problem, None
 
 
-def _row_that_fixes(program: Program, j: int, f: Polynomial, is_model: bool) -> Polynomial | None:
+def _row_that_fixes(problem: Problem, j: int, f: Polynomial, is_model: bool) -> Polynomial | None:
     """Return the one constraint that ties variable j to the others, if it holds with equality at every optimum."""
-    inequalities = [g for g in program.inequalities if any(powers[j] for powers in g.terms)]
-    equations = [h for h in program.equations if any(powers[j] for powers in h.terms)]
+    inequalities = [g for g in problem.inequalities if any(powers[j] for powers in g.terms)]
+    equations = [h for h in problem.equations if any(powers[j] for powers in h.terms)]
     rows = inequalities + equations
     ties = [g for g in rows if len(used_axes(g)) > 1]
     if len(ties) != 1 or not all(_slope(g, j) for g in rows):
         return None
-    is_pushed_down = (_slope(f, j) > 0) != program.maximize
+    is_pushed_down = (_slope(f, j) > 0) != problem.maximize
     is_alone = used_axes(f) == [j]
     stops = [g for g in inequalities if (_slope(g, j) > 0) == is_pushed_down]
     if not is_model:

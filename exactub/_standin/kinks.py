@@ -5,12 +5,13 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_mpoly
 
-from exactub._core.numbers import to_fraction
+from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._domains.cutting import cut, span
 from exactub._domains.points import Row
 from exactub._domains.region import Shape
 from exactub._poly import tree
 from exactub._poly.algebra import Expanded
+from exactub._poly.interval import Interval
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import from_mpoly, monomial
 from exactub._poly.tree import Call, Node
@@ -21,11 +22,11 @@ _Branch = tuple[Shape, Node]
 
 
 class Kinked(Exception):
-    """The kink of this `part` may cross the shape. If it `is_flat`, it is only that the shape may not be cut."""
+    """The kink of this `part` may cross the shape. If it lies where an affine form `row` is 0, a cut would help."""
 
-    def __init__(self, part: Call, is_flat: bool) -> None:
+    def __init__(self, part: Call, row: Row | None = None) -> None:
         self.part = part
-        self.is_flat = is_flat
+        self.row = row
 
 
 def smooth_parts(node: Node, shape: Shape, bits: int, may_cut: bool) -> Iterator[_Branch]:
@@ -36,11 +37,47 @@ def smooth_parts(node: Node, shape: Shape, bits: int, may_cut: bool) -> Iterator
     pending = [(shape, node)]
     while pending:
         shape, node = pending.pop()
-        kink = next((call for call in tree.calls_in(node) if call.name in tree.KINKS and call.axes), None)
+        kink = _first_kink(node)
         if kink is None:
             yield shape, node
         else:
             pending += [(part, _replaced(node, kink, value)) for part, value in _branches(kink, shape, bits, may_cut)]
+
+
+def without_kinks(node: Node, shape: Shape, bits: int) -> Node:
+    """Return a tree for the function on the whole shape, or raise `Undefined`.
+
+    Each kink is taken to be the branch that it is at the centre. A WITHIN makes up for the most that another passes it.
+    """
+    centre = list(map(Interval.point, shape.centre))
+    while kink := _first_kink(node):
+        rivals = _rivals(kink)
+        chosen = max(rivals, key=lambda rival: enclose(rival, centre, bits).middle)
+        leads = [tree.total([rival, tree.negative(chosen)]) for rival in rivals if rival is not chosen]
+        value = _widened(chosen, max([fmpq(0), *(_most(lead, shape, bits) for lead in leads)]))
+        node = _replaced(node, kink, tree.negative(value) if kink.name == "min" else value)
+    return node
+
+
+def _most(node: Node, shape: Shape, bits: int) -> fmpq:
+    box = sides_of(shape.extent)
+    if node.degree is not None:
+        poly, error, _ = rounded_polynomial(node, box, bits)
+        if poly.total_degree() <= 1:
+            return to_fmpq(span(shape, _row(poly))[1]) + error
+    return enclose(node, box, bits).hi
+
+
+def _first_kink(node: Node) -> Call | None:
+    """Its arguments have no kinks."""
+    return next((call for call in tree.calls_in(node) if call.name in tree.KINKS and call.axes), None)
+
+
+def _rivals(kink: Call) -> list[Node]:
+    """A kink is the largest of these; or if it is a minimum, minus that."""
+    if kink.name == "abs":
+        return [kink.arguments[0], tree.negative(kink.arguments[0])]
+    return list(map(tree.negative, kink.arguments)) if kink.name == "min" else list(kink.arguments)
 
 
 def _replaced(node: Node, old: Call, new: Node) -> Node:
@@ -53,14 +90,8 @@ def _replaced(node: Node, old: Call, new: Node) -> Node:
 
 
 def _branches(kink: Call, shape: Shape, bits: int, may_cut: bool) -> list[_Branch]:
-    """The arguments have no kinks. Each kink is ±max of some rivals."""
-    rivals = list(kink.arguments)
-    if kink.name == "abs":
-        rivals.append(tree.negative(rivals[0]))
-    if kink.name != "min":
-        return list(_maximum(kink, rivals, shape, bits, may_cut))
-    found = _maximum(kink, list(map(tree.negative, rivals)), shape, bits, may_cut)
-    return [(part, tree.negative(value)) for part, value in found]
+    found = _maximum(kink, _rivals(kink), shape, bits, may_cut)
+    return [(part, tree.negative(value) if kink.name == "min" else value) for part, value in found]
 
 
 def _maximum(kink: Call, rivals: Sequence[Node], shape: Shape, bits: int, may_cut: bool) -> Iterator[_Branch]:
@@ -68,22 +99,22 @@ def _maximum(kink: Call, rivals: Sequence[Node], shape: Shape, bits: int, may_cu
     try:
         ranges = [enclose(rival, box, bits) for rival in rivals]
     except Undefined:
-        raise Kinked(kink, is_flat=False) from None
+        raise Kinked(kink) from None
     for i, rival in enumerate(rivals):
         if all(ranges[i].lo >= other.hi for k, other in enumerate(ranges) if k != i):
             yield shape, rival
             return
     if any(rival.degree is None for rival in rivals):
-        raise Kinked(kink, is_flat=False)
+        raise Kinked(kink)
     rounded = [rounded_polynomial(rival, box, bits) for rival in rivals]
     polys = [each.poly for each in rounded]
     if any((poly - polys[0]).total_degree() > 1 for poly in polys):
-        raise Kinked(kink, is_flat=False)
+        raise Kinked(kink)
     error = max(each.error for each in rounded)  # a maximum moves no further than the furthest of its arguments
     for i, poly in enumerate(polys):
         part = _where_highest(i, polys, shape, kink, may_cut)
         if part is not None:
-            yield part, _with_error(poly, error)
+            yield part, _widened(Expanded.of(from_mpoly(numbered(len(box)), poly)), error)
 
 
 def _where_highest(i: int, polys: Sequence[fmpq_mpoly], shape: Shape, kink: Call, may_cut: bool) -> Shape | None:
@@ -95,7 +126,7 @@ def _where_highest(i: int, polys: Sequence[fmpq_mpoly], shape: Shape, kink: Call
             return None
         if least < 0:
             if not may_cut:
-                raise Kinked(kink, is_flat=True)
+                raise Kinked(kink, lead)
             shape = cut(shape, lead)
     return shape
 
@@ -106,9 +137,7 @@ def _row(affine: fmpq_mpoly) -> Row:
     return [terms.get(powers, Fraction(0)) for powers in (monomial(n), *(monomial(n, j) for j in range(n)))]
 
 
-def _with_error(poly: fmpq_mpoly, error: fmpq) -> Node:
-    ring = poly.context()
-    leaf = Expanded.of(from_mpoly(numbered(ring.nvars()), poly))
+def _widened(node: Node, error: fmpq) -> Node:
     if not error:
-        return leaf
-    return tree.total([leaf, Call(tree.WITHIN, [Expanded.constant(ring, to_fraction(error))], ring)])
+        return node
+    return tree.total([node, Call(tree.WITHIN, [tree.rational(node, to_fraction(error))], tree.ring_of(node))])

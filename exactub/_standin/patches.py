@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from exactub._core import limits
 from exactub._core.errors import InputError, refuse
 from exactub._domains.cutting import connected_parts, halves, uniform_on
 from exactub._domains.measure import Measure
-from exactub._domains.region import Region, Shape
+from exactub._domains.region import Region, Shape, box_around
 from exactub._poly.interval import Interval
 from exactub._poly.tree import Call, Node
 from exactub._poly.values import Undefined, enclose, sides_of
@@ -82,17 +81,11 @@ class _Approximated(NamedTuple):
 def _pieces(node: Node, measure: Measure, region: Region, task: _Task) -> Iterator[_Approximated]:
     # Where several shapes would each need a share of the measure, and have none, f is taken on the box around them.
     if node.degree is not None or (len(region.shapes) > 1 and not measure.uniform):
-        whole = Shape.box(tuple(_hull(region, j) for j in range(len(task.names))))
-        yield from _pieces_of(node, whole, measure, task, may_cut=False)
+        yield from _pieces_of(node, box_around(region), measure, task, may_cut=False)
         return
     parts = [part for shape in region.shapes for part in connected_parts(shape)]
     for part in parts:
         yield from _pieces_of(node, part, measure if len(parts) == 1 else uniform_on(part), task, measure.uniform)
-
-
-def _hull(region: Region, j: int) -> tuple[Fraction, Fraction]:
-    sides = [shape.extent[j] for shape in region.shapes]
-    return min(lo for lo, _ in sides), max(hi for _, hi in sides)
 
 
 def _least_size(node: Node, shape: Shape) -> fmpq:
@@ -154,7 +147,7 @@ class _Halver:
                         raise steep_error(error.part, self._task.names) from None
                     pending.reverse()  # which starts again near the top
 
-    def _halves(self, part: Shape, error: TooSteep) -> list[Shape]:
+    def _halves(self, part: Shape, error: TooSteep) -> Sequence[Shape]:
         self._check_once()
         whole = sides_of(self._shape.extent)
         box = sides_of(part.extent)

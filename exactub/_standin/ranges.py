@@ -5,40 +5,16 @@ from collections.abc import Collection
 from itertools import count
 
 from exactub._core.progress import report
-from exactub._domains.points import Row
 from exactub._domains.region import Shape
 from exactub._poly import tree
 from exactub._poly.interval import Interval
 from exactub._poly.tree import Node
-from exactub._poly.values import ZERO, Sides, Undefined, enclose, sides_of
+from exactub._poly.values import Sides, Undefined, enclose, sides_of
 
 _BITS = 128
 _STEPS = 400  # for each end, once all the boxes have an interval
 _UNDEFINED_STEPS = 5_000
 _CLOSE = 2_000  # the search ends when the lowest box has an interval this much narrower than the whole
-
-
-def _affine(row: Row, box: Sides) -> Interval:
-    terms = (Interval.point(slope) * side for slope, side in zip(row[1:], box, strict=True) if slope)
-    return sum(terms, Interval.point(row[0]))
-
-
-def may_meet(shape: Shape, box: Sides) -> bool:
-    """Return False only if a box within the shape's extent holds no point of it."""
-    if len(shape.parts) > 1:
-        return all(may_meet(part, box[place]) for part, place in shape.parts)
-    if any(_affine(row, box).hi < 0 for row in shape.faces):
-        return False
-    if not all(_affine(row, box).holds_zero for row in shape.flats):
-        return False
-    if not shape.quadric:
-        return True
-    offsets = [side + Interval.point(-c) for side, c in zip(box, shape.centre, strict=True)]
-    square = ZERO
-    for i, row in enumerate(shape.quadric):
-        square += Interval.point(row[i]) * offsets[i].power(2)
-        square += offsets[i] * _affine((0, *(2 * q for q in row[:i])), offsets[:i])
-    return bool(square.lo <= 1 and (square.hi >= 1 or not shape.hollow))
 
 
 def widest(box: Sides, whole: Sides, axes: Collection[int]) -> int | None:
@@ -52,7 +28,7 @@ def split(shape: Shape, box: Sides, j: int) -> list[Sides]:
     both = (
         [*box[:j], half, *box[j + 1 :]] for half in (Interval(side.lo, side.middle), Interval(side.middle, side.hi))
     )
-    return [half for half in both if may_meet(shape, half)]
+    return [half for half in both if shape.may_meet(half)]
 
 
 def tight_values(node: Node, shape: Shape) -> Interval | None:

@@ -5,7 +5,7 @@ from decimal import Context, Decimal
 
 from exactub._core.errors import InputError, LimitError, shortened
 from exactub._core.progress import report
-from exactub._domains.region import Shape
+from exactub._domains.region import BoxShape, Corners, Shape
 from exactub._poly import tree
 from exactub._poly.interval import Interval
 from exactub._poly.tree import Call, Node
@@ -28,7 +28,7 @@ _ENDS = {"sqrt": (0,), "asin": (-1, 1), "acos": (-1, 1), "acosh": (1,)}  # where
 
 def kink_error(error: Kinked, names: Sequence[str]) -> InputError:
     part = _text(error.part, names)
-    if error.is_flat:
+    if error.row is not None:
         return InputError(
             f"the kink of {part} crosses the domain, and needs a box, simplex or polytope with Lebesgue measure; "
             "use such a domain"
@@ -83,7 +83,7 @@ def _is_too_large(call: Call, box: Sides) -> bool:
 
 
 def _singular_box(call: Call, shape: Shape, whole: Sides) -> Sides | None:
-    others = [j for j in range(len(whole)) if j not in call.axes] if not shape.is_box else []
+    others = [] if isinstance(shape, BoxShape | Corners) else [j for j in range(len(whole)) if j not in call.axes]
     pending = [whole]
     for step in range(_MOST_BOXES):
         report("checking that f is analytic", step, _MOST_BOXES)

@@ -93,7 +93,7 @@ def _factors(
         marginal = measure.marginal(axes)
         if marginal is None or marginal.support is None:
             raise TypeError("independent coordinates have marginals with points")
-        own = tree.moved(node, [axes.index(j) if j in axes else None for j in range(n)], len(axes))
+        own = tree.in_axes(node, axes)
         factors.append(
             _Factor(axes, piecewise(own, marginal, marginal.support, [names[j] for j in axes], degree, bits))
         )

@@ -1,7 +1,8 @@
 """A tree as a sum of products, so that what is in separate variables is treated apart."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
+from exactub._core.groups import linked_groups
 from exactub._poly import tree
 from exactub._poly.algebra import Expanded, separate
 from exactub._poly.tree import Call, Node
@@ -27,6 +28,16 @@ def separate_sums(node: Node) -> list[Node]:
     return [tree.total(group) for group in _groups(terms or [node])]
 
 
+def in_own_variables(node: Node) -> Iterator[tuple[tuple[int, ...], Node]]:
+    """Yield the `separate_sums`, each in its own variables alone, after their numbers. A constant has the first."""
+    if isinstance(node, Expanded):
+        yield from ((tuple(axes), Expanded.of(part)) for axes, part in separate(tree.polynomial_of(node)))
+        return
+    for part in separate_sums(node):
+        axes = sorted(tree.axes_of(part)) or [0]
+        yield tuple(axes), tree.in_axes(part, axes)
+
+
 def _separate_leaf(leaf: Expanded) -> list[Node]:
     n = tree.ring_of(leaf).nvars()
     return [tree.moved(Expanded.of(part), axes, n) for axes, part in separate(tree.polynomial_of(leaf))]
@@ -47,17 +58,8 @@ def separate_factors(term: Node) -> list[Node]:
     return [tree.product(*group) for group in _groups(factors)]
 
 
-def _groups(nodes: Iterable[Node]) -> list[list[Node]]:
-    """Put nodes together that are linked by their variables. Constants join the first group."""
-    groups: list[tuple[frozenset[int], list[Node]]] = []
-    constants = []
-    for node in nodes:
-        axes = tree.axes_of(node)
-        if not axes:
-            constants.append(node)
-            continue
-        linked = [group for group in groups if group[0] & axes]
-        groups = [group for group in groups if not group[0] & axes]
-        groups.append((axes.union(*(own for own, _ in linked)), [*(n for _, members in linked for n in members), node]))
-    first, *rest = [members for _, members in groups] or [[]]
-    return [[*constants, *first], *rest]
+def _groups(nodes: Sequence[Node]) -> list[list[Node]]:
+    """Put nodes together that are linked by their variables. Constants join the first variable that occurs."""
+    supports = list(map(tree.axes_of, nodes))
+    first = min((min(axes) for axes in supports if axes), default=0)
+    return [[nodes[i] for i in group] for group in linked_groups([axes or {first} for axes in supports])]

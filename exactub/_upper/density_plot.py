@@ -10,6 +10,7 @@ from exactub._core.arguments import read_choice
 from exactub._core.arrays import Floats
 from exactub._core.errors import InputError
 from exactub._core.numbers import floats
+from exactub._domains.region import SphereShape
 from exactub._upper.density_floats import FloatDensity
 from exactub._upper.sphere_plot import Style, draw_on_sphere
 
@@ -47,7 +48,7 @@ def _is_round(density: FloatDensity) -> bool:
     if not density.measure.bounded or len(density.region.shapes) > 1:
         return False
     (part, _), *others = density.region.shapes[0].parts
-    return bool(part.hollow and part.quadric and not others and len(part.extent) in (2, 3))
+    return isinstance(part, SphereShape) and not others and len(part.extent) in (2, 3)
 
 
 def _window(density: FloatDensity) -> Floats:

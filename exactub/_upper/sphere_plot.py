@@ -38,7 +38,7 @@ def draw_on_sphere(density: FloatDensity, ax: Any, style: Style) -> Any:
 
 def _placed(density: FloatDensity, directions: list[Floats]) -> Floats:
     (shape,) = density.region.shapes
-    radius = np.sqrt(floats(1 / shape.parts[0][0].quadric[0][0]))
+    radius = floats(shape.extent[0][1] - shape.centre[0])
     return np.asarray(floats(shape.centre) + radius * np.stack(directions, axis=-1))
 
 

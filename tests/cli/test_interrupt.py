@@ -18,13 +18,14 @@ from support import MOTZKIN, wait_until
 import exactub
 from exactub._cli.main import main
 from exactub._core import interrupt
-from exactub._minimum.sos import attempt, branching
+from exactub._minimum.proof.tree import Cut
+from exactub._minimum.sos import attempt
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="it needs signals to process groups")
 STOPPED = "exactub: stopped: interrupted\n"
 ROW_DONE = "exactub._studies.running.runner:report"  # it is called once before the first row too
-TURN = "exactub._minimum.closing:report"
-POLISH = "exactub._minimum.search.sampled:report"
+TURN = "exactub._minimum.search.strategy:report"
+POLISH = "exactub._minimum.local.findings:report"
 STEP = "exactub._minimum.sos.attempt:report"
 STUDY = ["x", "--domain", "box", "--orders", "1..6"]
 BRACKET = [MOTZKIN, "--domain", "ball", "--tol", "1e-40", "--starts", "2", "-r", "2"]
@@ -218,10 +219,7 @@ def test_a_second_one_ends_it_unless_it_is_an_echo(press, capsys, monkeypatch, e
 
 @pytest.mark.parametrize(
     ("command", "f", "place", "count", "optimum"),
-    [
-        ("minimize", "(x^2 - 1/2)^2 + y", POLISH, 2, 0),
-        ("maximize", "sin(4*x)*sin(4*y)", "exactub._minimum.proof.evidence:formula_bracket", 1, 1),
-    ],
+    [("minimize", "(x^2 - 1/2)^2 + y", POLISH, 2, 0), ("maximize", "sin(4*x)*sin(4*y)", TURN, 1, 1)],
 )
 def test_before_any_lower_bound_a_quick_one_is_proved(press, capsys, path, command, f, place, count, optimum):
     press(place, count)
@@ -250,16 +248,16 @@ def test_what_scs_prints_stays_out_of_the_json(capsys, monkeypatch):
     assert json.loads(stopped(capsys, "lower-bound", "x", "--domain", "ball", "-r", 1, "--json"))["interrupted"]
 
 
-@pytest.mark.parametrize("place", ["halves", "Branching._push"])
+@pytest.mark.parametrize("place", ["cells:Cell", "branch:BranchAndBound._push"])
 def test_a_box_that_is_half_cut_still_counts(press, capsys, monkeypatch, path, place):
-    cut = branching.halves
+    children = Cut.children
 
     def arm(*arguments):
-        monkeypatch.setattr(branching, "halves", cut)
-        press(f"exactub._minimum.sos.branching:{place}", 1 if place == "halves" else 2)
-        return branching.halves(*arguments)
+        monkeypatch.setattr(Cut, "children", children)
+        press(f"exactub._minimum.search.{place}", 2 if place == "cells:Cell" else 1)
+        return children(*arguments)
 
-    monkeypatch.setattr(branching, "halves", arm)
-    monkeypatch.setattr("exactub._minimum.closing._orders", lambda _: [1])
+    monkeypatch.setattr(Cut, "children", arm)
+    monkeypatch.setattr("exactub._minimum.search.strategy._orders", lambda _: [1])
     stopped(capsys, "minimize", *BRACKET, "--save", path)
     assert exactub.verify(path).lower < Fraction(1, 2)

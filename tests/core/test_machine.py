@@ -8,6 +8,7 @@ import threading
 import types
 
 import flint
+import psutil
 import pytest
 from support import wait_until
 
@@ -58,7 +59,7 @@ def test_without_ulimit_or_control_groups_the_machine_counts(tmp_path, monkeypat
     monkeypatch.setattr(machine, "CGROUPS", tmp_path)
     monkeypatch.setattr(machine, "OWN_CGROUPS", tmp_path / "absent")
     monkeypatch.setattr(machine, "sys", types.SimpleNamespace(platform="win32", modules={}))
-    monkeypatch.setattr(machine.psutil, "virtual_memory", lambda: types.SimpleNamespace(total=8 * GB))
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: types.SimpleNamespace(total=8 * GB))
     assert limits.memory() == 4 * GB
 
 

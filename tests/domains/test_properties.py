@@ -24,12 +24,14 @@ from support import (
     overlap,
     polynomials,
     product,
+    snap,
 )
 
 import exactub
 from exactub import Ball, Box, DisjointUnion, Ellipsoid, Moments, Polytope, Simplex, Sphere, bound
 from exactub._domains.cartesian import slices_of
 from exactub._domains.domain import region_of
+from exactub._domains.region import SphereShape
 
 on_every_domain = pytest.mark.parametrize("domain", [*DOMAINS, Moments(2, cusp)], ids=repr)
 positive = st.fractions(Fraction(1, 6), 9, max_denominator=6)
@@ -202,9 +204,9 @@ def test_the_constraints_of_a_region_cut_it_out(domain):
     for shape in region.shapes:
         for shares in rng.integers(-4, 13, (60, domain.dimension)).tolist():
             near = tuple(lo + (hi - lo or 1) * Fraction(k, 8) for (lo, hi), k in zip(shape.extent, shares, strict=True))
-            if any(part.hollow and near[place] == part.centre for part, place in shape.parts):
+            if any(isinstance(part, SphereShape) and near[place] == part.centre for part, place in shape.parts):
                 continue
-            for x in (near, shape.snap(near)):
+            for x in (near, snap(shape, near)):
                 holds = all(evaluate(g, x) >= 0 for g in region.inequalities)
                 holds = holds and all(evaluate(h, x) == 0 for h in region.equations)
                 assert holds == region.contains(x) or (holds and len(region.shapes) > 1)

@@ -1,7 +1,10 @@
 """Certificates of brackets: stored ones, changed ones, and the check in the manual."""
 
 import copy
+import functools
+import importlib
 import json
+import pkgutil
 import re
 import subprocess
 import sys
@@ -13,37 +16,71 @@ from hypothesis import strategies as st
 from support import DATA, MOTZKIN, ROOT, written
 
 import exactub
-from exactub import InputError, LimitError, VerificationError, maximize, minimize, verify
+from exactub import InputError, LimitError, VerificationError, _minimum, maximize, minimize, verify
+from exactub._minimum.proof.bracket import Cover
+from exactub._minimum.proof.reasons.intervals import Intervals
+from exactub._minimum.proof.record import NODES, VERSION
+from exactub._minimum.search.propagation import Propagator
+from exactub._old_pickles import brackets
 
-STORED = sorted(DATA.glob("bracket-1-*.json"))
+STORED = sorted(DATA.glob("bracket-*.json"))
+CURRENT = sorted(DATA.glob(f"bracket-{VERSION}-*.json"))
 TINY = Fraction(1, 10**80)
 
 
-def stored(name):
-    return json.loads((DATA / f"bracket-1-{name}.json").read_text("utf-8"))
+def stored(name, version=VERSION):
+    return json.loads((DATA / f"bracket-{version}-{name}.json").read_text("utf-8"))
 
 
-def test_all_kinds_are_stored():
-    assert len(STORED) == 7
+def test_every_kind_of_node_is_stored():
+    text = "".join(file.read_text("utf-8") for file in CURRENT)
+    assert [kind.tag for kind in NODES if not re.search(rf'"{kind.tag}": *{{', text)] == []
+    assert len(STORED) - len(CURRENT) == 7
 
 
 @pytest.mark.parametrize("file", STORED, ids=lambda file: file.stem)
 def test_stored_ones_verify_and_claim_no_more(file, path):
+    """The claim of format 1 is proved afresh, so only one that is past the other end must fail."""
     record = json.loads(file.read_text("utf-8"))
     checked = verify(file)
     assert [checked.lower, checked.upper] == [record[key] and Fraction(record[key]) for key in ("lower", "upper")]
-    for key, step in (("lower", TINY), ("upper", -TINY)):
+    for key, other, step in (("lower", "upper", TINY), ("upper", "lower", -TINY)):
         if record[key] is not None:
+            limit = record[key] if file in CURRENT else record[other] or record[key]
             with pytest.raises(VerificationError, match="does not prove"):
-                verify(written(path, record | {key: str(Fraction(record[key]) + step)}))
+                verify(written(path, record | {key: str(Fraction(limit) + step)}))
             assert verify(written(path, record | {key: str(Fraction(record[key]) - step)}))
 
 
-@pytest.mark.parametrize("file", STORED, ids=lambda file: file.stem)
-def test_no_solver_is_loaded(file):
-    code = "import exactub, sys; exactub.verify(sys.argv[1]); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code, file], capture_output=True, text=True, check=True).stdout
-    assert not re.findall(r"scipy|sympy|\bscs\b|_minimum\.(?:sos|search)", loaded)
+def test_no_search_is_loaded():
+    code = "import exactub, sys; [*map(exactub.verify, sys.argv[1:])]; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code, *CURRENT], capture_output=True, text=True, check=True).stdout
+    assert not re.findall(r"scipy|sympy|\bscs\b|_minimum\.(?!proof)", loaded)
+
+
+@pytest.mark.parametrize("factor", [2, Fraction(15, 16)], ids=str)
+def test_stored_ones_verify_whatever_the_constants_of_the_search(factor, monkeypatch):
+    names = [found.name for found in pkgutil.walk_packages(_minimum.__path__, "exactub._minimum.")]
+    changed = 0
+    for module in (importlib.import_module(name) for name in names if not re.search(r"\.proof|with_scs", name)):
+        for name, value in list(vars(module).items()):
+            if re.fullmatch("_[A-Z_]+", name) and type(value) in (int, float, Fraction):
+                monkeypatch.setattr(module, name, type(value)(value * factor) or value)
+                changed += 1
+    assert changed > 80
+    for file in STORED:
+        lower = json.loads(file.read_text("utf-8"))["lower"]
+        assert verify(file).lower == Fraction(lower)
+
+
+@pytest.mark.parametrize("name", ["bernstein", "formula", "tree"])
+def test_the_new_search_for_format_1_is_not_trusted(name, monkeypatch):
+    def weak(record, path, checker, claim):
+        return [Cover(Propagator(each.piece).proof(), (Intervals(64),)) for each in checker.subproblems]
+
+    monkeypatch.setattr(brackets, "proved_afresh", weak)
+    with pytest.raises(VerificationError, match="weaker bound"):
+        verify(DATA / f"bracket-1-{name}.json")
 
 
 def test_a_point_without_a_bracket(path):
@@ -64,9 +101,10 @@ def test_a_point_without_a_bracket(path):
     ],
     ids=range(5),
 )
-def test_the_proof_of_another_problem_is_refused(change, path):
+@pytest.mark.parametrize("version", [1, VERSION])
+def test_the_proof_of_another_problem_is_refused(change, version, path):
     with pytest.raises((VerificationError, InputError)):
-        verify(written(path, stored("squares") | change))
+        verify(written(path, stored("squares", version) | change))
 
 
 @pytest.mark.parametrize("at", [["1/2"], ["1/2", "0", "0"]])
@@ -84,8 +122,8 @@ def test_a_tolerance_of_0_is_refused(path):
 
 def test_a_newer_format_and_too_much_work(path):
     with pytest.raises(InputError, match=r"newer|upgrade"):
-        verify(written(path, stored("squares") | {"version": 2}))
-    record = stored("bernstein")
+        verify(written(path, stored("squares") | {"version": VERSION + 1}))
+    record = stored("bernstein", 1)
     record["proof"]["work"] = 10**12
     with pytest.raises(LimitError, match="too large to verify"):
         verify(written(path, record))
@@ -96,10 +134,10 @@ def test_a_claim_on_an_empty_set_says_so(path):
     record = json.loads(path.read_text("utf-8"))
     never = [[[0], "-1"]]
     record["inequalities"] = [never]
-    (piece,) = record["proof"]["pieces"]
+    (piece,) = record["pieces"]
     piece["inequalities"].append(never)
-    piece["steps"] = [
-        {"vacant": {"squares": [{"weight": "1", "factors": [2], "basis": [[]], "rows": ["1"]}], "multiples": []}}
+    piece["tree"] = [
+        {"infeasible": {"squares": [{"weight": "1", "factors": [2], "basis": [[]], "rows": ["1"]}], "multiples": []}}
     ]
     assert "EMPTY" in str(verify(written(path, record | {"lower": "1000"})))
 
@@ -111,6 +149,9 @@ def test_a_function_with_no_value_is_not_verified(path):
         verify(written(path, record))
 
 
+verified = functools.cache(verify)
+
+
 def places(value, path=()):
     yield path
     if isinstance(value, dict | list):
@@ -118,11 +159,13 @@ def places(value, path=()):
             yield from places(value[key], (*path, key))
 
 
-@pytest.mark.parametrize("name", ["squares", "fence", "tree", "beside", "bernstein"])
+@pytest.mark.parametrize(
+    "file", [file for file in STORED if file in CURRENT or "formula" not in file.name], ids=lambda file: file.stem
+)
 @settings(max_examples=60)
 @given(st.data(), st.sampled_from([None, -1, 0, 1, 10**9, 0.5, True, "", "-1", "1/0", "x", [], [[]], [0], {}]))
-def test_damage_gives_an_error_of_ours(name, path, data, junk):
-    record = stored(name)
+def test_damage_gives_an_error_of_ours(file, path, data, junk):
+    record = json.loads(file.read_text("utf-8"))
     changed = copy.deepcopy(record)
     *way, last = data.draw(st.sampled_from(list(places(record))[1:]))
     owner = changed
@@ -133,9 +176,9 @@ def test_damage_gives_an_error_of_ours(name, path, data, junk):
         checked = verify(written(path, changed))
     except (InputError, VerificationError, LimitError):
         return
-    true = verify(DATA / f"bracket-1-{name}.json")
+    true = verified(file)
     if (checked.f, checked.domain, checked.constraints) == (true.f, true.domain, true.constraints):
-        assert checked.lower is None or checked.lower <= true.upper
+        assert checked.lower is None or checked.lower <= (true.lower if true.upper is None else true.upper)
         assert checked.upper is None or checked.upper >= true.lower
 
 
@@ -166,4 +209,4 @@ def test_the_check_in_the_manual(make, referee, path):
 
 @pytest.mark.parametrize("name", ["tree", "bernstein", "formula"])
 def test_the_check_in_the_manual_says_what_it_does_not_cover(name, referee):
-    assert "use exactub verify" in referee(DATA / f"bracket-1-{name}.json").stderr
+    assert "use exactub verify" in referee(DATA / f"bracket-{VERSION}-{name}.json").stderr

@@ -6,12 +6,10 @@ import flint
 import pytest
 import sympy
 from hypothesis import given, settings
+from minimum.by_hand import searched
 from support import formulas, in_arb, rational
 
 from exactub import BinaryCube, DisjointUnion, Polytope, minimize, problems
-from exactub._domains.region import Shape
-from exactub._minimum.proof import formula_bracket
-from exactub._poly.formula import node_of
 from exactub._problem.pose import pose
 
 EXAMPLES = [problems.branin, problems.rastrigin(3), problems.griewank(2), problems.absolute_value]
@@ -72,8 +70,8 @@ def test_the_search_goes_along_a_kink():
 
 def search(text, sides, start, tol, work=10**9):
     f = pose(text, sides, [f"x{i + 1}" for i in range(len(sides))]).f
-    shapes = [Shape.box(tuple((Fraction(lo), Fraction(hi)) for lo, hi in sides))]
-    return f, *formula_bracket.formula_bracket(node_of(f), shapes, shapes, tuple(map(Fraction, start)), tol, work)
+    lower, best = searched(f, sides, start, tol, work)
+    return f, lower, best.point
 
 
 @pytest.mark.parametrize("work", [0, 10**5, 10**6, 10**7, 10**9])
@@ -81,19 +79,6 @@ def test_a_narrow_well_far_from_the_start(work):
     f, lower, point = search("x1/9 - exp(-10^4*(x1 - 3)^2)", [(-1, 4)], [-1], Fraction(1, 10**6), work)
     assert lower <= f(3)
     assert work < 10**9 or f(point) - lower <= Fraction(1, 10**6)
-
-
-def test_the_error_of_an_approximation_counts(monkeypatch):
-    """Each approximation is too high by nearly all that the tolerance allows."""
-    approximate = formula_bracket.approximate
-
-    def spoiled(*arguments):
-        found = approximate(*arguments)
-        return found._replace(poly=found.poly + flint.fmpq(1, 900), error=found.error + flint.fmpq(1, 900))
-
-    monkeypatch.setattr(formula_bracket, "approximate", spoiled)
-    _, lower, _ = search("exp(x1) - x1/2", [(0, 1)], [0], Fraction(1, 100))
-    assert Fraction(99, 100) <= lower <= 1
 
 
 @settings(max_examples=15)

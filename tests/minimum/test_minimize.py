@@ -15,9 +15,14 @@ import exactub
 from exactub import Ball, BinaryCube, Box, InputError, Polytope, Simplex, minimize, problems
 from exactub._cli.main import main
 from exactub._domains.domain import region_of
-from exactub._minimum.search.landscape import Landscape
+from exactub._domains.region import Corners, FlatShape
+from exactub._minimum.local.piece_search import Candidate, PieceSearch
 
-FLAT_SIDED = [domain for domain in WITH_EXACT_POINTS if region_of(domain).cells]
+FLAT_SIDED = [
+    domain
+    for domain in WITH_EXACT_POINTS
+    if all(isinstance(shape, FlatShape | Corners) for shape in region_of(domain).shapes)
+]
 
 
 @pytest.mark.parametrize("p", [problems.get(name) for name in problems.names], ids=lambda p: p.name)
@@ -187,7 +192,7 @@ def test_flat_minima_tie(f):
 
 @pytest.mark.parametrize("end", [((Fraction(-5),), Fraction(-5)), ((Fraction(1),), Fraction(-5))])
 def test_the_local_search_is_not_trusted(end, monkeypatch):
-    monkeypatch.setattr(Landscape, "exact", lambda self, u: end)
+    monkeypatch.setattr(PieceSearch, "_rounded", lambda self, x: Candidate(*end))
     with pytest.raises(exactub.PrecisionError, match="nothing was proved"):
         minimize("x", "box")
 
@@ -199,8 +204,7 @@ def test_a_result_without_a_bound_shows_its_problem():
     assert "all space in x" in str(m)
 
 
-def test_a_result_without_a_certificate_takes_its_names_from_its_bound():
-    b = exactub.bound("t", "box", 1)
-    m = dataclasses.replace(minimize("t", "box", starts=1), bound=b)
-    assert m._record is None
-    assert m.variables == ("t",)
+def test_a_result_cannot_be_made_or_changed_by_hand():
+    """It would print "proved" above numbers that nothing has checked."""
+    with pytest.raises(TypeError, match="made only by minimize"):
+        dataclasses.replace(minimize("t", "box", starts=1), value=Fraction(-2))

@@ -7,7 +7,8 @@ import pytest
 
 from exactub import InputError, lower_bound, minimize
 from exactub._minimum import budget
-from exactub._minimum.sos import attempt, large
+from exactub._minimum.sdp import with_scs
+from exactub._minimum.sos import attempt
 
 scs = pytest.importorskip("scs")
 EMPTY = {"f": "x", "domain": "ball", "r": 2, "constraints": "x*y >= 0.6"}
@@ -52,7 +53,7 @@ def test_a_ray_that_is_not_accurate_yet_still_proves_the_set_empty(monkeypatch):
             return found
 
     monkeypatch.setattr(scs, "SCS", Exacting)
-    monkeypatch.setattr(large, "_STEPS", 1000)
+    monkeypatch.setattr(with_scs, "_STEPS", 1000)
     with pytest.raises(InputError, match="proved empty"):
         lower_bound(**EMPTY)
     assert statuses == [scs.INFEASIBLE_INACCURATE]

@@ -8,14 +8,14 @@ import pytest
 from flint import arb, fmpq
 from hypothesis import given, reject
 from hypothesis import strategies as st
-from support import WITH_EXACT_POINTS, formulas, fractions, in_arb, rational
+from support import WITH_EXACT_POINTS, formulas, fractions, in_arb, rational, snap
 
 from exactub._domains.domain import region_of
 from exactub._poly.formula import node_of
 from exactub._poly.interval import Interval, Unbounded
 from exactub._poly.values import Undefined, coefficients, enclose, operate, sides_of
 from exactub._problem.pose import pose
-from exactub._standin.ranges import may_meet, tight_values
+from exactub._standin.ranges import tight_values
 
 SHARES = [Fraction(k, 8) for k in range(9)]
 
@@ -116,10 +116,10 @@ def test_ranges_on_a_shape(domain):
     for shape in region_of(domain).shapes:
         values = tight_values(node_of(f), shape)
         for sample in domain.sample(40, rng=0):
-            point = shape.snap(tuple(map(Fraction, sample)))
+            point = snap(shape, tuple(map(Fraction, sample)))
             assert holds(values, in_arb(f, point))
             for width in (fmpq(0), fmpq(1, 3)):
-                assert may_meet(shape, [Interval.point(rational(x)).widened(width) for x in point])
+                assert shape.may_meet([Interval.point(rational(x)).widened(width) for x in point])
 
 
 def test_a_range_leaves_out_the_corners():

@@ -9,7 +9,7 @@ import pytest
 from flint import acb, arb, fmpq, fmpq_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import WITH_EXACT_POINTS, formulas, in_arb, rational
+from support import WITH_EXACT_POINTS, formulas, in_arb, rational, snap
 
 from exactub import Box, PrecisionError
 from exactub._domains.domain import measure_of, region_of
@@ -221,7 +221,7 @@ def test_the_roundings_of_clenshaws_recurrence_are_magnified(monkeypatch):
 @pytest.mark.parametrize("off", [fmpq(1, 8), fmpq(-1, 8)])
 def test_the_doubt_in_a_coefficient_counts(off):
     """The tree stands for every function within 1/8 of x."""
-    found = builder().model(kinks._with_error(leaf("x").poly, abs(off)))
+    found = builder().model(kinks._widened(leaf("x"), abs(off)))
     assert found.error * fmpq(999, 1000) < distance(found.series, lambda t: t + off) <= found.error
 
 
@@ -255,7 +255,7 @@ def check_patches(text, domain, bits):
     met = 0
     for sample in domain.sample(25, rng=bits):
         for shape in region.shapes:
-            point = shape.snap(tuple(map(Fraction, sample)))
+            point = snap(shape, tuple(map(Fraction, sample)))
             true = in_arb(f, point)
             assert abs(true).lower() <= found.size
             for patch in found.patches:

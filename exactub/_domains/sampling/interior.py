@@ -10,7 +10,7 @@ from exactub._core.errors import LimitError
 from exactub._core.numbers import floats
 from exactub._domains.cartesian import Cartesian
 from exactub._domains.region import Region
-from exactub._domains.scaled import ScaledShape
+from exactub._domains.sampling.scaled import ScaledShape
 from exactub._domains.unbounded import OpenRegion
 
 _PULLS = 2.0 ** np.arange(-52, -9)  # shares of the distance to the centre
@@ -39,7 +39,7 @@ class _ShapeInterior(Interior):
     def __init__(self, region: Region) -> None:
         (shape,) = region.shapes
         self._scaled = ScaledShape(shape)
-        self.width = len(shape.faces)
+        self.width = len(self._scaled.faces)
 
     def holds(self, x: Floats) -> NDArray[np.bool_]:
         with np.errstate(all="ignore"):

@@ -6,26 +6,33 @@ any σ of this form, however it was found.
 """
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz
 
 from exactub._core import limits
 from exactub._core.errors import VerificationError
-from exactub._core.numbers import to_fmpq
+from exactub._core.numbers import from_text, to_fmpq, to_text
 from exactub._domains.points import Extent
 from exactub._minimum.proof.piece import Piece
+from exactub._minimum.proof.reader import Reader
 from exactub._poly.algebra import check_size
 from exactub._poly.polynomial import monomial
+from exactub._poly.record import listed_field
 
 Axes = tuple[int, ...]  # a monomial, by the variables whose product it is
+
+_MOST_FACTORS = 2
+_INTEGERS = re.compile(r"-?[0-9]+( -?[0-9]+)*")
 
 
 @dataclass(frozen=True)
 class SquareSum:
-    """weight · Π factors · Σ (row · basis)², over the rows. `factors` are places in the frame's list of them."""
+    """weight · Π factors · Σ (row · basis)², over the rows. `factors` are the numbers of inequalities."""
 
     weight: fmpq
     factors: tuple[int, ...]
@@ -35,7 +42,7 @@ class SquareSum:
 
 @dataclass(frozen=True)
 class Multiple:
-    """An equation of the frame, by its place, times the polynomial with these terms."""
+    """An equation, by its number, times the polynomial with these terms."""
 
     equation: int
     terms: tuple[tuple[Axes, fmpq], ...]
@@ -48,14 +55,65 @@ class Identity:
     squares: tuple[SquareSum, ...] = ()
     multiples: tuple[Multiple, ...] = ()
 
+    def record(self) -> dict[str, Any]:
+        squares = [
+            {
+                "weight": str(each.weight),
+                "factors": list(each.factors),
+                "basis": list(map(list, each.basis)),
+                "rows": [" ".join(map(to_text, row)) for row in each.rows],
+            }
+            for each in self.squares
+        ]
+        multiples = [
+            {"equation": each.equation, "terms": [[list(axes), str(c)] for axes, c in each.terms]}
+            for each in self.multiples
+        ]
+        return {"squares": squares, "multiples": multiples}
 
-class Frame:
-    """A piece in the coordinates u with x = middle + half·u, in which a box is [−1, 1]^n."""
+    @classmethod
+    def restore(cls, record: dict[str, Any], reader: Reader) -> "Identity":
+        squares = (_restore_squares(each, reader) for each in listed_field(record["squares"], "the squares"))
+        multiples = (_restore_multiple(each, reader) for each in listed_field(record["multiples"], "the multiples"))
+        return cls(tuple(squares), tuple(multiples))
 
-    def __init__(self, piece: Piece, box: Extent) -> None:
-        self.piece = piece
-        self.box = box
+
+def _restore_monomials(records: Sequence[Any], reader: Reader) -> tuple[Axes, ...]:
+    monomials = tuple(map(reader.axes, records))
+    if len({tuple(sorted(axes)) for axes in monomials}) < len(monomials):
+        raise ValueError("a monomial is listed twice")
+    return monomials
+
+
+def _restore_squares(record: dict[str, Any], reader: Reader) -> SquareSum:
+    factors = tuple(reader.count(i, limits.ITEMS) for i in listed_field(record["factors"], "the factors"))
+    reader.count(len(factors), _MOST_FACTORS)
+    basis = _restore_monomials(listed_field(record["basis"], "the monomials"), reader)
+    rows = []
+    for text in listed_field(record["rows"], "the rows"):
+        if not _INTEGERS.fullmatch(text) or text.count(" ") + 1 != len(basis):
+            raise ValueError("a row has not one integer for each monomial")
+        rows.append(tuple(int(fmpz(x)) for x in text.split()))
+    return SquareSum(to_fmpq(from_text(record["weight"])), factors, basis, tuple(rows))
+
+
+def _restore_multiple(record: dict[str, Any], reader: Reader) -> Multiple:
+    terms = listed_field(record["terms"], "the terms")
+    monomials = _restore_monomials([axes for axes, _ in terms], reader)
+    coefficients = [to_fmpq(from_text(c)) for _, c in terms]
+    return Multiple(reader.count(record["equation"], limits.ITEMS), tuple(zip(monomials, coefficients, strict=True)))
+
+
+class ScaledPiece:
+    """A piece in the coordinates u with x = middle + half·u, in which a box is [−1, 1]^n.
+
+    `with_sides`, it is the part in the box: the piece's inequalities are followed by 1 + u_j and 1 − u_j for each j.
+    """
+
+    def __init__(self, piece: Piece, box: Extent, with_sides: bool = False) -> None:
         self.ring = piece.ring
+        self._piece = piece
+        self._with_sides = with_sides
         self.middle = [to_fmpq((lo + hi) / 2) for lo, hi in box]
         self.half = [to_fmpq((hi - lo) / 2) for lo, hi in box]
         self._images = [m + h * u for m, h, u in zip(self.middle, self.half, self.ring.gens(), strict=True)]
@@ -66,21 +124,25 @@ class Frame:
         return poly.compose(*self._images)
 
     @cached_property
-    def factors(self) -> list[fmpq_mpoly]:
-        """Polynomials that are ≥ 0 on the piece."""
-        return list(map(self.moved, self.piece.inequalities))
+    def inequalities(self) -> tuple[fmpq_mpoly, ...]:
+        sides = [side for u in self.ring.gens() for side in (1 + u, 1 - u)] if self._with_sides else []
+        return (*map(self.moved, self._piece.inequalities), *sides)
 
     @cached_property
-    def equations(self) -> list[fmpq_mpoly]:
-        return list(map(self.moved, self.piece.equations))
+    def equations(self) -> tuple[fmpq_mpoly, ...]:
+        return tuple(map(self.moved, self._piece.equations))
+
+    @property
+    def piece(self) -> Piece:
+        return Piece(self.ring, self.inequalities, self.equations)
 
     def remainder(self, f: fmpq_mpoly, identity: Identity) -> fmpq_mpoly:
-        """Return f − σ, for an f in u. It is at most f wherever the factors are ≥ 0 and the equations are 0."""
+        """Return f − σ, for an f in u. It is at most f wherever the inequalities are ≥ 0 and the equations are 0."""
         rest = f
         for squares in identity.squares:
             if squares.weight < 0:
                 raise VerificationError("a sum of squares has a negative weight")
-            factors = [self.factors[i] for i in squares.factors]
+            factors = [_numbered(self.inequalities, i) for i in squares.factors]
             _check_product(len(squares.basis) ** 2, factors)
             basis = [monomial(self.ring.nvars(), *axes) for axes in squares.basis]
             total = self.ring.constant(0)
@@ -88,20 +150,17 @@ class Frame:
                 total += self.ring.from_dict(dict(zip(basis, row, strict=True))) ** 2
             rest = rest - math.prod(factors, start=total * squares.weight)
         for multiple in identity.multiples:
-            equation = self.equations[multiple.equation]
+            equation = _numbered(self.equations, multiple.equation)
             _check_product(len(multiple.terms), [equation])
             terms = {monomial(self.ring.nvars(), *axes): c for axes, c in multiple.terms}
             rest = rest - equation * self.ring.from_dict(terms)
         return rest
 
 
-class Portion(Frame):
-    """The points of the piece that are in the box. So 1 + u_j and 1 − u_j are factors too, after those of the piece."""
-
-    @cached_property
-    def factors(self) -> list[fmpq_mpoly]:
-        sides = [side for u in self.ring.gens() for side in (1 + u, 1 - u)]
-        return [*map(self.moved, self.piece.inequalities), *sides]
+def _numbered(constraints: Sequence[fmpq_mpoly], i: int) -> fmpq_mpoly:
+    if not 0 <= i < len(constraints):
+        raise VerificationError("an identity uses a constraint that the set lacks")
+    return constraints[i]
 
 
 def constant_and_rest(poly: fmpq_mpoly) -> tuple[fmpq, fmpq]:

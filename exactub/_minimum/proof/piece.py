@@ -1,7 +1,8 @@
-"""The set of a program as a union of pieces, each of which is cut out by polynomials."""
+"""The set of a problem as a union of pieces, each of which is cut out by polynomials."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -10,11 +11,10 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._domains.domain import region_of
 from exactub._domains.irrational import near_box
-from exactub._domains.points import Extent
-from exactub._domains.region import Shape
+from exactub._domains.region import BoxShape, PolytopeShape, Shape
 from exactub._poly.algebra import context, to_mpoly
 from exactub._poly.polynomial import from_terms
-from exactub._problem.program import Program
+from exactub._problem.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,18 @@ class Piece:
     ring: fmpq_mpoly_ctx
     inequalities: tuple[fmpq_mpoly, ...]
     equations: tuple[fmpq_mpoly, ...]
+    polytope: PolytopeShape | None = None  # in which it lies
+
+    @classmethod
+    def of_values(cls, ring: fmpq_mpoly_ctx, values: Mapping[int, Sequence[Fraction]]) -> "Piece":
+        """Return the piece in which these variables have only these values."""
+        one = ring.constant(1)
+        return cls(ring, (), tuple(math.prod((ring.gen(j) - to_fmpq(x) for x in values[j]), start=one) for j in values))
+
+    @cached_property
+    def nonnegative(self) -> list[fmpq_mpoly]:
+        """The inequalities, the equations, and then their negatives."""
+        return [*self.inequalities, *self.equations, *(-h for h in self.equations)]
 
     @cached_property
     def values(self) -> dict[int, list[Fraction]]:
@@ -37,34 +49,25 @@ class Piece:
                     found[axes[0]] = sorted(map(to_fraction, roots))
         return found
 
-    def within(self, box: Extent) -> Extent | None:
-        """Return a box that holds all the points of the piece that this one holds; or None, if there are none."""
-        sides = list(box)
-        for j, values in self.values.items():
-            inside = [x for x in values if box[j][0] <= x <= box[j][1]]
-            if not inside:
-                return None
-            sides[j] = inside[0], inside[-1]
-        return None if any(lo > hi for lo, hi in sides) else tuple(sides)
-
 
 def axes_in(poly: fmpq_mpoly) -> list[int]:
     return [j for j, degree in enumerate(poly.degrees()) if degree > 0]
 
 
-def pieces_of(program: Program, bits: int, inside: bool = False) -> list[Piece]:
+def pieces_of(problem: Problem, bits: int, inside: bool = False) -> list[Piece]:
     """Return pieces whose union is the set. Irrational ends of a box move out, or else in, by 2^−bits of its side."""
-    ring = context(len(program.f.variables))
-    inequalities = list(map(to_mpoly, program.inequalities))
-    equations = list(map(to_mpoly, program.equations))
-    if program.domain is None:
+    names = problem.f.variables
+    ring = context(len(names))
+    inequalities = list(map(to_mpoly, problem.inequalities))
+    equations = list(map(to_mpoly, problem.equations))
+    if problem.given_domain is None:
         return [_piece(ring, inequalities, equations)]
     pieces = []
-    for shape in region_of(near_box(program.domain, bits, inside)).shapes:
-        curved = [] if shape.is_box else shape.inequalities
-        own = [to_mpoly(from_terms(program.f.variables, terms)) for terms in curved]
-        flat = [to_mpoly(from_terms(program.f.variables, terms)) for terms in shape.equations]
-        pieces.append(_piece(ring, [*_ends(shape, ring), *own, *inequalities], [*flat, *equations]))
+    for shape in region_of(near_box(problem.domain, bits, inside)).shapes:
+        own = [] if isinstance(shape, BoxShape) else [to_mpoly(from_terms(names, g)) for g in shape.inequalities]
+        zeros = [to_mpoly(from_terms(names, h)) for h in shape.equations]
+        piece = _piece(ring, [*_ends(shape, ring), *own, *inequalities], [*zeros, *equations])
+        pieces.append(replace(piece, polytope=shape) if isinstance(shape, PolytopeShape) else piece)
     return pieces
 
 

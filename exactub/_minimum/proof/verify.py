@@ -1,23 +1,26 @@
 """Proving a bracket again, from its certificate alone, with no solver."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from exactub._core import limits
 from exactub._core.card import Card, Carded
 from exactub._core.errors import LimitError, VerificationError
 from exactub._core.files import check_version, restoring
 from exactub._core.pickling import Pickled, public
 from exactub._domains.domain import Domain
-from exactub._minimum.proof.evidence import Checker, Subdivision
-from exactub._minimum.proof.record import VERSION, Statement, restore_statement
+from exactub._minimum.proof.bracket import Bracket, Checker, Cover
+from exactub._minimum.proof.record import VERSION, restore_bracket, restore_claim_of, turned
+from exactub._minimum.proof.tree import Reason, TreeNode
 from exactub._minimum.proof.wording import inequality, problem_lines
 from exactub._poly.formula import Function
 from exactub._poly.values import Undefined
+from exactub._problem.record import restore_constrained
+
+Upgrade = Callable[[Checker, Bracket], Sequence[Cover]]
 
 
 @public()
@@ -45,43 +48,50 @@ class VerifiedBracket(Pickled, Carded):
         return Card(f"verified: {inequality(self.lower, self.upper, self.maximize, gap)}", lines)
 
 
-def verify_bracket(record: dict[str, Any], path: Path) -> VerifiedBracket:
-    check_version(record.get("version"), VERSION, path)
+def verify_bracket(record: dict[str, Any], path: Path, upgrade: Upgrade | None = None) -> VerifiedBracket:
+    """`upgrade` gives the proof of a record of an older format. It is not trusted."""
+    if upgrade is None:
+        check_version(record.get("version"), VERSION, path)
     try:
         with restoring(path):
-            statement = restore_statement(record)
-        checked = tuple(_checks(statement))
+            problem = restore_constrained(record)
+            bracket = restore_claim_of(problem, record) if upgrade else restore_bracket(problem, record)
+        checker = Checker(problem, bracket.bits)
+        checked = list(_check_point(checker, bracket))
+        if bracket.lower is not None:
+            covers = upgrade(checker, bracket) if upgrade else bracket.covers
+            checked += _check_lower(checker, bracket.lower, covers)
     except VerificationError as error:
         raise VerificationError(f"{path} does not prove its claim: {error}; the file has been changed") from None
     except Undefined:
         raise VerificationError(f"{path} does not prove its claim: f may have no value on its set") from None
     except LimitError as error:
         raise LimitError(f"{path} is too large to verify: {error}") from None
-    program = statement.program
-    return VerifiedBracket(*statement.ends, program.f, program.domain, program.constraints, program.maximize, checked)
+    ends = turned(problem, bracket.lower, bracket.upper)
+    return VerifiedBracket(*ends, problem.f, problem.given_domain, problem.constraints, problem.maximize, (*checked,))
 
 
-def _checks(statement: Statement) -> Iterator[str]:
-    """Do each check, and say what it was."""
-    program, bits, tol, lower, evidence, upper, spot = statement
-    checker = Checker(program, bits)
-    if upper is not None and spot is not None:
-        if checker.upper(spot, tol) > upper:
+def _check_point(checker: Checker, bracket: Bracket) -> Iterator[str]:
+    """Do the check, and say what it was."""
+    if bracket.upper is not None and bracket.point is not None:
+        if checker.upper(bracket.point, bracket.tol) > bracket.upper:
             raise VerificationError("f at its point is not as good as it says")
-        yield f"that the set has a point {'next to' if spot.axes else 'at'} the file's, and the value of f there"
-    if lower is None or evidence is None:
-        return
-    if isinstance(evidence, Subdivision):
-        limits.check(evidence.work, limits.REPLAYED_WORK, "its search was allowed the work {}", "ask for a wider tol")
-        method = "Bernstein's bounds on parts that cover the domain, found again exactly"
-        excuse = ", unless this machine has too little memory to run its search again"
-    else:
-        count = sum(step.reason is not None for cover in evidence for step in cover.steps)
-        method = f"{count} sum-of-squares {'identity' if count == 1 else 'identities'}, expanded exactly"
-        excuse = ""
-    level = checker.lower(evidence)
-    if level < lower:
-        raise VerificationError(f"its proof gives a weaker bound than it says{excuse}")
-    yield method
-    if level == math.inf:
+        place = "next to" if bracket.point.axes else "at"
+        yield f"that the set has a point {place} the file's, and the value of f there"
+
+
+def _check_lower(checker: Checker, lower: Fraction, covers: Sequence[Cover]) -> Iterator[str]:
+    least = checker.lower(covers)
+    if least < lower:
+        raise VerificationError("its proof gives a weaker bound than it says")
+    methods = dict.fromkeys(_methods([node for cover in covers for node in cover.tree]))
+    yield "; ".join(["that its cells cover the set", *methods])
+    if least == math.inf:
         yield "that the set is EMPTY, so the claim is of no point"
+
+
+def _methods(nodes: Sequence[TreeNode]) -> Iterator[str]:
+    for node in nodes:
+        if isinstance(node, Reason):
+            yield node.method
+            yield from _methods(node.inner)

@@ -1,1 +1,1 @@
-"""Local search for feasible points. Nothing here is trusted."""
+"""Branch and bound, which looks for a proof of a lower bound. Nothing here is trusted."""

@@ -1,1 +1,1 @@
-"""Guesses at sums of squares, and at where to cut the set. Nothing here is trusted."""
+"""Sum-of-squares relaxations: from polynomials to a semidefinite programme, and back. Nothing here is trusted."""

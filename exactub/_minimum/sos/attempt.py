@@ -16,12 +16,13 @@ from exactub._core.numbers import arb_precision, floats, log2
 from exactub._core.progress import report
 from exactub._minimum.budget import WORK_PER_SECOND, Budget
 from exactub._minimum.proof.identity import Identity
-from exactub._minimum.sos.arithmetic import Float64, Multiprecision
-from exactub._minimum.sos.interior import Iterate, Residuals, Semidefinite, iterates
-from exactub._minimum.sos.large import has_scs, solve_with_scs
+from exactub._minimum.sdp.arithmetic import Float64, Multiprecision
+from exactub._minimum.sdp.interior import iterates
+from exactub._minimum.sdp.operators import Iterate, Operators, Residuals
+from exactub._minimum.sdp.refine import refined
+from exactub._minimum.sdp.with_scs import has_scs, solve_with_scs
 from exactub._minimum.sos.layout import moment_count
-from exactub._minimum.sos.refine import refined
-from exactub._minimum.sos.relaxation import Outline, Relaxation, codes_of
+from exactub._minimum.sos.relaxation import Relaxation, Sparsity, codes_of
 from exactub._minimum.sos.rounding import identity_of, rational
 
 _MOST_STEPS = 80  # in float64
@@ -61,19 +62,19 @@ class Size(NamedTuple):
     cells: int  # of all the blocks, times the terms of their factors
 
     @classmethod
-    def of(cls, outline: Outline) -> "Size":
+    def of(cls, sparsity: Sparsity) -> "Size":
         entries = operations = cubes = cells = 0
-        for clique in outline.cliques:
-            moments = moment_count(clique, outline.order)
-            rows, lower_rows = (math.comb(len(clique) + r, r) for r in (outline.order, outline.order - 1))
-            factors = [g for g in outline.factors.values() if g.support <= clique]
+        for clique in sparsity.cliques:
+            moments = moment_count(clique, sparsity.order)
+            rows, lower_rows = (math.comb(len(clique) + r, r) for r in (sparsity.order, sparsity.order - 1))
+            factors = [g for g in sparsity.factors.values() if g.support <= clique]
             pairs = (2 * len(clique) + sum(g.degree == 1 for g in factors)) ** 2 // 2
             localised = len(clique) + len(factors)
             entries += moments * (rows**2 + localised * lower_rows**2) + pairs * moment_count(clique, 1)
             operations += 2 * moments * (rows**3 + localised * lower_rows**3) + pairs * moment_count(clique, 1) ** 2
             cubes += rows**3
             cells += rows**2 + (2 * len(clique) + sum(len(g.monomials) for g in factors)) * lower_rows**2 + 4 * pairs
-        return cls(outline.moments, entries, operations, cubes, len(outline.cliques), cells)
+        return cls(sparsity.moments, entries, operations, cubes, len(sparsity.cliques), cells)
 
     @property
     def fits(self) -> bool:
@@ -92,6 +93,9 @@ class Size(NamedTuple):
 
     @property
     def work(self) -> float:
+        """It is infinite if the relaxation is past a limit."""
+        if not self.is_possible:
+            return math.inf
         if self.goes_to_scs:
             return WORK_PER_SECOND * _SCS_SECONDS * (self.cubes + self.moments**2 / _TYPICAL_STEPS) / 2
         step = (self.moments**3 + self.operations) / _FLOPS + self.entries / _ENTRIES_PER_SECOND
@@ -106,19 +110,20 @@ class Size(NamedTuple):
 
 
 class Attempt:
-    """All levels here are in the units of f, without its constant term and any terms above twice the order."""
+    """All bounds here are in the units of f, without its constant term and any terms above twice the order."""
 
-    def __init__(self, outline: Outline, budget: Budget) -> None:
+    def __init__(self, sparsity: Sparsity, budget: Budget) -> None:
         self._budget = budget
-        self._size = Size.of(outline)
-        self.scale = outline.f.scale
-        self._program = Semidefinite(Relaxation(outline), Float64())
+        self._size = Size.of(sparsity)
+        self.scale = sparsity.f.scale
+        self._relaxation = Relaxation(sparsity)
+        self._operators = Operators(self._relaxation.programme, Float64())
         self._steps = islice(self._solver_steps(), _MOST_STEPS)
         self._path: list[Iterate] = []
-        self._best = self._last = self._program.start()
-        self._bound = self._ceiling = -float(abs(self._program.f).sum())
+        self._best = self._last = self._operators.start()
+        self._bound = self._ceiling = -float(abs(self._operators.f).sum())
         self._empty = 1 - 2 * self._bound  # a bound above this shows that there is no point
-        if not outline.has_sides:  # without a box, no bound comes for free
+        if not sparsity.in_box:  # without a box, no bound comes for free
             self._bound = -math.inf
         self._best = self._best._replace(grams=[0 * gram for gram in self._best.grams])
         self._is_feasible = False
@@ -134,7 +139,7 @@ class Attempt:
         return self._bound > self._empty
 
     def may_reach(self, enough: fmpq) -> bool:
-        """Say whether more digits might bring the bound to this level."""
+        """Say whether more digits might bring the bound this high."""
         doubt = _DOUBT * max(abs(self._ceiling - self._bound), _FINEST * self._empty)
         return self._goal(enough) <= self._ceiling + doubt and not self._size.goes_to_scs
 
@@ -146,10 +151,10 @@ class Attempt:
 
     def _solver_steps(self) -> Iterator[tuple[Iterate, Residuals]]:
         if self._size.goes_to_scs:
-            if point := solve_with_scs(self._program, self._budget):
-                yield point, self._program.residuals(point)
+            if point := solve_with_scs(self._operators, self._budget):
+                yield point, self._operators.residuals(point)
         else:
-            yield from iterates(self._program)
+            yield from iterates(self._operators)
 
     def pursue(self, enough: fmpq | None) -> None:
         """Go on in float64 to the optimum. Stop early if the bound is `enough`, or that is clearly out of reach."""
@@ -167,7 +172,7 @@ class Attempt:
     def _note(self, point: Iterate, residuals: Residuals) -> bool:
         """Keep the point, and say whether it is finite."""
         bound = float(_bound_at(point, residuals))
-        ceiling = float(self._program.f @ point.moments)
+        ceiling = float(self._operators.f @ point.moments)
         if not math.isfinite(bound + ceiling) or not np.isfinite(point.moments).all():
             return False
         self._path.append(point)
@@ -178,45 +183,45 @@ class Attempt:
             self._best = point
             self._bound = bound
             self._failures = 0
-        elif self._program.mean_gap(point) < _NEAR_END:
+        elif self._operators.mean_gap(point) < _NEAR_END:
             self._failures += 1
         return True
 
     def identity(self, loss: fmpq) -> Identity:
         """Return the best identity in float64, rounded with about this loss in the bound."""
-        return identity_of(self._program, self._best, max(loss / self.scale, rational(_FINEST)))
+        return identity_of(self._relaxation, Float64(), self._best, max(loss / self.scale, rational(_FINEST)))
 
     def mean_and_covariance(self) -> tuple[Floats, Floats]:
         """Return those of the measure that the moments suggest. It lies on the minimisers if the bound is tight."""
-        n = self._program.relaxation.outline.frame.ring.nvars()
+        n = self._relaxation.sparsity.piece.ring.nvars()
         single = codes_of((j,) for j in range(n))
         mean, _ = self._moments_at(single)
         second, is_known = self._moments_at(single[:, None] + single)
         return mean, np.where(is_known, second - np.outer(mean, mean), 0)
 
     def _moments_at(self, codes: Any) -> tuple[Floats, Any]:
-        known = self._program.relaxation.codes
+        known = self._relaxation.codes
         places = np.searchsorted(known, codes) % len(known)
         is_known = known[places] == codes
         return np.where(is_known, self._last.moments[places], 0), is_known
 
     def refinement(self, loss: fmpq) -> Identity | None:
         """Return an identity within about `loss` of the relaxation's optimum, if Newton's method converges."""
-        aim = loss / self.scale / self._program.size
+        aim = loss / self.scale / self._operators.size
         arithmetic = Multiprecision(max(-log2(aim), 0) + 2 * _SPARE_BITS)
-        gaps = np.array([self._program.mean_gap(point) for point in self._path])
+        gaps = np.array([self._operators.mean_gap(point) for point in self._path])
         with arb_precision(arithmetic.bits), np.errstate(all="ignore"):
-            long = Semidefinite(self._program.relaxation, arithmetic)
+            long = Operators(self._relaxation.programme, arithmetic)
             goal = arithmetic.numbers([aim])[0]
             for i in dict.fromkeys(int(abs(np.log(abs(gaps) / anchor)).argmin()) for anchor in _ANCHORS if len(gaps)):
                 with suppress(np.linalg.LinAlgError):
-                    if found := refined(self._program, long, self._path[i], goal, self._budget):
-                        return identity_of(long, found, aim * _ROUNDED_RESIDUALS)
+                    if found := refined(self._operators, long, self._path[i], goal, self._budget):
+                        return identity_of(self._relaxation, arithmetic, found, aim * _ROUNDED_RESIDUALS)
         return None
 
     def refinement_work(self, loss: fmpq) -> float:
         steps = _TYPICAL_STEPS / 2 + max(log2(self.scale / loss), 0) / 16
-        entries = sum(len(stack.entries.rows) for stack in self._program.relaxation.stacks)
+        entries = sum(len(stack.entries.rows) for stack in self._relaxation.programme.stacks)
         return self._size.work / 4 + WORK_PER_SECOND * steps * _LONG_SECONDS * 8 * entries
 
     def _long_bits(self, loss: fmpq) -> int:
@@ -225,8 +230,8 @@ class Attempt:
     def long_work(self, loss: fmpq) -> float:
         """Return the work of `solved_long`, which is infinite if that would not fit in memory."""
         bits = self._long_bits(loss)
-        moments = self._program.size
-        shapes = [cone.shape for cone in self._program.cones]
+        moments = self._operators.size
+        shapes = [cone.shape for cone in self._operators.cones]
         entries = sum(count * size**2 * (moments if size > 1 else 1) for count, size, _ in shapes) // self._size.cliques
         operations = moments**3 + sum(count * size**3 * moments for count, size, _ in shapes) // self._size.cliques
         operations += sum(count for count, size, _ in shapes if size == 1) * moments**2
@@ -241,19 +246,19 @@ class Attempt:
         aim = loss / self.scale
         goal = enough / self.scale
         with arb_precision(arithmetic.bits):
-            program = Semidefinite(self._program.relaxation, arithmetic)
-            best, record = program.start(), None
-            for done, (point, residuals) in enumerate(islice(iterates(program), arithmetic.bits)):
+            operators = Operators(self._relaxation.programme, arithmetic)
+            best, record = operators.start(), None
+            for done, (point, residuals) in enumerate(islice(iterates(operators), arithmetic.bits)):
                 report("solving the relaxation in long numbers", done)
                 bound = rational(_bound_at(point, residuals))
                 if record is None or bound > record:
                     best, record = point, bound
-                ceiling = rational(program.f @ point.moments)
+                ceiling = rational(operators.f @ point.moments)
                 needed = max(aim, rational(_ROUGH_SHARE) * (goal - ceiling))
-                is_done = rational(program.mean_gap(point)) < needed and ceiling - bound < needed
+                is_done = rational(operators.mean_gap(point)) < needed and ceiling - bound < needed
                 if is_done or bound > goal + aim or self._budget.is_late:
                     break
-            return identity_of(program, best, aim)
+            return identity_of(self._relaxation, arithmetic, best, aim)
 
 
 def _bound_at(point: Iterate, residuals: Residuals) -> Any:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
+from exactub._core.groups import linked_groups
 from exactub._core.numbers import log2
 from exactub._minimum.proof.identity import Axes
 from exactub._minimum.proof.piece import axes_in
@@ -56,26 +57,14 @@ def cliques_of(groups: Iterable[frozenset[int]], order: int) -> list[frozenset[i
         for j in group:
             neighbours.setdefault(j, set()).update(group - {j})
     cliques = []
-    for component in _components(neighbours):
+    axes = sorted(neighbours)
+    for linked in linked_groups([{j, *neighbours[j]} for j in axes]):
+        component = frozenset(axes[i] for i in linked)
         if moment_count(component, order) <= _CHEAP_MOMENTS:
             cliques.append(component)
         else:
             cliques += _eliminated({j: neighbours[j] for j in component}, order)
     return cliques
-
-
-def _components(neighbours: dict[int, set[int]]) -> list[frozenset[int]]:
-    components = []
-    unseen = set(neighbours)
-    while unseen:
-        found = {min(unseen)}
-        edge = set(found)
-        while edge:
-            edge = set().union(*(neighbours[j] for j in edge)) - found
-            found |= edge
-        unseen -= found
-        components.append(frozenset(found))
-    return components
 
 
 def _eliminated(neighbours: dict[int, set[int]], order: int) -> list[frozenset[int]]:

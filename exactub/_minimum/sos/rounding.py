@@ -8,8 +8,9 @@ from flint import fmpq
 
 from exactub._core.numbers import exact, log2
 from exactub._minimum.proof.identity import Axes, Identity, Multiple, SquareSum
-from exactub._minimum.sos.arithmetic import Arithmetic, Array
-from exactub._minimum.sos.interior import Iterate, Semidefinite
+from exactub._minimum.sdp.arithmetic import Arithmetic, Array
+from exactub._minimum.sdp.operators import Iterate
+from exactub._minimum.sos.relaxation import Relaxation
 
 _GUARD_BITS = 12
 _DROPPED_SHARE = 16  # the scalars that are left out add up to the loss over this
@@ -23,32 +24,31 @@ def rational(x: Any) -> fmpq:
     return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
-def identity_of(program: Semidefinite, point: Iterate, loss: fmpq) -> Identity:
-    """Round no more finely than a `loss` in the bound needs, in the units of the program."""
-    relaxation = program.relaxation
-    scale = relaxation.outline.f.scale
+def identity_of(relaxation: Relaxation, arithmetic: Arithmetic, point: Iterate, loss: fmpq) -> Identity:
+    """Round no more finely than a `loss` in the bound needs, in the units of the programme."""
+    scale = relaxation.sparsity.f.scale
     largest = max(rational(abs(grams).max()) for grams in point.grams) + 1
     count = sum(grams.size for grams in point.grams)
     bits = max(log2(count * largest / loss), 0) + _GUARD_BITS
     unit = fmpq(2) ** -bits
-    tiny = program.arithmetic.numbers([loss / (_DROPPED_SHARE * count)])[0]
+    tiny = arithmetic.numbers([loss / (_DROPPED_SHARE * count)])[0]
     squares = []
-    for stack, grams in zip(relaxation.stacks, point.grams, strict=True):
-        if stack.size == 1:
+    for blocks, grams in zip(relaxation.blocks, point.grams, strict=True):
+        if grams.shape[1] == 1:
             for i in _kept(grams.ravel(), tiny * count):
-                block = stack.blocks[i]
+                block = blocks[i]
                 weight = _whole(grams[i, 0, 0], unit) * unit * scale / relaxation.scale_of(block)
                 squares.append(SquareSum(weight, block.factors, block.basis))
             continue
-        for block, gram in zip(stack.blocks, grams, strict=True):
-            if rows := tuple(tuple(_whole(x, unit) for x in row) for row in _root(gram, tiny, program.arithmetic)):
+        for block, gram in zip(blocks, grams, strict=True):
+            if rows := tuple(tuple(_whole(x, unit) for x in row) for row in _root(gram, tiny, arithmetic)):
                 squares.append(
                     SquareSum(unit**2 * scale / relaxation.scale_of(block), block.factors, block.basis, rows)
                 )
     terms: dict[int, list[tuple[Axes, fmpq]]] = {}
     for (k, axes), multiplier in zip(relaxation.multiples, point.multipliers[1:], strict=True):
         if whole := _whole(multiplier, unit):
-            terms.setdefault(k, []).append((axes, whole * unit * scale / relaxation.outline.equations[k].scale))
+            terms.setdefault(k, []).append((axes, whole * unit * scale / relaxation.sparsity.equations[k].scale))
     return Identity(tuple(squares), tuple(Multiple(k, tuple(own)) for k, own in terms.items()))
 
 

@@ -21,13 +21,13 @@ from exactub._poly.formula import Function
 from exactub._poly.names import is_name
 from exactub._poly.polynomial import Polynomial
 from exactub._poly.variables import read_names
-from exactub._problem.constraints import pose_program, pose_simplified
+from exactub._problem.constraints import pose_constrained, pose_simplified
 from exactub._problem.formats.foreign import check_is_not_foreign
 from exactub._problem.formats.lp import read_lp
 from exactub._problem.formats.lp_syntax import Dialect, looks_like_lp
 from exactub._problem.formats.poema import read_poema
 from exactub._problem.pose import pose
-from exactub._problem.program import Program
+from exactub._problem.problem import Problem
 from exactub._problem.stated import Arguments, Stated
 
 _KEYS = ("f", "variables", "domain", "maximize", "constraints")
@@ -72,8 +72,8 @@ class ProblemFile(Pickled, Stated):
     def _simplified(self, maximize: bool) -> "ProblemFile":
         if self.domain is not None or not self.constraints or not isinstance(self.f, Polynomial):
             return self
-        program, substitution = pose_simplified(self, None, (), None, maximize)
-        return self if substitution is None else _stated(program)
+        problem, substitution = pose_simplified(self, None, (), None, maximize)
+        return self if substitution is None else _stated(problem)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({"constraints": (), "_open_part": None, **state})
@@ -137,8 +137,8 @@ def _inside(name: str) -> Iterator[None]:
         raise type(error)(f"in {name}: {error}") from None
 
 
-def _stated(program: Program) -> ProblemFile:
-    return ProblemFile(program.f, program.domain, program.f.variables, program.maximize, program.constraints)
+def _stated(problem: Problem) -> ProblemFile:
+    return ProblemFile(problem.f, problem.given_domain, problem.f.variables, problem.maximize, problem.constraints)
 
 
 def _toml(text: str) -> ProblemFile:
@@ -163,9 +163,8 @@ def _toml(text: str) -> ProblemFile:
     if not constraints:
         with suppress(InputError):  # the domain may be none of ours
             problem = pose(f, data["domain"], names, maximize)
-            file = _stated(Program(problem.f, problem.domain, maximize=maximize))
-            return replace(file, _open_part=open_part(data["domain"], names or ()))
-    return _stated(pose_program(f, data["domain"], constraints, names, maximize))
+            return replace(_stated(problem), _open_part=open_part(data["domain"], names or ()))
+    return _stated(pose_constrained(f, data["domain"], constraints, names, maximize))
 
 
 def _constraints(given: Any, text: str) -> tuple[str, ...]:

@@ -7,12 +7,13 @@ from fractions import Fraction
 
 from exactub._core.arguments import read_dimension
 from exactub._core.errors import InputError, quote
+from exactub._domains.space import AllSpace
 from exactub._poly.algebra import check_size
 from exactub._poly.elementary import FUNCTIONS
 from exactub._poly.names import canonical, in_natural_order, listed
 from exactub._poly.polynomial import Polynomial, from_terms
 from exactub._problem.formats.lp_syntax import Dialect, End, LpModel, Row, Sum, parse_model
-from exactub._problem.program import Program
+from exactub._problem.problem import Problem
 from exactub._problem.simplify import with_bounds_as_domain
 
 _DEFAULT_SIDE = (Fraction(0), math.inf)
@@ -20,7 +21,7 @@ _DEFAULT_SIDE = (Fraction(0), math.inf)
 _Side = tuple[End, End]
 
 
-def read_lp(text: str, dialect: Dialect) -> Program:
+def read_lp(text: str, dialect: Dialect) -> Problem:
     """A model with nothing but finite bounds has a domain, and any other has constraints."""
     model = parse_model(text, dialect)
     sides = _sides_of(model)
@@ -36,7 +37,7 @@ def read_lp(text: str, dialect: Dialect) -> Program:
     rows = [row for row in [*rows, *model.rows] if _is_binding(row)]
     inequalities = tuple(writer.slack(row) for row in rows if row.sense != "=")
     equations = tuple(writer.slack(row) for row in rows if row.sense == "=")
-    return with_bounds_as_domain(Program(f, None, inequalities, equations, model.maximize))
+    return with_bounds_as_domain(Problem(f, AllSpace(len(f.variables)), model.maximize, inequalities, equations))
 
 
 def _names_in(*sums: Sum) -> set[str]:

@@ -15,17 +15,18 @@ from exactub._core.progress import report
 from exactub._core.rationals import read_number
 from exactub._core.sequences import read_list
 from exactub._domains.recognise import Constraint, recognise
+from exactub._domains.space import AllSpace
 from exactub._poly.algebra import check_size
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Exponents, Polynomial, Terms, from_terms, minus, read_exponents
 from exactub._poly.variables import read_names
-from exactub._problem.program import Program
+from exactub._problem.problem import Problem
 
 _BATCH = 2**14
 _OTHER_TYPES = {
     "moment": "a moment problem, whose unknowns are measures",
-    "sdp": "a semidefinite program",
-    "sdp_relax": "a semidefinite program that relaxes a polynomial problem",
+    "sdp": "a semidefinite programme",
+    "sdp_relax": "a semidefinite programme that relaxes a polynomial problem",
 }
 _SIGNS = {">=0": [0, None], "<=0": [None, 0], "=0": [0, 0], "==0": [0, 0]}
 _REAL_VARIABLES = re.compile("real|continuous", re.IGNORECASE)
@@ -36,7 +37,7 @@ _REAL_COEFFICIENTS = re.compile(
 )
 
 
-def read_poema(data: Any) -> Program:
+def read_poema(data: Any) -> Problem:
     """Constraints that describe one of our domains become that domain."""
     kind = str(data.get("type") or "polynomial").strip().lower() if isinstance(data, dict) else "polynomial"
     if kind != "polynomial":
@@ -55,10 +56,10 @@ def read_poema(data: Any) -> Program:
     constraints = [c for number, item in enumerate(items, 1) for c in _constraints(number, item, names)]
     if constraints:
         with suppress(InputError, LimitError):
-            return Program(f, recognise(constraints, names), maximize=sense == "sup")
+            return Problem(f, recognise(constraints, names), maximize=sense == "sup")
     inequalities = tuple(each.g for each in constraints if not each.equation)
     equations = tuple(each.g for each in constraints if each.equation)
-    return Program(f, None, inequalities, equations, sense == "sup")
+    return Problem(f, AllSpace(len(names)), sense == "sup", inequalities, equations)
 
 
 def _field(data: Any, key: str, what: str) -> Any:

@@ -7,12 +7,12 @@ from exactub._core.errors import InputError
 from exactub._core.numbers import bits_for, to_fraction
 from exactub._core.rationals import read_real
 from exactub._minimum.minimize import minimize
-from exactub._minimum.result import Extremum, ends_of, program_of
+from exactub._minimum.result import Extremum, ends_of, problem_of
 from exactub._poly.constants import read_constant
 from exactub._poly.formula import Formula, interval_of
 from exactub._poly.polynomial import Polynomial
 from exactub._problem.problem import Problem
-from exactub._problem.program import Program, write_program
+from exactub._problem.record import write_constrained
 
 _CANCELLED_DIGITS = 30  # of an irrational optimum, past twice dps, that an error may cancel
 _WHAT = "the true optimum"
@@ -27,9 +27,7 @@ def read_optimum(given: Any, problem: Problem, dps: int) -> Optimum:
     digits = 2 * dps + _CANCELLED_DIGITS
     if isinstance(given, Extremum):
         lower, upper = ends_of(given)
-        asked = Program(problem.f, problem.domain, maximize=problem.maximize)
-        solved = program_of(given)
-        if lower is None or upper is None or solved is None or write_program(solved) != write_program(asked):
+        if lower is None or upper is None or write_constrained(problem_of(given)) != write_constrained(problem):
             raise InputError(
                 "a result of minimize or maximize gives the optimum only if it is of this problem, "
                 "and has a bracket (tol=)"
@@ -50,4 +48,4 @@ def _bracket(problem: Problem, dps: int) -> Optimum:
     found = minimize(problem.objective, problem.domain, tol=size / 10**dps)
     if found.lower is None:
         raise InputError("no bracket on the optimum was found; give its value")
-    return Optimum(-found.value if problem.maximize else found.value, found.value - found.lower)
+    return Optimum(problem.sign * found.value, found.value - found.lower)

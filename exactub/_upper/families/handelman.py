@@ -18,6 +18,7 @@ from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
 from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError, quote
+from exactub._core.groups import linked_groups
 from exactub._core.numbers import to_fmpq
 from exactub._core.progress import report
 from exactub._domains.box import BoxMeasure
@@ -174,18 +175,9 @@ def _shared(first: Sequence[_Best], second: Sequence[_Best], budget: int) -> _Be
 
 def _parts(terms: _Terms) -> Iterator[_Terms]:
     """Yield the terms that are not constant, in groups that share no variable."""
-    groups: list[tuple[set[int], _Terms]] = []
-    for monomial, c in terms.items():
-        if not monomial or not c:
-            continue
-        axes = {j for j, _ in monomial}
-        part = {monomial: c}
-        for group in [group for group in groups if group[0] & axes]:
-            groups.remove(group)
-            axes |= group[0]
-            part |= group[1]
-        groups.append((axes, part))
-    return (part for _, part in groups)
+    monomials = [monomial for monomial, c in terms.items() if monomial and c]
+    for group in linked_groups([[j for j, _ in monomial] for monomial in monomials]):
+        yield {monomials[i]: terms[monomials[i]] for i in group}
 
 
 def _all_pairs(wide: Sequence[bool], degree: int) -> Iterator[tuple[_Pair, ...]]:

@@ -1,0 +1,1 @@
+"""The local search for feasible points. Nothing here is trusted."""

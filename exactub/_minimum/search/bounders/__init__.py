@@ -1,0 +1,1 @@
+"""Each bounder proposes reasons, or a split, for a cell."""

@@ -1,0 +1,62 @@
+"""Bounders that propose only a split."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+from exactub._domains.region import BoxShape
+from exactub._minimum.budget import Account
+from exactub._minimum.proof.tree import Cut, Hyperplane, IntoPolytope, Split
+from exactub._minimum.search.cells import Bounder, Cell, Proposal
+from exactub._poly import tree
+from exactub._poly.polynomial import monomial
+from exactub._poly.values import Undefined, sides_of
+from exactub._standin.kinks import Kinked, smooth_parts
+from exactub._standin.ranges import widest
+
+
+def cut_at(cell: Cell, axis: int, at: Fraction) -> Split:
+    """The place must be inside the cell. A variable with only a few values is cut between two of them."""
+    if not isinstance(cell.shape, BoxShape):
+        return Hyperplane((-at, *map(Fraction, monomial(len(cell.shape.extent), axis))))
+    values = cell.problem.piece.values.get(axis)
+    if values is None:
+        return Cut(axis, at, at)
+    return Cut(axis, max(x for x in values if x <= at), min(x for x in values if x > at))
+
+
+def bisection(cell: Cell, axes: Collection[int]) -> Iterator[Split]:
+    """Halve the one of these sides that is the largest share of what it was, unless all are points."""
+    axis = widest(sides_of(cell.shape.extent), sides_of(cell.root.box), axes)
+    if axis is not None:
+        yield cut_at(cell, axis, sum(cell.shape.extent[axis], Fraction(0)) / 2)
+
+
+class Bisector(Bounder):
+    """It halves only the variables of f."""
+
+    def propose(self, cell: Cell, account: Account) -> Iterator[Proposal]:
+        return bisection(cell, tree.axes_of(cell.problem.root))
+
+
+class PolytopeFinder(Bounder):
+    """It goes from the box around a polytope to the polytope itself."""
+
+    def propose(self, cell: Cell, account: Account) -> Iterator[Proposal]:
+        if cell.problem.piece.polytope is not None and isinstance(cell.shape, BoxShape):
+            yield IntoPolytope()
+
+
+class KinkCutter(Bounder):
+    """It cuts along the flat kinks of abs, max and min, whose irrational coefficients it rounds to `bits`."""
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def propose(self, cell: Cell, account: Account) -> Iterator[Proposal]:
+        try:
+            with suppress(Undefined):
+                list(smooth_parts(cell.problem.root, cell.shape, self._bits, may_cut=False))
+        except Kinked as kink:
+            if kink.row is not None:
+                yield Hyperplane(tuple(map(Fraction, kink.row)))
