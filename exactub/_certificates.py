@@ -4,8 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exactub._core.files import BRACKET_FORMAT, read_path, read_record
 from exactub._core.progress import entry_point
+from exactub._core.reading.files import BRACKET_FORMAT, read_path, read_record
 from exactub._upper.certificate import restore_certificate
 from exactub._upper.result import Bound
 from exactub._upper.verify import Verification, verify_bound
@@ -59,6 +59,6 @@ def _verify_bracket(record: dict[str, Any], file: Path) -> "VerifiedBracket":
 
     if record.get("version") != 1:
         return verify_bracket(record, file)
-    from exactub._old_pickles.brackets import proved_afresh  # the only check that loads the search
+    from exactub._old_data.brackets import proved_afresh  # the only check that loads the search
 
     return verify_bracket(record, file, partial(proved_afresh, record, file))

@@ -6,7 +6,7 @@
 ('244.681', 0)
 """
 
-from exactub._problem.examples import (
+from exactub._problems.examples import (
     Example,
     absolute_value,
     booth,

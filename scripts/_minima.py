@@ -12,7 +12,7 @@ from pathlib import Path
 
 import exactub
 from exactub._minimum.proof.piece import pieces_of
-from exactub._problem.constraints import pose_constrained
+from exactub._problems.posing.constraints import pose_constrained
 
 TARGETS = {"1e-9": 10, "1e-40": 60}  # seconds
 CHAIN_TARGETS = {"1e-9": 30}

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from exactub._core.sheet import Column
-from exactub._core.table import Table
+from exactub._core.output.sheet import Column
+from exactub._core.output.table import Table
 
 
 def arguments(description, default_order=None):

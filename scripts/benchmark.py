@@ -36,7 +36,7 @@ import scipy.linalg
 from _rival import rival
 
 import exactub
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 
 MOTZKIN = "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1"
 BOOTH = "(x + 2*y - 7)^2 + (2*x + y - 5)^2"

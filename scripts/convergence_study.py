@@ -9,8 +9,8 @@ from numpy.polynomial import legendre
 from scipy import linalg
 
 import exactub
-from exactub._studies.hierarchy.extrapolate import Estimate
-from exactub._studies.hierarchy.rate import written
+from exactub._studies.convergence.extrapolate import Estimate
+from exactub._studies.convergence.rate import written
 
 MEASURES = {"Lebesgue": "lebesgue", "Chebyshev": "chebyshev", "Jacobi(2,2)": (2, 2)}
 GALERKIN_DEGREE = 40

@@ -6,7 +6,7 @@ from _output import arguments, panels, save, table
 from benchmark import BOOTH, BOOTH_BOX, MOTZKIN, QUARTIC, dense_quadratic, timed
 
 import exactub
-from exactub._core.plot import log_log
+from exactub._core.output.plot import log_log
 
 SECONDS = 0.5  # for repeats of one call
 

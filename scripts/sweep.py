@@ -19,7 +19,7 @@ import time
 from _small_calls import small_call
 
 import exactub
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 
 FUNCTIONS = {
     "linear": "x + y/3",

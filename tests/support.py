@@ -29,8 +29,8 @@ from exactub import (
     Simplex,
     Sphere,
 )
-from exactub._domains.points import height
-from exactub._domains.region import Corners, SphereShape
+from exactub._domains.geometry.points import height
+from exactub._domains.geometry.region import Corners, SphereShape
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"

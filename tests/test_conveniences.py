@@ -12,14 +12,13 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from matplotlib.figure import Figure
 from support import DATA, MOTZKIN, polynomials, written
 
 import exactub
 from exactub import InputError, Polynomial, PrecisionError, Sphere, bound, problems
-from exactub._core.mathml import typeset
+from exactub._core.output.mathml import typeset
 
 BOOTH = problems.booth
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from flint import fmpq, fmpq_mpoly
 
 from exactub._eigen.proof.pencil import Pencil
-from exactub._poly.polynomial import Exponents, Polynomial
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.terms import Exponents
 
 Means = Callable[[Sequence[Exponents]], list[fmpq]]  # of some monomials
 

@@ -1,12 +1,9 @@
 """The pencil, in an orthogonal basis, of a function that is known by its moments."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly, fmpz, fmpz_mat
 
 from exactub._basis.contract import Means, Monomials
 from exactub._basis.monomial import pair_sums
@@ -14,25 +11,22 @@ from exactub._core import limits
 from exactub._core.arrays import Objects, Sparse, as_int, entries_of, to_fmpz_mat
 from exactub._core.progress import announce, report
 from exactub._eigen.proof.pencil import Pencil
-from exactub._poly.polynomial import Exponents, from_terms
-
-if TYPE_CHECKING:
-    from exactub._basis.orthogonal import OrthogonalBasis
+from exactub._poly.terms import Exponents
 
 _ENTRY_BYTES = 1_000  # beside its digits
 _ADVICE = ", as this f makes the pencil dense"
 
 
-def dense_pencil(basis: "OrthogonalBasis", means: Means) -> Pencil:
-    """`means` gives those of the function times monomials, under the weight for which the basis is orthogonal."""
-    monomials = Monomials([axis.cap for axis in basis.axes])
-    size = limits.basis_size(monomials, basis.r, limits.DENSE_BASIS, _ADVICE)
-    longest = means([(2 * basis.r, *[0] * (basis.dimension - 1))])[0].height_bits()
+def check_dense_size(monomials: Monomials, r: int, means: Means) -> None:
+    size = limits.basis_size(monomials, r, limits.DENSE_BASIS, _ADVICE)
+    longest = means([(2 * r, *[0] * (len(monomials.caps) - 1))])[0].height_bits()
     limits.check_dense(monomials, size, _ENTRY_BYTES + 2 * longest)
-    is_line = basis.dimension == 1 and basis.axes[0].cap is None and basis.r > 0
-    a = _by_recurrence(basis, means) if is_line else _by_congruence(basis, means, size)
+
+
+def dense_pencil(a: Objects, diagonal: Objects) -> Pencil:
+    """Return the pencil of A and a diagonal B."""
+    size = len(diagonal)
     # Each row gets one denominator for its entries of A and of B.
-    diagonal = 1 / basis.norms()
     rows = np.zeros((size, size + 1), dtype=object)
     weights = np.zeros(size, dtype=object)
     for i in range(size):
@@ -44,9 +38,9 @@ def dense_pencil(basis: "OrthogonalBasis", means: Means) -> Pencil:
     return Pencil(Sparse.from_dense(rows[:, :-1], pattern), Sparse.from_diagonal(rows[:, -1]), weights)
 
 
-def _by_congruence(basis: "OrthogonalBasis", means: Means, size: int) -> Objects:
+def by_congruence(members: Sequence[fmpq_mpoly], means: Means) -> Objects:
     """Return C·H·C', where C holds the members in monomials and H is the moment matrix."""
-    members = basis.members()
+    size = len(members)
     places: dict[Exponents, int] = {}
     for member in members:
         for powers in member.monoms():
@@ -69,10 +63,12 @@ def _moment_matrix(exponents: Sequence[Exponents], means: Means) -> tuple[fmpz_m
     return to_fmpz_mat(entries_of(tops)[0][places]), under
 
 
-def _by_recurrence(basis: "OrthogonalBasis", means: Means) -> Objects:
-    """In one variable x·p_k = below_k·p_(k−1) + level_k·p_k + above_k·p_(k+1). So two rows give the next."""
-    r = basis.r
-    times_x = replace(basis, r=2 * r).pencil(from_terms(["x"], {(1,): Fraction(1)}))
+def by_recurrence(times_x: Pencil, means: Means) -> Objects:
+    """In one variable x·p_k = below_k·p_(k−1) + level_k·p_k + above_k·p_(k+1). So two rows give the next.
+
+    `times_x` is the pencil of x, of twice the order.
+    """
+    r = times_x.size // 2
     a = times_x.a
     bands = np.full((3, 2 * r + 1), fmpq(0), dtype=object)
     bands[a.columns - a.rows + 1, a.rows] = a.data * times_x.weights[a.rows] / times_x.norms[a.columns]

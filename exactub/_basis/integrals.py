@@ -10,7 +10,7 @@ from exactub._basis.contract import Means
 from exactub._core import limits
 from exactub._core.arrays import Objects, as_int, entries_of, objects
 from exactub._core.progress import report
-from exactub._poly.polynomial import Exponents
+from exactub._poly.terms import Exponents
 
 _BATCH = 2**20  # products
 _MOMENT_BYTES = 600  # beside its exponents

@@ -17,7 +17,8 @@ from exactub._core.numbers import to_fmpq
 from exactub._core.progress import report
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import context
-from exactub._poly.polynomial import Exponents, Polynomial, constant
+from exactub._poly.polynomial import Polynomial, constant
+from exactub._poly.terms import Exponents
 
 _ENTRY_BYTES = 150  # beside its digits
 SOLVED_ENTRY_BYTES = 600  # the same through the solver, which holds twice as many copies of the digits

@@ -1,7 +1,7 @@
 """The orthogonal basis of a domain that is a product of axes, perhaps after an affine map."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -10,14 +10,15 @@ from flint import fmpq, fmpq_mpoly
 
 from exactub._basis.assemble import Stages, assemble
 from exactub._basis.axis import Axis
-from exactub._basis.contract import Basis, Integrand, Objective
-from exactub._basis.dense import dense_pencil
+from exactub._basis.contract import Basis, Integrand, Means, Monomials, Objective
+from exactub._basis.dense import by_congruence, by_recurrence, check_dense_size, dense_pencil
 from exactub._basis.grading import Grading, gradings
 from exactub._core.arrays import Objects, objects
 from exactub._core.numbers import to_fmpq, to_matrix
 from exactub._core.progress import report
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import context, substitute
+from exactub._poly.polynomial import from_terms
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,19 @@ class OrthogonalBasis(Basis):
 
     def pencil(self, f: Objective, shared: Stages | None = None) -> Pencil:
         if isinstance(f, Integrand):
-            return dense_pencil(self, f.means)
+            return self._dense_pencil(f.means)
         if self.placement:
             f = substitute(f, self.placement.origin, self.placement.rows)
         return assemble(self.axes, self.r, f, shared)
+
+    def _dense_pencil(self, means: Means) -> Pencil:
+        """`means` gives those of the function times monomials, under the weight for which the basis is orthogonal."""
+        check_dense_size(Monomials([axis.cap for axis in self.axes]), self.r, means)
+        if self.dimension == 1 and self.axes[0].cap is None and self.r > 0:
+            a = by_recurrence(replace(self, r=2 * self.r).pencil(from_terms(["x"], {(1,): Fraction(1)})), means)
+        else:
+            a = by_congruence(self.members(), means)
+        return dense_pencil(a, 1 / self.norms())
 
     @cached_property
     def levels(self) -> list[Grading]:

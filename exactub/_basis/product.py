@@ -23,7 +23,8 @@ from exactub._basis.size import check_entries
 from exactub._core.arrays import Indices, Objects, Sparse, bit_lengths, objects
 from exactub._core.progress import report
 from exactub._eigen.proof.pencil import Pencil
-from exactub._poly.polynomial import Exponents, Polynomial, Terms, from_terms, monomial
+from exactub._poly.polynomial import Polynomial, from_terms
+from exactub._poly.terms import Exponents, Terms, monomial
 
 
 class _Pencils(NamedTuple):

@@ -11,7 +11,7 @@ from exactub._cli.output import deliver
 from exactub._cli.saving import plot_to
 from exactub._core.interrupt import end_work
 from exactub._core.version import __version__
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 from exactub._upper.result import Bound
 from exactub._upper.solve import bound
 

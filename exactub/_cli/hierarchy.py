@@ -9,10 +9,10 @@ from exactub._cli import options, study
 from exactub._cli.work import working
 from exactub._core.errors import InputError, quote
 from exactub._core.interrupt import Kept, note_interrupt
-from exactub._problem.examples import get
-from exactub._studies.hierarchy.calls import hierarchy
-from exactub._studies.hierarchy.compare import compare
-from exactub._studies.hierarchy.result import Hierarchy
+from exactub._problems.examples import get
+from exactub._studies.convergence.calls import hierarchy
+from exactub._studies.convergence.compare import compare
+from exactub._studies.convergence.result import Hierarchy
 from exactub._studies.theory.guarantee import guarantee
 
 EXAMPLE = "exactub hierarchy --problem booth --orders 1..40 --plot booth.png"

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from exactub._cli.output import say
 from exactub._core.errors import InputError, quote, shortened
-from exactub._core.rationals import read_decimal
-from exactub._domains.read import with_measure
-from exactub._domains.strict import check_is_closed
-from exactub._problem.examples import get, is_named
-from exactub._problem.pose import pose
-from exactub._problem.stated import open_part_of, simplified
+from exactub._core.reading.rationals import read_decimal
+from exactub._domains.readers.read import with_measure
+from exactub._domains.readers.strict import check_is_closed
+from exactub._problems.examples import get, is_named
+from exactub._problems.posing.pose import pose
+from exactub._problems.posing.stated import open_part_of, simplified
 from exactub._upper.families.catalog import FAMILIES
 
 if TYPE_CHECKING:
-    from exactub._problem.formats.files import ProblemFile
+    from exactub._problems.formats.files import ProblemFile
 
 _ENCLOSE = {"auto": "auto", "yes": True, "no": False}
 _EXPONENTS = re.compile(r"\s*(?:jacobi)?\s*\(?([-+0-9.,/e\s]+)\)?\s*", re.IGNORECASE)
@@ -99,7 +99,7 @@ def constrained(args: argparse.Namespace, maximize: bool) -> dict[str, Any]:
 
 
 def _read_file(name: str) -> "ProblemFile":
-    from exactub._problem.formats.files import read_problem
+    from exactub._problems.formats.files import read_problem
 
     return read_problem(name)
 

@@ -6,7 +6,7 @@ import csv
 from exactub._cli import options
 from exactub._cli.output import printing
 from exactub._core.interrupt import end_work
-from exactub._core.sheet import inert
+from exactub._core.output.sheet import inert
 from exactub._upper.solve import bound
 
 EXAMPLE = "exactub sample --problem motzkin -r 12 --size 1000 --seed 1 > points.csv"

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from exactub._core.errors import InputError, optional, quote
-from exactub._core.files import read_path
-from exactub._core.saving import check_writable, write_export
+from exactub._core.output.saving import check_writable, write_export
+from exactub._core.reading.files import read_path
 
 _DPI = 150
 _QUOTED = 120  # characters of matplotlib's error

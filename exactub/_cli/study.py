@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 from exactub._cli import options
 from exactub._cli.output import deliver
 from exactub._cli.saving import plot_to
-from exactub._core.arguments import read_dps
 from exactub._core.errors import InputError, optional
-from exactub._core.table import Table, as_partial
+from exactub._core.output.table import Table, as_partial
+from exactub._core.reading.arguments import read_dps
 from exactub._studies.running.job import NOT_FINISHED
 
 _Result = TypeVar("_Result", bound=Table)

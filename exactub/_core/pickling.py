@@ -4,10 +4,9 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
-_Class = TypeVar("_Class", bound=type)
+from exactub._old_data import OLD_CACHES
 
-# Release 0.1.0 pickled these caches along with the fields.
-_OLD_CACHES = frozenset(["_frame", "_inverse", "_is_standard", "_mass", "_monomials", "_placement", "_shape", "_tiles"])
+_Class = TypeVar("_Class", bound=type)
 
 
 def public(module: str = "exactub") -> Callable[[_Class], _Class]:
@@ -35,4 +34,4 @@ class Pickled:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({name: value for name, value in state.items() if name not in _OLD_CACHES})
+        vars(self).update({name: value for name, value in state.items() if name not in OLD_CACHES})

@@ -5,13 +5,21 @@ from fractions import Fraction
 from itertools import product
 
 from exactub._core import limits
-from exactub._domains import hull
-from exactub._domains.box import BoxMeasure
+from exactub._domains.geometry import hull
+from exactub._domains.geometry.points import Row, height
+from exactub._domains.geometry.region import (
+    BoxShape,
+    Corners,
+    EllipsoidShape,
+    FlatShape,
+    PolytopeShape,
+    RoundShape,
+    Shape,
+)
 from exactub._domains.measure import Measure
-from exactub._domains.points import Row, height
-from exactub._domains.polytope import PolytopeMeasure
-from exactub._domains.region import BoxShape, Corners, EllipsoidShape, FlatShape, PolytopeShape, RoundShape, Shape
-from exactub._poly.polynomial import monomial
+from exactub._domains.sets.box import BoxMeasure
+from exactub._domains.sets.polytope import PolytopeMeasure
+from exactub._poly.terms import monomial
 
 
 def span(shape: Shape, row: Row) -> tuple[Fraction, Fraction]:

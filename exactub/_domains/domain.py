@@ -4,14 +4,15 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any, ClassVar
 
+import exactub
 from exactub._core.arrays import Floats
 from exactub._core.errors import InputError
 from exactub._core.pickling import Pickled
 from exactub._core.progress import entry_point
-from exactub._core.rationals import one_float_warning
+from exactub._core.reading.rationals import one_float_warning
+from exactub._domains.geometry.points import read_point
+from exactub._domains.geometry.region import Region
 from exactub._domains.measure import Measure
-from exactub._domains.points import read_point
-from exactub._domains.region import Region
 
 
 class Domain(Pickled, ABC):
@@ -64,15 +65,12 @@ class Domain(Pickled, ABC):
         """Return the domain itself, or a rational one inside it that floats cannot tell from it."""
         return self
 
+    # A product is itself a domain, so its class is taken from the package, which loads it on first use.
     def __mul__(self, other: Any) -> "Domain":
-        from exactub._domains.product import Product
-
-        return Product([self, other]) if isinstance(other, Domain | list | tuple) else NotImplemented
+        return exactub.Product([self, other]) if isinstance(other, Domain | list | tuple) else NotImplemented
 
     def __rmul__(self, other: Any) -> "Domain":
-        from exactub._domains.product import Product
-
-        return Product([other, self]) if isinstance(other, list | tuple) else NotImplemented
+        return exactub.Product([other, self]) if isinstance(other, list | tuple) else NotImplemented
 
     def _set(self, **fields: Any) -> None:
         """Fill in the fields of the frozen value, in its constructor."""

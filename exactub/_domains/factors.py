@@ -3,11 +3,11 @@
 import itertools
 from collections.abc import Sequence
 
-from exactub._domains.binary import BinaryCube
-from exactub._domains.box import Box
 from exactub._domains.domain import Domain
-from exactub._domains.product import Product
-from exactub._domains.unbounded import Exponential, Gaussian
+from exactub._domains.sets.binary import BinaryCube
+from exactub._domains.sets.box import Box
+from exactub._domains.sets.product import Product
+from exactub._domains.sets.unbounded import Exponential, Gaussian
 
 
 def _widths(domain: Domain) -> list[int]:

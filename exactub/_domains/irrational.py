@@ -9,14 +9,14 @@ from flint import fmpq
 
 from exactub._core.errors import PrecisionError, shortened
 from exactub._core.numbers import log2, to_fraction
-from exactub._domains.box import Box, is_rational, near_sides
 from exactub._domains.domain import Domain
-from exactub._domains.moments import RoundedMoments, real_moment
-from exactub._poly import tree
+from exactub._domains.sets.box import Box, is_rational, near_sides
+from exactub._domains.sets.moments import RoundedMoments, real_moment
 from exactub._poly.algebra import Expanded, context
-from exactub._poly.formula import constant_node, interval_of, real_in_sympy
-from exactub._poly.polynomial import Exponents, monomial
-from exactub._poly.tree import Node
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.formula import constant_node, interval_of, real_in_sympy
+from exactub._poly.formulas.tree import Node
+from exactub._poly.terms import Exponents, monomial
 
 _UNIT_SIDE = (Fraction(-1), Fraction(1))
 

@@ -15,8 +15,8 @@ from exactub._basis.monomial import MonomialBasis
 from exactub._basis.orthogonal import Affine, OrthogonalBasis
 from exactub._core import limits
 from exactub._core.numbers import exact, height_bits, mp_context, to_mpf, to_sympy
-from exactub._domains.region import Region
-from exactub._poly.polynomial import Exponents, monomial
+from exactub._domains.geometry.region import Region
+from exactub._poly.terms import Exponents, monomial
 from exactub._symmetry.exchangeable import Exchangeable
 
 
@@ -62,7 +62,7 @@ class Tile(NamedTuple):
     share: fmpq
 
 
-class Facing(NamedTuple):
+class AlignedBasis(NamedTuple):
     """A basis in which a coordinate depends on the first axis alone.
 
     Or else its first axes are those of a simplex, at whose vertices the coordinate has these `heights`.
@@ -157,7 +157,7 @@ class OrthogonalMeasure(Measure):
         """Return the basis that is orthogonal for the measure times these members of the support's inequalities."""
 
     @abstractmethod
-    def facing(self, i: int, r: int, factors: Sequence[int]) -> Facing:
+    def aligned(self, i: int, r: int, factors: Sequence[int]) -> AlignedBasis:
         """Return such a basis for the marginal of coordinate i."""
 
     @property
@@ -193,14 +193,16 @@ class AxesMeasure(OrthogonalMeasure):
     def basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
         return OrthogonalBasis(tuple(self._axes(factors)), self.monomials.useful(r))
 
-    def facing(self, i: int, r: int, factors: Sequence[int]) -> Facing:
+    def aligned(self, i: int, r: int, factors: Sequence[int]) -> AlignedBasis:
         basis = self.basis(r, factors)
         if i == 0:
-            return Facing(basis)
+            return AlignedBasis(basis)
         n = len(basis.axes)
         order = [i, *(j for j in range(n) if j != i)]
         rows = tuple(tuple(map(Fraction, monomial(n, order.index(j)))) for j in range(n))
-        return Facing(OrthogonalBasis(tuple(basis.axes[j] for j in order), basis.r, Affine((Fraction(0),) * n, rows)))
+        return AlignedBasis(
+            OrthogonalBasis(tuple(basis.axes[j] for j in order), basis.r, Affine((Fraction(0),) * n, rows))
+        )
 
 
 def check_moment(degree: int, numbers: Sequence[Fraction]) -> None:

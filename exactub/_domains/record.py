@@ -8,27 +8,25 @@ from typing import Any
 
 from exactub._basis.contract import Monomials
 from exactub._core import limits
-from exactub._core.arguments import read_dimension
 from exactub._core.errors import quote
 from exactub._core.numbers import from_text, to_text
-from exactub._domains.ball import Ball, Sphere
-from exactub._domains.binary import BinaryCube
-from exactub._domains.box import Box
+from exactub._core.reading.arguments import read_dimension
 from exactub._domains.domain import Domain
-from exactub._domains.ellipsoid import Ellipsoid
-from exactub._domains.moments import Moments, real_moment
-from exactub._domains.polygon import Polygon
-from exactub._domains.polytope import DisjointUnion, Polytope
-from exactub._domains.product import Product
-from exactub._domains.simplex import Simplex, standard_vertices
-from exactub._domains.unbounded import Exponential, Gaussian
-from exactub._poly.formula import Formula, Real, restore_real, write_function
+from exactub._domains.sets.ball import Ball, Sphere
+from exactub._domains.sets.binary import BinaryCube
+from exactub._domains.sets.box import Box
+from exactub._domains.sets.ellipsoid import Ellipsoid
+from exactub._domains.sets.moments import Moments, real_moment
+from exactub._domains.sets.polygon import Polygon
+from exactub._domains.sets.polytope import DisjointUnion, Polytope
+from exactub._domains.sets.product import Product
+from exactub._domains.sets.simplex import Simplex, standard_vertices
+from exactub._domains.sets.unbounded import Exponential, Gaussian
+from exactub._poly.formulas.formula import Formula, Real, restore_real, write_function
 
 # The domains that their arguments describe in full, by their tags.
-_FIRST_KINDS = (Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Polytope, Simplex, Sphere)
-KINDS: dict[str, Callable[..., Domain]] = {
-    kind._tag: kind for kind in (*_FIRST_KINDS, Exponential, Gaussian, Polygon, Product)
-}
+_BOUNDED = (Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Polygon, Polytope, Simplex, Sphere)
+KINDS: dict[str, Callable[..., Domain]] = {kind._tag: kind for kind in (*_BOUNDED, Exponential, Gaussian, Product)}
 
 
 def write_domain(domain: Domain, degree: int) -> dict[str, Any]:
@@ -57,34 +55,10 @@ def shortened_domain(domain: Domain, record: dict[str, Any]) -> dict[str, Any]:
     return record | {"vertices": domain.dimension} if is_standard else record
 
 
-def holds_formulas(record: dict[str, Any]) -> bool:
+def _holds_formulas(record: dict[str, Any]) -> bool:
     """Say whether the record of a domain has an irrational number in it."""
     numbers = [*record.get("moments", ()), *(end for side in record.get("sides", ()) for end in side)]
     return any(isinstance(number, dict) for number in numbers)
-
-
-def is_of_format_1(domain: Domain) -> bool:
-    """Say whether release 0.1.0 knew this kind of domain, with these arguments. Irrational numbers aside."""
-    arguments = domain._arguments
-    if isinstance(domain, Simplex):
-        return "measure" not in arguments and len(domain.vertices) > domain.dimension
-    if isinstance(domain, Ball):
-        return "measure" not in arguments
-    is_new = "values" in arguments or "radius_squared" in arguments
-    return isinstance(domain, (*_FIRST_KINDS, Moments)) and not is_new
-
-
-def has_new_basis(domain: Domain) -> bool:
-    """Say whether release 0.1.0 knew only monomials on this domain, which has an orthogonal basis today."""
-    return isinstance(domain, Polytope)
-
-
-def tagged_by_class(domain: Domain, record: dict[str, Any]) -> dict[str, Any]:
-    """Return the domain's record as release 0.1.0 wrote it, which tagged a user's subclass with its own name."""
-    old = record | {"type": type(domain).__name__.lower()}
-    if isinstance(domain, DisjointUnion):
-        old["parts"] = list(map(tagged_by_class, domain.parts, record["parts"]))
-    return old
 
 
 def restore_domain(record: dict[str, Any]) -> Domain:
@@ -97,7 +71,7 @@ def restore_domain(record: dict[str, Any]) -> Domain:
     arguments = {key: value for key, value in record.items() if key != "type"}
     if "parts" in arguments:
         arguments["parts"] = list(map(restore_domain, arguments["parts"]))
-    if holds_formulas(record):
+    if _holds_formulas(record):
         arguments["sides"] = [list(map(_restore_number, side)) for side in arguments["sides"]]
     return KINDS[tag](**arguments)
 

@@ -5,13 +5,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactub._core.numbers import log2, to_fmpq
-from exactub._domains.box import FLOAT_BITS, Box
-from exactub._domains.cartesian import Cartesian
 from exactub._domains.domain import Domain, measure_of
+from exactub._domains.geometry.cartesian import Cartesian
+from exactub._domains.geometry.region import Corners, OpenRegion, Region, Shape, SphereShape
 from exactub._domains.irrational import near_box
-from exactub._domains.product import Product
-from exactub._domains.region import Corners, Region, Shape, SphereShape
-from exactub._domains.unbounded import Exponential, Gaussian, OpenRegion
+from exactub._domains.sets.box import FLOAT_BITS, Box
+from exactub._domains.sets.product import Product
+from exactub._domains.sets.unbounded import Exponential, Gaussian
 
 _REACH = 30  # of a bounded part, in standard deviations, roughly
 

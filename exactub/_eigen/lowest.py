@@ -9,7 +9,7 @@ from exactub._core.rounding import decimal_text
 from exactub._core.threads import threads_for
 from exactub._eigen.guess.ordering import components
 from exactub._eigen.guess.search import Search
-from exactub._eigen.guess.solver import MakeSolver, SingleRow, Solver
+from exactub._eigen.guess.solver import Eigensolver, MakeEigensolver, SingleRow
 from exactub._eigen.proof.enclose import Enclosure, Proof
 from exactub._eigen.proof.pencil import Pencil
 
@@ -31,7 +31,9 @@ class Unproved(PrecisionError):
         self.proved = proved
 
 
-def lowest(pencils: Iterable[Pencil], dps: int, solver: MakeSolver, enclose: bool | Literal["auto"] = True) -> Lowest:
+def lowest(
+    pencils: Iterable[Pencil], dps: int, solver: MakeEigensolver, enclose: bool | Literal["auto"] = True
+) -> Lowest:
     """Enclose the smallest eigenvalue of all the pencils to `dps` digits, or exactly if it is 0; or raise `Unproved`.
 
     The lower end is left out if `enclose` is False, or if it is "auto" and the proof is past the limits.
@@ -42,7 +44,7 @@ def lowest(pencils: Iterable[Pencil], dps: int, solver: MakeSolver, enclose: boo
         return _search(proof, solvers, dps, enclose)
 
 
-def _search(proof: Proof, solvers: list[Solver], dps: int, enclose: bool | Literal["auto"]) -> Lowest:
+def _search(proof: Proof, solvers: list[Eigensolver], dps: int, enclose: bool | Literal["auto"]) -> Lowest:
     costly = [each.pencil.size for each in solvers if enclose and not each.provable]
     if costly and enclose is True:
         raise LimitError(

@@ -7,17 +7,17 @@ from typing import Any
 
 from flint import fmpq
 
-from exactub._core.arguments import read_integer
-from exactub._core.card import Card, Carded
 from exactub._core.errors import InputError
-from exactub._core.files import read_path
 from exactub._core.interrupt import Kept, until_interrupted
+from exactub._core.output.card import Card, Carded
+from exactub._core.output.saving import write_record
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
+from exactub._core.reading.arguments import read_integer
+from exactub._core.reading.files import read_path
 from exactub._core.rounding import round_float
-from exactub._core.saving import write_record
 from exactub._domains.domain import Domain
-from exactub._domains.region import BoxShape
+from exactub._domains.geometry.region import BoxShape
 from exactub._minimum.budget import Budget
 from exactub._minimum.proof.bracket import Bracket, Checker, Cover
 from exactub._minimum.proof.identity import Identity
@@ -31,10 +31,10 @@ from exactub._minimum.search.bounding import bounding_proofs
 from exactub._minimum.search.strategy import least_order
 from exactub._minimum.solve import empty_set
 from exactub._minimum.sos.attempt import Attempt, Size
-from exactub._poly.formula import Function, node_of
-from exactub._problem.constraints import pose_simplified
-from exactub._problem.problem import Problem
-from exactub._problem.stated import required
+from exactub._poly.formulas.formula import Function, node_of
+from exactub._problems.posing.constraints import pose_simplified
+from exactub._problems.posing.stated import required
+from exactub._problems.problem import Problem
 
 _BITS = 128  # of irrational coefficients, and of irrational ends of a box
 _LOSS = fmpq(1, 2**80)  # against the largest coefficient, that a refinement aims at

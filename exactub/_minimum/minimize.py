@@ -4,13 +4,13 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from exactub._core.arguments import read_integer, read_rng
 from exactub._core.progress import entry_point
-from exactub._core.rationals import one_float_warning, read_positive
+from exactub._core.reading.arguments import read_integer, read_rng
+from exactub._core.reading.rationals import one_float_warning, read_positive
 from exactub._minimum.budget import Budget
 from exactub._minimum.result import Maximum, Minimum, result_of
 from exactub._minimum.solve import Options, least_of
-from exactub._problem.constraints import pose_simplified
+from exactub._problems.posing.constraints import pose_simplified
 
 _USUAL_WORK = 10**9
 _LONGEST_SECONDS = 10**9

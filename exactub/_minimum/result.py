@@ -1,26 +1,25 @@
 """The results of `minimize` and `maximize`."""
 
-import pkgutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, TypeVar
 
-from exactub._core.card import Card, Carded
 from exactub._core.errors import shortened
-from exactub._core.files import read_path
+from exactub._core.output.card import Card, Carded
+from exactub._core.output.saving import write_record
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
+from exactub._core.reading.files import read_path
 from exactub._core.rounding import decimal_text, round_float
-from exactub._core.saving import write_record
-from exactub._domains.points import Point
+from exactub._domains.geometry.points import Point
 from exactub._minimum.proof.record import write_bracket
 from exactub._minimum.proof.wording import inequality, problem_lines
 from exactub._minimum.solve import Outcome
 from exactub._poly.polynomial import Polynomial
-from exactub._problem.problem import Problem
-from exactub._problem.record import restore_constrained
-from exactub._problem.simplify import Substitution
+from exactub._problems.problem import Problem
+from exactub._problems.record import restore_constrained
+from exactub._problems.simplify import Substitution
 from exactub._upper.result import Bound
 
 _MOST_SHOWN = 8  # minimisers
@@ -47,7 +46,9 @@ class Extremum(Pickled, Carded):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state.get("_record") is None:
-            state = pkgutil.resolve_name("exactub._old_pickles.stand_ins:with_certificate")(state)
+            from exactub._old_data.pickles import with_certificate
+
+            state = with_certificate(state)
         super().__setstate__(state)
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 from exactub._core.errors import InputError, LimitError, VerificationError, refuse
 from exactub._core.interrupt import Kept, is_interrupted, until_interrupted
 from exactub._core.numbers import log2, to_fmpq
-from exactub._domains.box import FLOAT_BITS
+from exactub._domains.sets.box import FLOAT_BITS
 from exactub._minimum.budget import Budget
 from exactub._minimum.local.density import has_quick_density, starting_bound
 from exactub._minimum.local.findings import Findings
@@ -21,8 +21,8 @@ from exactub._minimum.proof.bracket import Bracket, Checker
 from exactub._minimum.proof.tree import Least
 from exactub._minimum.search.bounding import bounding_proof, bounding_proofs
 from exactub._minimum.search.strategy import covers_for
-from exactub._poly.values import Undefined
-from exactub._problem.problem import Problem
+from exactub._poly.formulas.values import Undefined
+from exactub._problems.problem import Problem
 from exactub._upper.result import Bound
 
 

@@ -7,14 +7,13 @@ import numpy as np
 
 from exactub._core import limits
 from exactub._core.errors import InputError
-from exactub._core.rationals import one_float_warning, read_number
-from exactub._core.sequences import is_sequence, read_list
-from exactub._poly.names import check_names, numbered
-from exactub._poly.polynomial import Exponents, Polynomial, Terms, from_terms, monomial, read_exponents
-from exactub._poly.variables import read_names
+from exactub._core.reading.rationals import one_float_warning, read_number
+from exactub._core.reading.sequences import is_sequence, read_list
+from exactub._poly.names import check_names, numbered, read_names
+from exactub._poly.terms import Exponents, Terms, monomial, read_exponents
 
 
-def from_arrays(coefficients: Any, powers: Any, constant: Any, variables: Any) -> Polynomial:
+def read_arrays(coefficients: Any, powers: Any, constant: Any, variables: Any) -> tuple[tuple[str, ...], Terms]:
     pairs = _by_place(coefficients) if powers is None else _by_row(coefficients, powers)
     lengths = {len(exponents) for exponents, _ in pairs}
     if len(lengths) != 1 or lengths == {0}:
@@ -28,7 +27,7 @@ def from_arrays(coefficients: Any, powers: Any, constant: Any, variables: Any) -
     with one_float_warning():
         for exponents, c in [*pairs, (monomial(n), constant)]:
             terms[exponents] = terms.get(exponents, Fraction(0)) + read_number(c, "each coefficient")
-    return from_terms(names, terms)
+    return names, terms
 
 
 def _by_place(coefficients: Any) -> list[tuple[Exponents, Any]]:

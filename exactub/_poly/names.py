@@ -4,8 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from typing import Any
 
 from exactub._core.errors import InputError, quote
+from exactub._core.foreign import is_a
+from exactub._core.reading.sequences import read_list
+
+SYMBOLS = ("sympy.Symbol", "sympy.Indexed")
 
 LOWERED = "₀₁₂₃₄₅₆₇₈₉"
 _MOST_LISTED = 8
@@ -106,3 +111,27 @@ def check_names(names: Sequence[object], what: str) -> None:
             spelling = "" if earlier == name else f", also as {earlier!r}"
             raise InputError(f"{what} hold {name!r} twice{spelling}; name each once")
         seen[canonical(name)] = name
+
+
+def symbol_name(symbol: Any) -> str:
+    """Name a symbol: x for x, x0 for the indexed x[0], and x_{-1} for x[-1]."""
+    if not symbol.is_Indexed:
+        return str(symbol.name)
+    indices = list(map(str, symbol.indices))
+    if all(index.isalnum() for index in indices):
+        return f"{symbol.base}{'_'.join(indices)}"
+    return f"{symbol.base}_{{{','.join(indices)}}}"
+
+
+def read_names(value: Any, what: str) -> tuple[str, ...]:
+    """Read distinct names from text such as "x, y", or from a sequence of strings or SymPy symbols."""
+    if isinstance(value, str):
+        value = value.replace(",", " ").split()
+    elif is_a(value, *SYMBOLS):
+        value = [value]
+    items = read_list(value, f"{what} must be names in order, such as ['x', 'y']")
+    names = [symbol_name(item) if is_a(item, *SYMBOLS) else item for item in items]
+    if not names:
+        raise InputError(f"{what} must hold at least one name")
+    check_names(names, what)
+    return tuple(map(str.__str__, names))

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from exactub._core.arguments import read_floats
 from exactub._core.arrays import Floats
 from exactub._core.errors import InputError
 from exactub._core.numbers import floats
 from exactub._core.progress import report
+from exactub._core.reading.arguments import read_floats
 
 _ACCURACY = 1e-11  # relative; a value that floats may miss by more is computed exactly
 _SAFE_RANGE = 1e100  # of a coefficient, and of a monomial; past it, floats might overflow or underflow

@@ -10,25 +10,18 @@ from typing import Any
 from flint import fmpq_mpoly
 
 from exactub._core import limits
-from exactub._core.arguments import is_integer, read_integer
 from exactub._core.errors import InputError
 from exactub._core.numbers import height_bits, to_fraction, to_sympy, to_text
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
-from exactub._core.rationals import one_float_warning, read_number
-from exactub._core.sequences import is_sequence, read_list
+from exactub._core.reading.rationals import one_float_warning, read_number
+from exactub._core.reading.sequences import is_sequence, read_list
+from exactub._poly.coefficients import read_arrays
 from exactub._poly.latex import latex_of
 from exactub._poly.on_arrays import polynomial_values, read_points
-
-Exponents = tuple[int, ...]
-Terms = dict[Exponents, Fraction]
+from exactub._poly.terms import Exponents, monomial
 
 _VALUE_DIGITS = 100 * limits.DIGITS
-
-
-def read_exponents(value: Any, what: str) -> Exponents:
-    items = [value] if is_integer(value) else read_list(value, f"{what} must be whole numbers")
-    return tuple(read_integer(k, f"each of {what}", 0) for k in items)
 
 
 def read_coordinates(point: Sequence[Any], names: Sequence[str]) -> list[Fraction]:
@@ -39,14 +32,6 @@ def read_coordinates(point: Sequence[Any], names: Sequence[str]) -> list[Fractio
         raise InputError(f"give one number for each of {', '.join(names)}, not {len(point)}")
     with one_float_warning():
         return [read_number(x, "a coordinate") for x in point]
-
-
-def monomial(n: int, *axes: int) -> Exponents:
-    """Return the exponents of the product of these variables, out of n. Without any, it is the constant 1."""
-    powers = [0] * n
-    for axis in axes:
-        powers[axis] += 1
-    return tuple(powers)
 
 
 @public()
@@ -103,9 +88,7 @@ class Polynomial(Pickled):
         >>> print(Polynomial.from_coefficients([2, 0.5], [(1, 1), (0, 2)], constant=-1, variables="t, p"))
         2*t*p + 1/2*p^2 - 1
         """
-        from exactub._poly.coefficients import from_arrays
-
-        return from_arrays(coefficients, powers, constant, variables)
+        return from_terms(*read_arrays(coefficients, powers, constant, variables))
 
     @entry_point
     def __call__(self, *point: Any) -> Any:

@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from exactub._core.arguments import read_integer
 from exactub._core.errors import quote
 from exactub._core.numbers import from_text, to_text
+from exactub._core.reading.arguments import read_integer
 from exactub._poly.algebra import check_size
-from exactub._poly.polynomial import Exponents, Polynomial, from_terms, read_exponents
+from exactub._poly.polynomial import Polynomial, from_terms
+from exactub._poly.terms import Exponents, read_exponents
 
 
 def write_polynomial(f: Polynomial) -> list[Any]:

@@ -16,10 +16,10 @@ from exactub._basis.orthogonal import Affine, OrthogonalBasis
 from exactub._basis.product import product_of
 from exactub._core.numbers import to_fmpq
 from exactub._domains.measure import OrthogonalMeasure
-from exactub._poly import tree
 from exactub._poly.algebra import Expanded, context
-from exactub._poly.polynomial import monomial
-from exactub._poly.tree import Node
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.tree import Node
+from exactub._poly.terms import monomial
 
 
 def along(axis: Bounded, cosine: Any, sine: Any) -> tuple[Any, Any]:
@@ -45,7 +45,7 @@ class Angles:
         """Of the bases that put one of the coordinates first, take the one that needs the fewest axes."""
         choices = []
         for first in sorted(coordinates):
-            whole = measure.facing(first, 0, ()).basis
+            whole = measure.aligned(first, 0, ()).basis
             used = {j for i in coordinates for j, slope in enumerate(_placement(whole).rows[i]) if slope}
             for j in reversed(range(len(whole.axes))):
                 if j + 1 in used and _scales_next(whole, j):

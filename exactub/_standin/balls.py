@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from flint import acb, arb, fmpq
 
-from exactub._poly import tree
 from exactub._poly.algebra import Expanded
-from exactub._poly.tree import Node
-from exactub._poly.values import enclose
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.tree import Node
+from exactub._poly.formulas.values import interval_on
 from exactub._standin import chebyshev
 
 # Takes a ball, or an array of them, for each variable. The result holds the values, or is not finite.
@@ -53,7 +53,7 @@ def analytic(name: str) -> Callable[[acb], acb]:
 def ball_function(node: Node, elementary: Elementary, bits: int) -> BallFunction:
     """Constants are taken to `bits`, which must be FLINT's precision. Raise `Undefined` if one has no value."""
     if not tree.axes_of(node):
-        constant = enclose(node, (), bits).ball()
+        constant = interval_on(node, (), bits).ball()
         return lambda _: constant
     if isinstance(node, Expanded):
         return _horner({tuple(map(int, powers)): c for powers, c in node.poly.terms()})

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from flint import acb, arb, fmpq, fmpz
 
 from exactub._core.numbers import arb_precision, log2
-from exactub._poly.elementary import FUNCTIONS
+from exactub._poly.formulas.elementary import FUNCTIONS
 from exactub._poly.interval import Interval
 
 # Returns a finite ball only if the function is analytic on all of its argument. It is real on the real line.

@@ -7,15 +7,16 @@ from flint import fmpq, fmpq_mpoly
 
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._domains.cutting import cut, span
-from exactub._domains.points import Row
-from exactub._domains.region import Shape
-from exactub._poly import tree
+from exactub._domains.geometry.points import Row
+from exactub._domains.geometry.region import Shape
 from exactub._poly.algebra import Expanded
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.tree import Call, Node
+from exactub._poly.formulas.values import Undefined, interval_on, sides_of
 from exactub._poly.interval import Interval
 from exactub._poly.names import numbered
-from exactub._poly.polynomial import from_mpoly, monomial
-from exactub._poly.tree import Call, Node
-from exactub._poly.values import Undefined, enclose, sides_of
+from exactub._poly.polynomial import from_mpoly
+from exactub._poly.terms import monomial
 from exactub._standin.model import rounded_polynomial
 
 _Branch = tuple[Shape, Node]
@@ -52,7 +53,7 @@ def without_kinks(node: Node, shape: Shape, bits: int) -> Node:
     centre = list(map(Interval.point, shape.centre))
     while kink := _first_kink(node):
         rivals = _rivals(kink)
-        chosen = max(rivals, key=lambda rival: enclose(rival, centre, bits).middle)
+        chosen = max(rivals, key=lambda rival: interval_on(rival, centre, bits).middle)
         leads = [tree.total([rival, tree.negative(chosen)]) for rival in rivals if rival is not chosen]
         value = _widened(chosen, max([fmpq(0), *(_most(lead, shape, bits) for lead in leads)]))
         node = _replaced(node, kink, tree.negative(value) if kink.name == "min" else value)
@@ -65,7 +66,7 @@ def _most(node: Node, shape: Shape, bits: int) -> fmpq:
         poly, error, _ = rounded_polynomial(node, box, bits)
         if poly.total_degree() <= 1:
             return to_fmpq(span(shape, _row(poly))[1]) + error
-    return enclose(node, box, bits).hi
+    return interval_on(node, box, bits).hi
 
 
 def _first_kink(node: Node) -> Call | None:
@@ -97,7 +98,7 @@ def _branches(kink: Call, shape: Shape, bits: int, may_cut: bool) -> list[_Branc
 def _maximum(kink: Call, rivals: Sequence[Node], shape: Shape, bits: int, may_cut: bool) -> Iterator[_Branch]:
     box = sides_of(shape.extent)
     try:
-        ranges = [enclose(rival, box, bits) for rival in rivals]
+        ranges = [interval_on(rival, box, bits) for rival in rivals]
     except Undefined:
         raise Kinked(kink) from None
     for i, rival in enumerate(rivals):

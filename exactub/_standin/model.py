@@ -8,12 +8,21 @@ from flint import fmpq, fmpq_mpoly
 
 from exactub._core.numbers import log2
 from exactub._core.progress import report
-from exactub._domains.region import Shape
-from exactub._poly import tree
+from exactub._domains.geometry.region import Shape
 from exactub._poly.algebra import Expanded
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.tree import Call, Node
+from exactub._poly.formulas.values import (
+    ONE,
+    IntervalBox,
+    Undefined,
+    coefficients,
+    interval_on,
+    operate,
+    sides_of,
+    term_by_term,
+)
 from exactub._poly.interval import Interval, round_up
-from exactub._poly.tree import Call, Node
-from exactub._poly.values import ONE, Sides, Undefined, coefficients, enclose, operate, sides_of, term_by_term
 from exactub._standin import chebyshev
 from exactub._standin.chebyshev import Analytic, Interpolant
 from exactub._standin.ranges import tight_values
@@ -75,19 +84,19 @@ def approximate(node: Node, shape: Shape, bits: int, most: Callable[[int], int],
     return Approximation(series.polynomial(box), round_up(model.error + lost, _SHORT_BITS), model.values.size)
 
 
-def _rough_values(node: Node, box: Sides, bits: int) -> Interval | None:
+def _rough_values(node: Node, box: IntervalBox, bits: int) -> Interval | None:
     try:
-        return enclose(node, box, bits)
+        return interval_on(node, box, bits)
     except Undefined:
         return None
 
 
-def rounded_polynomial(node: Node, box: Sides, bits: int) -> Approximation:
+def rounded_polynomial(node: Node, box: IntervalBox, bits: int) -> Approximation:
     """Round the irrational coefficients of a tree that has a degree, or raise `Undefined`."""
     ring = tree.ring_of(node)
     used = sorted(tree.axes_of(node))
     if isinstance(node, Expanded):
-        return Approximation(node.poly, fmpq(0), enclose(node, box, bits).size)
+        return Approximation(node.poly, fmpq(0), interval_on(node, box, bits).size)
     exact = coefficients(node, bits + _GUARD_BITS)
     nearest = {powers: _short_point(c) for powers, c in exact.items()}
     doubts = {powers: c + Interval.point(-nearest[powers]) for powers, c in exact.items()}
@@ -118,7 +127,7 @@ class _Builder:
         if isinstance(node, Expanded) or node.degree is not None:
             poly, error, size = rounded_polynomial(node, self._box, self._bits)
             series, lost = Laurent.near(poly, self._box, _exponent(size, self._bits))
-            return self._tidy(series, error + lost, enclose(node, self._box, self._bits))
+            return self._tidy(series, error + lost, interval_on(node, self._box, self._bits))
         if node.name == tree.SUM:
             return reduce(self._add, map(self.model, node.arguments))
         if node.name == tree.PRODUCT:
@@ -129,7 +138,7 @@ class _Builder:
         if any(self._box[j].radius for j in tree.axes_of(exponent)):
             logarithm = tree.apply("log", [base], node.ring)
             return self.model(tree.apply("exp", [tree.product(exponent, logarithm)], node.ring))
-        constant = enclose(exponent, self._box, self._bits)
+        constant = interval_on(exponent, self._box, self._bits)
         if not constant.radius and constant.lo.q == 1 and constant.lo >= 0:
             return self._raise(self.model(base), int(constant.lo.p), node)
         return self._compose(node, chebyshev.power(constant), [constant])

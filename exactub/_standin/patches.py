@@ -10,11 +10,11 @@ from flint import fmpq, fmpq_mpoly
 from exactub._core import limits
 from exactub._core.errors import InputError, refuse
 from exactub._domains.cutting import connected_parts, halves, uniform_on
+from exactub._domains.geometry.region import Region, Shape, box_around
 from exactub._domains.measure import Measure
-from exactub._domains.region import Region, Shape, box_around
+from exactub._poly.formulas.tree import Call, Node
+from exactub._poly.formulas.values import Undefined, interval_on, sides_of
 from exactub._poly.interval import Interval
-from exactub._poly.tree import Call, Node
-from exactub._poly.values import Undefined, enclose, sides_of
 from exactub._standin.kinks import Kinked, smooth_parts
 from exactub._standin.model import TooSteep, approximate
 from exactub._standin.quadrature import by_quadrature
@@ -93,7 +93,7 @@ def _least_size(node: Node, shape: Shape) -> fmpq:
     if not shape.contains(shape.centre):
         return fmpq(0)
     try:
-        return abs(enclose(node, list(map(Interval.point, shape.centre)), _FEWEST_BITS)).lo
+        return abs(interval_on(node, list(map(Interval.point, shape.centre)), _FEWEST_BITS)).lo
     except Undefined:
         return fmpq(0)
 

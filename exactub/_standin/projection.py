@@ -26,8 +26,8 @@ from exactub._core.arrays import Objects, objects
 from exactub._core.numbers import arb_precision, log2
 from exactub._core.progress import report
 from exactub._poly.algebra import context
+from exactub._poly.formulas.tree import Node
 from exactub._poly.interval import Interval, round_up
-from exactub._poly.tree import Node
 from exactub._standin.angles import Angles, along
 from exactub._standin.balls import ball_function, on_arrays
 from exactub._standin.gauss import Rule, gauss_rule

@@ -12,11 +12,11 @@ from exactub._core.arrays import objects
 from exactub._core.numbers import arb_precision, log2
 from exactub._core.progress import report
 from exactub._domains.measure import Measure, Tile
-from exactub._poly import tree
 from exactub._poly.algebra import Expanded
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.tree import Call, Node
+from exactub._poly.formulas.values import Undefined
 from exactub._poly.interval import Interval, Unbounded
-from exactub._poly.tree import Call, Node
-from exactub._poly.values import Undefined
 from exactub._standin.angles import Angles, along
 from exactub._standin.balls import analytic, ball_function, on_arrays
 from exactub._standin.gauss import has_rule, rule_size

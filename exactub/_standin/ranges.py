@@ -5,11 +5,11 @@ from collections.abc import Collection
 from itertools import count
 
 from exactub._core.progress import report
-from exactub._domains.region import Shape
-from exactub._poly import tree
+from exactub._domains.geometry.region import Shape
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.tree import Node
+from exactub._poly.formulas.values import IntervalBox, Undefined, interval_on, sides_of
 from exactub._poly.interval import Interval
-from exactub._poly.tree import Node
-from exactub._poly.values import Sides, Undefined, enclose, sides_of
 
 _BITS = 128
 _STEPS = 400  # for each end, once all the boxes have an interval
@@ -17,12 +17,12 @@ _UNDEFINED_STEPS = 5_000
 _CLOSE = 2_000  # the search ends when the lowest box has an interval this much narrower than the whole
 
 
-def widest(box: Sides, whole: Sides, axes: Collection[int]) -> int | None:
+def widest(box: IntervalBox, whole: IntervalBox, axes: Collection[int]) -> int | None:
     """Return the one of these axes on which the box has the largest share of the whole, if it has width on any."""
     return max((j for j in sorted(axes) if box[j].radius), key=lambda j: box[j].radius / whole[j].radius, default=None)
 
 
-def split(shape: Shape, box: Sides, j: int) -> list[Sides]:
+def split(shape: Shape, box: IntervalBox, j: int) -> list[IntervalBox]:
     """Halve a box along an axis, and return the halves that may meet the shape."""
     side = box[j]
     both = (
@@ -43,8 +43,8 @@ def _lowest(node: Node, shape: Shape) -> Interval | None:
     whole = sides_of(shape.extent)
     axes = tree.axes_of(node)
     tickets = count()
-    cover: list[tuple[object, int, Interval, Sides]] = []
-    pending: list[Sides] = [whole]
+    cover: list[tuple[object, int, Interval, IntervalBox]] = []
+    pending: list[IntervalBox] = [whole]
     seen: Interval | None = None  # the lower ends so far
     retries = 0
     for step in range(_STEPS):
@@ -52,7 +52,7 @@ def _lowest(node: Node, shape: Shape) -> Interval | None:
         while pending:
             box = pending.pop()
             try:
-                values = enclose(node, box, _BITS)
+                values = interval_on(node, box, _BITS)
             except Undefined:
                 retries += 1
                 j = widest(box, whole, axes)

@@ -5,12 +5,12 @@ from decimal import Context, Decimal
 
 from exactub._core.errors import InputError, LimitError, shortened
 from exactub._core.progress import report
-from exactub._domains.region import BoxShape, Corners, Shape
-from exactub._poly import tree
+from exactub._domains.geometry.region import BoxShape, Corners, Shape
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.tree import Call, Node
+from exactub._poly.formulas.values import IntervalBox, Undefined, interval_on, sides_of
+from exactub._poly.formulas.writing import written
 from exactub._poly.interval import Interval
-from exactub._poly.tree import Call, Node
-from exactub._poly.values import Sides, Undefined, enclose, sides_of
-from exactub._poly.writing import written
 from exactub._standin.kinks import Kinked
 from exactub._standin.ranges import split, widest
 
@@ -75,14 +75,14 @@ def check_analytic(node: Node, shape: Shape, names: Sequence[str]) -> None:
         raise InputError(f"{_text(call, names)} is not analytic at or very near {place}; {hint}{_SUPPORTED}")
 
 
-def _is_too_large(call: Call, box: Sides) -> bool:
+def _is_too_large(call: Call, box: IntervalBox) -> bool:
     if call.name != tree.POWER:
         return call.name in ("exp", "sinh", "cosh")
-    base = enclose(call.arguments[0], box, _BITS)
+    base = interval_on(call.arguments[0], box, _BITS)
     return bool(base.lo > 0 or (base.hi < 0 and tree.whole_of(call.arguments[1]) is not None))
 
 
-def _singular_box(call: Call, shape: Shape, whole: Sides) -> Sides | None:
+def _singular_box(call: Call, shape: Shape, whole: IntervalBox) -> IntervalBox | None:
     others = [] if isinstance(shape, BoxShape | Corners) else [j for j in range(len(whole)) if j not in call.axes]
     pending = [whole]
     for step in range(_MOST_BOXES):
@@ -100,23 +100,23 @@ def _singular_box(call: Call, shape: Shape, whole: Sides) -> Sides | None:
     return None
 
 
-def _has_arguments(call: Call, box: Sides) -> bool:
+def _has_arguments(call: Call, box: IntervalBox) -> bool:
     try:
         for argument in call.arguments:
-            enclose(argument, box, _BITS)
+            interval_on(argument, box, _BITS)
     except Undefined:
         return False
     return True
 
 
-def _is_regular(call: Call, box: Sides) -> bool:
+def _is_regular(call: Call, box: IntervalBox) -> bool:
     try:
-        enclose(call, box, _BITS)
+        interval_on(call, box, _BITS)
     except Undefined:
         return False
     if call.name not in _ENDS or not any(box[j].radius for j in call.axes):
         return True
-    argument = enclose(call.arguments[0], box, _BITS)
+    argument = interval_on(call.arguments[0], box, _BITS)
     return not any(argument.lo <= end <= argument.hi for end in _ENDS[call.name])
 
 

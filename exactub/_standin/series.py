@@ -17,7 +17,7 @@ from exactub._core import limits
 from exactub._core.progress import report
 from exactub._poly.algebra import context
 from exactub._poly.interval import Interval
-from exactub._poly.polynomial import Exponents, monomial
+from exactub._poly.terms import Exponents, monomial
 
 _TWO = fmpq(2)
 _DENSE_WORK = 60  # for each term of a dense product, in products of two terms

@@ -16,13 +16,14 @@ from exactub._basis.contract import Integrand, Objective
 from exactub._basis.integrals import means_times
 from exactub._core import limits
 from exactub._core.progress import report
+from exactub._domains.geometry.region import Region
 from exactub._domains.measure import Measure, OrthogonalMeasure
-from exactub._domains.region import Region
-from exactub._poly import tree
 from exactub._poly.algebra import check_size, context
-from exactub._poly.formula import Formula, Function, node_of
-from exactub._poly.polynomial import Exponents, Polynomial, from_mpoly
-from exactub._poly.tree import Node
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.formula import Formula, Function, node_of
+from exactub._poly.formulas.tree import Node
+from exactub._poly.polynomial import Polynomial, from_mpoly
+from exactub._poly.terms import Exponents
 from exactub._standin.patches import Piecewise, piecewise
 from exactub._standin.terms import separate_factors, terms_of
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from exactub._core.groups import linked_groups
-from exactub._poly import tree
 from exactub._poly.algebra import Expanded, separate
-from exactub._poly.tree import Call, Node
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.tree import Call, Node
 
 
 def terms_of(node: Node) -> Iterator[Node]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 from exactub._upper.result import FOR_THE_MOMENTS
 
 

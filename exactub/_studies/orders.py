@@ -6,8 +6,8 @@ from itertools import chain, islice
 from typing import Any
 
 from exactub._core import limits
-from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError, quote
+from exactub._core.reading.arguments import read_integer
 
 _NUMBER = r"\s*([0-9]{1,18})\s*"
 _SPAN = re.compile(rf"{_NUMBER}(?:\.\.{_NUMBER}(?::{_NUMBER})?)?")

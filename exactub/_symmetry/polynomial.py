@@ -19,7 +19,8 @@ from exactub._core.arrays import Objects, objects
 from exactub._core.numbers import to_fmpq
 from exactub._core.progress import report
 from exactub._poly.algebra import context
-from exactub._poly.polynomial import Exponents, Polynomial
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.terms import Exponents
 from exactub._symmetry.blocks import Decomposition, SymmetryBlock
 from exactub._symmetry.exchangeable import Exchangeable
 from exactub._symmetry.operator import Operator

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from exactub._core.arguments import read_dps, read_integer
 from exactub._core.numbers import from_text, to_text
+from exactub._core.reading.arguments import read_dps, read_integer
 from exactub._core.rounding import decimal_text
 from exactub._poly.record import listed_field
-from exactub._problem.problem import Problem
-from exactub._problem.restriction import axes_of, restricted
+from exactub._problems.problem import Problem
+from exactub._problems.restriction import axes_of, restricted
 from exactub._upper.families.catalog import read_family
 from exactub._upper.families.contract import ExactDensity, Family
 

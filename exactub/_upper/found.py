@@ -12,16 +12,16 @@ from exactub._core.numbers import to_fraction
 from exactub._core.rounding import decimal_text
 from exactub._eigen.guess.kernel import definite_bits, is_singular
 from exactub._eigen.guess.long_factor import dense_recipe
-from exactub._eigen.guess.solver import MakeSolver
+from exactub._eigen.guess.solver import MakeEigensolver
 from exactub._eigen.lowest import MESSAGE_DIGITS, Unproved, lowest
 from exactub._eigen.proof.definite import is_definite
 from exactub._eigen.proof.enclose import Enclosure
 from exactub._eigen.proof.pencil import Pencil
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 from exactub._upper.families.contract import Space
 
 
-class Ends(NamedTuple):
+class Found(NamedTuple):
     """The bound of the objective lies between the ends, and the vector of the `enclosure` bears out the upper one."""
 
     lower: fmpq | None
@@ -37,16 +37,16 @@ class Ends(NamedTuple):
         return sign * to_fraction(self.upper), None if self.lower is None else sign * to_fraction(self.lower)
 
 
-def find(pencils: Iterable[Pencil], dps: int, solver: MakeSolver, enclose: bool | Literal["auto"]) -> Ends:
+def find(pencils: Iterable[Pencil], dps: int, solver: MakeEigensolver, enclose: bool | Literal["auto"]) -> Found:
     try:
         enclosure, working_bits = lowest(pencils, dps, solver, enclose)
     except Unproved as stop:
         failure = f"{stop.reason}. {{}}. Lower the order or dps, or bring the terms of f closer in size"
-        return Ends(stop.proved.lower, stop.proved.upper, stop.proved, failure=failure)
-    return Ends(enclosure.lower, enclosure.upper, enclosure, working_bits)
+        return Found(stop.proved.lower, stop.proved.upper, stop.proved, failure=failure)
+    return Found(enclosure.lower, enclosure.upper, enclosure, working_bits)
 
 
-def failure_of(found: Ends, problem: Problem) -> PrecisionError:
+def failure_of(found: Found, problem: Problem) -> PrecisionError:
     """Put what was proved in place of the {} in the failure."""
     maximize = problem.maximize
     safe, other = found.of_f(maximize)

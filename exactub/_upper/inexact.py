@@ -9,13 +9,13 @@ from exactub._core.errors import LimitError
 from exactub._core.numbers import log2
 from exactub._core.rounding import GUARD, round_decimal
 from exactub._eigen.proof.pencil import Pencil
-from exactub._problem.nearby import Nearby
-from exactub._problem.problem import Problem
+from exactub._problems.nearby import Nearby
+from exactub._problems.problem import Problem
 from exactub._upper.families.contract import Family, Space
-from exactub._upper.found import Ends, false_moments, has_definite_b, singular_moments
+from exactub._upper.found import Found, false_moments, has_definite_b, singular_moments
 from exactub._upper.means import first_bits
 
-_Find = Callable[[Iterable[Pencil]], Ends]
+_Find = Callable[[Iterable[Pencil]], Found]
 
 _ATTEMPTS = 12
 _STEP_BITS = 16  # past those that the last attempt lacked
@@ -28,7 +28,7 @@ NEAR_ZERO = (
 )
 
 
-def find_inexact(problem: Problem, r: int, family: Family, spaces: Sequence[Space], dps: int, find: _Find) -> Ends:
+def find_inexact(problem: Problem, r: int, family: Family, spaces: Sequence[Space], dps: int, find: _Find) -> Found:
     """Raise the precision until the distance is under the guard digits. The problem is in standard position."""
     first = first_bits(dps)
     bits = first
@@ -68,7 +68,7 @@ def find_inexact(problem: Problem, r: int, family: Family, spaces: Sequence[Spac
     return last
 
 
-def _widened(found: Ends, error: fmpq, allowed: fmpq, dps: int) -> Ends:
+def _widened(found: Found, error: fmpq, allowed: fmpq, dps: int) -> Found:
     """The upper end gets a margin too, so that a check of the certificate needs no more precision than this."""
     if not error:
         return found
@@ -77,7 +77,7 @@ def _widened(found: Ends, error: fmpq, allowed: fmpq, dps: int) -> Ends:
     return found._replace(lower=lower, upper=upper)
 
 
-def _on_moments(near: Nearby, space: Space, bits: int, find: _Find) -> tuple[Ends | None, fmpq]:
+def _on_moments(near: Nearby, space: Space, bits: int, find: _Find) -> tuple[Found | None, fmpq]:
     """Return the bound for the rounded moments, and its distance from the true one; unless B is too near to singular.
 
     Let the rounded B exceed β·I. Errors of δ in N² entries move a quadratic form by at most Nδ/β times the rounded

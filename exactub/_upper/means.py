@@ -8,14 +8,15 @@ from operator import add
 from exactub._core.errors import InputError
 from exactub._core.numbers import bits_for
 from exactub._core.rounding import GUARD
-from exactub._domains.moments import IrrationalMoment, real_moment
-from exactub._poly.formula import interval_of
+from exactub._domains.sets.moments import IrrationalMoment, real_moment
+from exactub._poly.formulas.formula import interval_of
+from exactub._poly.formulas.values import ONE, ZERO, Coefficients
 from exactub._poly.interval import Interval
-from exactub._poly.polynomial import Polynomial, monomial
-from exactub._poly.values import ONE, ZERO, Coefficients
-from exactub._problem.nearby import nearby, real_coefficients
-from exactub._problem.problem import Problem
-from exactub._problem.restriction import axes_of, integrated_out, restricted, spread, uses_only
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.terms import monomial
+from exactub._problems.nearby import nearby, real_coefficients
+from exactub._problems.problem import Problem
+from exactub._problems.restriction import axes_of, integrated_out, restricted, spread, uses_only
 from exactub._upper.families.contract import NO_MEASURE, ExactDensity
 
 _SPARE_BITS = 32  # for a result that is smaller than the terms of f

@@ -6,21 +6,21 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from exactub._core.arguments import read_dps
-from exactub._core.card import Card, Line, Math
 from exactub._core.errors import PrecisionError, shortened
-from exactub._core.files import read_path
+from exactub._core.output.card import Card, Line, Math
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
-from exactub._core.rationals import is_float, is_irrational, is_number, read_real
+from exactub._core.reading.arguments import read_dps
+from exactub._core.reading.files import read_path
+from exactub._core.reading.rationals import is_float, is_irrational, is_number, read_real
 from exactub._core.rounding import GUARD, decimal_text
 from exactub._domains.domain import Domain
-from exactub._poly.formula import Function
+from exactub._poly.formulas.formula import Function
 from exactub._poly.names import listed
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 from exactub._upper.certificate import write_certificate
 from exactub._upper.claim import Claim
-from exactub._upper.density import Density
+from exactub._upper.densities.density import Density
 from exactub._upper.families.catalog import FAMILIES
 from exactub._upper.value import SafeNumber
 

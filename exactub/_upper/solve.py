@@ -4,26 +4,26 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-from exactub._core.arguments import read_choice, read_dps, read_integer
 from exactub._core.errors import InputError, quote
 from exactub._core.progress import entry_point
-from exactub._domains.moments import IrrationalMoment
+from exactub._core.reading.arguments import read_choice, read_dps, read_integer
+from exactub._domains.sets.moments import IrrationalMoment
 from exactub._eigen.guess.automatic import automatic
 from exactub._eigen.guess.direct import Direct
-from exactub._eigen.guess.solver import MakeSolver
+from exactub._eigen.guess.solver import MakeEigensolver
 from exactub._poly.polynomial import Polynomial
-from exactub._problem.nearby import in_the_users_terms
-from exactub._problem.problem import Problem
-from exactub._problem.restriction import restricted
-from exactub._problem.stated import pose_stated, required
+from exactub._problems.nearby import in_the_users_terms
+from exactub._problems.posing.stated import pose_stated, required
+from exactub._problems.problem import Problem
+from exactub._problems.restriction import restricted
 from exactub._upper.claim import Claim
 from exactub._upper.families.catalog import read_family
 from exactub._upper.families.contract import Family, Space
-from exactub._upper.found import Ends, checked_pencil, failure_of, find
+from exactub._upper.found import Found, checked_pencil, failure_of, find
 from exactub._upper.inexact import NEAR_ZERO, find_inexact
 from exactub._upper.result import Bound
 
-_SOLVERS: dict[str, MakeSolver] = {"auto": automatic, "mpmath": Direct}
+_SOLVERS: dict[str, MakeEigensolver] = {"auto": automatic, "mpmath": Direct}
 
 
 @entry_point
@@ -134,7 +134,7 @@ class Settings:
         density = spaces[found.enclosure.source].density(found.enclosure.members, found.enclosure.vector)
         return Solution(Claim(problem, r, self.dps, family, safe, enclosure, density), found.working_bits, found.bits)
 
-    def _find(self, problem: Problem, r: int, family: Family, spaces: list[Space]) -> Ends:
+    def _find(self, problem: Problem, r: int, family: Family, spaces: list[Space]) -> Found:
         lowest = partial(find, dps=self.dps, solver=_SOLVERS[self.method], enclose=self.enclose)
         objective = problem.objective
         if isinstance(objective, Polynomial):

@@ -7,9 +7,9 @@ from typing import Any
 
 import mpmath
 
-from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import bits_for, to_mpf
+from exactub._core.reading.arguments import read_integer
 from exactub._core.rounding import GUARD, decimal_text, round_float
 
 _FORMAT = re.compile(r"(?P<align>.?[<>^])?(?P<width>[1-9][0-9]{0,5})?\.(?P<places>[0-9]{1,6})(?P<kind>[efg])")

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
-from exactub._core.card import Card, Carded, Line, Math
 from exactub._core.errors import InputError, LimitError, VerificationError, shortened
 from exactub._core.numbers import to_fmpq, to_fraction
+from exactub._core.output.card import Card, Carded, Line, Math
 from exactub._core.pickling import Pickled, public
 from exactub._core.rounding import GUARD, decimal_text
 from exactub._domains.domain import measure_of

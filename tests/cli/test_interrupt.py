@@ -197,7 +197,7 @@ def test_with_nothing_finished_nothing_is_printed(press, capsys, place, argv):
 @pytest.mark.parametrize(
     ("place", "argv"),
     [
-        ("exactub._studies.hierarchy.calls:caveats", ["hierarchy", *STUDY]),
+        ("exactub._studies.convergence.calls:caveats", ["hierarchy", *STUDY]),
         ("exactub._cli.bound:deliver", ["bound", "x", "--domain", "box", "-r", "2"]),
         ("exactub._cli.sample:printing", ["sample", "x", "--domain", "box", "-r", "2", "--size", "3"]),
     ],

@@ -5,14 +5,13 @@ import json
 
 import pytest
 import sympy
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from release.observe import run_command
 from support import written
 
 import exactub
 from exactub import Ball, BinaryCube, Box, Ellipsoid, ExactubError, InputError, Polygon, Polytope, Simplex, Sphere
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 
 x, y = sympy.symbols("x y")
 BOX = Box([(0, 2), (-1, 1)])

@@ -8,8 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.spatial import ConvexHull
 from support import MOTZKIN, cusp, exact
 from sympy import Rational, pi, sqrt
@@ -30,7 +29,7 @@ from exactub import (
     moment,
 )
 from exactub._domains.domain import region_of
-from exactub._domains.overlap import meeting_pairs
+from exactub._domains.geometry.overlap import meeting_pairs
 
 CUBE = list(itertools.product((0, 1), (-1, 2), (0, 3)))
 F = "x*y - z^3 + x/3"

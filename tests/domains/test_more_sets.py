@@ -9,8 +9,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from matplotlib.figure import Figure
 from release.observe import run_command
 from support import assert_matches, cusp, overlap
@@ -33,8 +32,8 @@ from exactub import (
     integrate,
     moment,
 )
-from exactub._domains import ellipsoid, polytope
 from exactub._domains.domain import measure_of
+from exactub._domains.sets import ellipsoid, polytope
 
 R = sympy.Rational
 FACTORS = [Ball(2), Sphere(2), Simplex(2), Box([(0, 2)]), BinaryCube(1), Gaussian(1), Box([(1, 1)]), Simplex(np.eye(2))]

@@ -9,8 +9,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import (
     CELLS,
     DOMAINS,
@@ -29,9 +28,9 @@ from support import (
 
 import exactub
 from exactub import Ball, Box, DisjointUnion, Ellipsoid, Moments, Polytope, Simplex, Sphere, bound
-from exactub._domains.cartesian import slices_of
 from exactub._domains.domain import region_of
-from exactub._domains.region import SphereShape
+from exactub._domains.geometry.cartesian import slices_of
+from exactub._domains.geometry.region import SphereShape
 
 on_every_domain = pytest.mark.parametrize("domain", [*DOMAINS, Moments(2, cusp)], ids=repr)
 positive = st.fractions(Fraction(1, 6), 9, max_denominator=6)

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from eigen.planted import TINY, diagonal, float_level, grid, panels_of, planted, positive
 from flint import fmpq, fmpq_mat
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import inertia
 
 from exactub._core.arrays import as_int, entries_of

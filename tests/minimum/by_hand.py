@@ -11,7 +11,7 @@ from exactub._minimum.search.cells import Goal, TreeSearch
 from exactub._minimum.search.incumbent import Incumbent
 from exactub._minimum.search.propagation import Propagator
 from exactub._minimum.search.strategy import subdividing_bounders
-from exactub._problem.constraints import pose_constrained
+from exactub._problems.posing.constraints import pose_constrained
 
 BITS = 64
 NO_SQUARES = SumOfSquares(Identity())

@@ -4,8 +4,7 @@ from fractions import Fraction as F
 
 import pytest
 from flint import fmpq
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from minimum.by_hand import piece
 from support import rational
 

@@ -11,8 +11,7 @@ import sys
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from support import DATA, MOTZKIN, ROOT, written
 
 import exactub
@@ -21,7 +20,7 @@ from exactub._minimum.proof.bracket import Cover
 from exactub._minimum.proof.reasons.intervals import Intervals
 from exactub._minimum.proof.record import NODES, VERSION
 from exactub._minimum.search.propagation import Propagator
-from exactub._old_pickles import brackets
+from exactub._old_data import brackets
 
 STORED = sorted(DATA.glob("bracket-*.json"))
 CURRENT = sorted(DATA.glob(f"bracket-{VERSION}-*.json"))

@@ -10,7 +10,7 @@ from minimum.by_hand import searched
 from support import formulas, in_arb, rational
 
 from exactub import BinaryCube, DisjointUnion, Polytope, minimize, problems
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 
 EXAMPLES = [problems.branin, problems.rastrigin(3), problems.griewank(2), problems.absolute_value]
 NEAR_PI = "3.141592653589793238462643383279502884197"

@@ -6,8 +6,7 @@ from fractions import Fraction as F
 
 import pytest
 from flint import fmpq
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from minimum.by_hand import NO_SQUARES, covers, lower
 
 from exactub import VerificationError
@@ -15,7 +14,7 @@ from exactub._minimum.lower_bound import relaxed
 from exactub._minimum.proof.bracket import Checker
 from exactub._minimum.proof.identity import Identity, Multiple, SquareSum
 from exactub._minimum.proof.reasons.squares import Infeasibility, SumOfSquares
-from exactub._problem.constraints import pose_constrained
+from exactub._problems.posing.constraints import pose_constrained
 
 
 def test_with_no_squares_every_term_counts_against():

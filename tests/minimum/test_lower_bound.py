@@ -5,8 +5,7 @@ import pickle
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from support import BOUNDED, MOTZKIN, polynomials
 
 import exactub

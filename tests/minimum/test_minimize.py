@@ -7,15 +7,14 @@ from fractions import Fraction
 
 import pytest
 import sympy
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import WITH_EXACT_POINTS, polynomials
 
 import exactub
 from exactub import Ball, BinaryCube, Box, InputError, Polytope, Simplex, minimize, problems
 from exactub._cli.main import main
 from exactub._domains.domain import region_of
-from exactub._domains.region import Corners, FlatShape
+from exactub._domains.geometry.region import Corners, FlatShape
 from exactub._minimum.local.piece_search import Candidate, PieceSearch
 
 FLAT_SIDED = [

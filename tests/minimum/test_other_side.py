@@ -3,8 +3,8 @@
 from fractions import Fraction
 from types import SimpleNamespace
 
-from exactub._problem.pose import pose
-from exactub._studies.hierarchy import other_side
+from exactub._problems.posing.pose import pose
+from exactub._studies.convergence import other_side
 
 
 def test_the_gap_of_a_settled_order_is_rounded_up(monkeypatch):

@@ -7,7 +7,7 @@ from minimum.by_hand import NO_SQUARES, checker_of, covers, piece
 
 from exactub import VerificationError
 from exactub._minimum.proof.point import FeasiblePoint, is_feasible, value_of
-from exactub._problem.constraints import pose_constrained
+from exactub._problems.posing.constraints import pose_constrained
 
 
 def test_an_exact_point_meets_everything():

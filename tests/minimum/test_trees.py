@@ -10,18 +10,18 @@ from flint import fmpq
 from minimum.by_hand import NO_SQUARES, checker_of, covers, lower
 
 from exactub import BinaryCube, Box, DisjointUnion, VerificationError
-from exactub._domains.region import BoxShape
+from exactub._domains.geometry.region import BoxShape
+from exactub._minimum.proof.identity import Identity, SquareSum
 from exactub._minimum.proof.reasons import minorant
 from exactub._minimum.proof.reasons.bernstein import Bernstein
 from exactub._minimum.proof.reasons.intervals import Intervals
 from exactub._minimum.proof.reasons.minorant import Minorant
 from exactub._minimum.proof.reasons.separable import Separable
 from exactub._minimum.proof.reasons.squares import Infeasibility
-from exactub._minimum.proof.identity import Identity, SquareSum
 from exactub._minimum.proof.tree import Cut, Hyperplane, IntoPolytope
 from exactub._minimum.search.bounders.formula import minorant_of
-from exactub._poly import tree
-from exactub._problem.pose import pose
+from exactub._poly.formulas import tree
+from exactub._problems.posing.pose import pose
 from exactub._standin.model import Approximation
 
 INTERVALS = Intervals(64)

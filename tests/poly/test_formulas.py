@@ -14,7 +14,7 @@ from support import formulas
 
 import exactub
 from exactub import Formula, InputError, LimitError, Polynomial
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 
 x, y = sympy.symbols("x y")
 POINT = (Fraction(3, 10), Fraction(7, 10))

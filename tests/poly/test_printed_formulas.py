@@ -7,7 +7,7 @@ import pytest
 import sympy
 
 from exactub import ExactubError, InputError
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 
 POINT = {"x": "3/10", "y": "7/10", "a": "11/20", "x1": "2/5", "α": "3/5"}
 SYMBOLS = {name: sympy.Symbol(name) for name in POINT}

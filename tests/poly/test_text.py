@@ -4,11 +4,10 @@ import contextlib
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from exactub import Ball, ExactubError, InputError, bound
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 
 
 def read(text, **options):

@@ -12,8 +12,8 @@ from support import assert_matches, written
 import exactub
 from exactub import Ball, BinaryCube, Box, Exponential, Gaussian, InputError, Product, Sphere, bound, minimize
 from exactub._cli.main import main
-from exactub._problem.nearby import nearby
-from exactub._problem.pose import pose
+from exactub._problems.nearby import nearby
+from exactub._problems.posing.pose import pose
 
 x, y = sympy.symbols("x y")
 positive = sympy.Symbol("x", positive=True)

@@ -11,8 +11,8 @@ import pytest
 import exactub
 from exactub import BinaryCube, Box, InputError, maximize, minimize, read_problem
 from exactub._cli.main import main
-from exactub._problem.constraints import pose_simplified
-from exactub._problem.simplify import Substitution
+from exactub._problems.posing.constraints import pose_simplified
+from exactub._problems.simplify import Substitution
 
 
 @pytest.fixture

@@ -9,8 +9,7 @@ import threading
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from support import spoil, written
 
 import exactub

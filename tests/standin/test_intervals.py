@@ -6,15 +6,14 @@ from fractions import Fraction
 import flint
 import pytest
 from flint import arb, fmpq
-from hypothesis import given, reject
-from hypothesis import strategies as st
+from hypothesis import given, reject, strategies as st
 from support import WITH_EXACT_POINTS, formulas, fractions, in_arb, rational, snap
 
 from exactub._domains.domain import region_of
-from exactub._poly.formula import node_of
+from exactub._poly.formulas.formula import node_of
+from exactub._poly.formulas.values import Undefined, coefficients, interval_on, operate, sides_of
 from exactub._poly.interval import Interval, Unbounded
-from exactub._poly.values import Undefined, coefficients, enclose, operate, sides_of
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 from exactub._standin.ranges import tight_values
 
 SHARES = [Fraction(k, 8) for k in range(9)]
@@ -32,7 +31,7 @@ def holds(interval, ball):
 
 def check_on_a_grid(text, sides, bits):
     f = pose(text, sides, [f"x{i + 1}" for i in range(len(sides))]).f
-    values = enclose(node_of(f), sides_of(sides), bits)
+    values = interval_on(node_of(f), sides_of(sides), bits)
     for point in itertools.product(*([lo + (hi - lo) * share for share in SHARES] for lo, hi in sides)):
         assert holds(values, in_arb(f, point)), point
     return values
@@ -74,7 +73,7 @@ def test_both_ends_are_sharp(text, lo, hi, least, most):
 @pytest.mark.parametrize("text", ["1/x", "x^-2", "log(x+1)", "sqrt(x)", "tan(x+1)", "x^pi", "asin(2x)", "exp(1e9x)"])
 def test_no_interval_where_a_value_is_missing(text):
     with pytest.raises(Undefined):
-        enclose(node_of(pose(text, "box").f), [Interval(fmpq(-1), fmpq(1))], 60)
+        interval_on(node_of(pose(text, "box").f), [Interval(fmpq(-1), fmpq(1))], 60)
 
 
 @pytest.mark.parametrize("k", [65, 66, 130, 131, 260])

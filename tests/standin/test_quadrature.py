@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 from flint import acb, arb, fmpq, fmpq_poly
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from support import BOUNDED, formulas
 
 import exactub
@@ -19,10 +18,10 @@ from exactub._basis.axis import interval, two_points
 from exactub._basis.contract import Integrand
 from exactub._basis.integrals import means_times
 from exactub._domains.domain import measure_of
-from exactub._poly.elementary import FUNCTIONS
-from exactub._poly.formula import node_of
-from exactub._poly.tree import axes_of
-from exactub._problem.pose import pose
+from exactub._poly.formulas.elementary import FUNCTIONS
+from exactub._poly.formulas.formula import node_of
+from exactub._poly.formulas.tree import axes_of
+from exactub._problems.posing.pose import pose
 from exactub._standin import patches, projection, quadrature, strip
 from exactub._standin.angles import Angles
 from exactub._standin.balls import analytic, ball_function

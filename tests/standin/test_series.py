@@ -7,17 +7,16 @@ from unittest import mock
 import flint
 import pytest
 from flint import acb, arb, fmpq, fmpq_poly
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from support import WITH_EXACT_POINTS, formulas, in_arb, rational, snap
 
 from exactub import Box, PrecisionError
 from exactub._domains.domain import measure_of, region_of
-from exactub._poly.elementary import FUNCTIONS
-from exactub._poly.formula import node_of
+from exactub._poly.formulas.elementary import FUNCTIONS
+from exactub._poly.formulas.formula import node_of
+from exactub._poly.formulas.values import interval_on
 from exactub._poly.interval import Interval
-from exactub._poly.values import enclose
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 from exactub._standin import chebyshev, kinks, model, patches
 from exactub._standin.patches import piecewise
 from exactub._standin.series import Laurent
@@ -240,7 +239,7 @@ def test_a_kink_is_as_doubtful_as_its_worst_argument(form):
     for k in (2, 3, 5, 6, 7, 10, 11, 13, 14, 15):
         parts = kinks.smooth_parts(leaf(form.format(f"sqrt({k})")), region_of(LINE).shapes[0], 8, may_cut=True)
         (branch,) = (branch for shape, branch in parts if shape.contains((Fraction(1),)))
-        values = abs(enclose(branch, [Interval.point(1)], 100))
+        values = abs(interval_on(branch, [Interval.point(1)], 100))
         assert values.lo**2 < k < values.hi**2
         shares.append(abs(arb(k).sqrt() - values.middle) / values.radius)
     assert worst(shares) > 0.6

@@ -18,8 +18,8 @@ from support import domain_of, reference
 import exactub
 from exactub import InputError, hierarchy, problems
 from exactub._cli.main import main
-from exactub._core.sheet import Column
-from exactub._core.table import Table
+from exactub._core.output.sheet import Column
+from exactub._core.output.table import Table
 
 LINE = "x", [(-1, 1)]
 

@@ -12,8 +12,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from exactub import Box, Gaussian, InputError, LimitError, bound, hierarchy, problems
-from exactub._studies.hierarchy import rate
-from exactub._studies.hierarchy.extrapolate import Estimate
+from exactub._studies.convergence import rate
+from exactub._studies.convergence.extrapolate import Estimate
 
 LINE = [(-1, 1)]
 mp = mpmath.MPContext()

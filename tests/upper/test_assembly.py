@@ -9,7 +9,7 @@ from support import CELLS
 import exactub
 from exactub import Ball, BinaryCube, Box, Ellipsoid, Simplex, Sphere
 from exactub._basis import assemble, closed, level
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 from exactub._upper.families.catalog import read_family
 
 NEVER = 10**9

@@ -1,14 +1,13 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import CELLS, DOMAINS, assert_promises, mean_under_density, overlap, polynomials
 
 import exactub
 from exactub import BinaryCube, Box, InputError, Moments, Polytope, Sphere, bound, problems
 from exactub._domains.domain import measure_of
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 from exactub._upper.families.catalog import FAMILIES
 
 SOLID = [domain for domain in CELLS if not isinstance(domain, Sphere | BinaryCube | exactub.Gaussian)]

@@ -10,12 +10,12 @@ from support import inertia, rational
 
 from exactub import Box, DisjointUnion, InputError, Moments, PrecisionError, bound
 from exactub._domains import irrational
-from exactub._domains.box import near_sides
-from exactub._domains.moments import real_moment
+from exactub._domains.sets.box import near_sides
+from exactub._domains.sets.moments import real_moment
 from exactub._eigen.guess.automatic import automatic
 from exactub._poly.interval import Interval
-from exactub._problem import nearby
-from exactub._problem.pose import pose
+from exactub._problems import nearby
+from exactub._problems.posing.pose import pose
 from exactub._upper import inexact, means
 from exactub._upper.families.catalog import FAMILIES
 from exactub._upper.found import find

@@ -30,10 +30,10 @@ from exactub import (
     bound,
     problems,
 )
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 from exactub._symmetry import exchangeable, partitions
 from exactub._symmetry.blocks import Decomposition
-from exactub._upper.density_floats import InOrthogonalBasis
+from exactub._upper.densities.floats import InOrthogonalBasis
 from exactub._upper.families import sos
 from exactub._upper.families.symmetric import symmetric_squares
 

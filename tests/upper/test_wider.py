@@ -11,8 +11,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from support import (
     BOUNDED,
     CELLS,
@@ -51,8 +50,8 @@ from exactub._basis.integrals import means_times
 from exactub._domains.domain import measure_of
 from exactub._eigen.guess.automatic import automatic
 from exactub._poly.algebra import to_mpoly
-from exactub._problem.nearby import nearby
-from exactub._problem.pose import pose
+from exactub._problems.nearby import nearby
+from exactub._problems.posing.pose import pose
 from exactub._upper import inexact, means
 from exactub._upper.families import contract, sos
 from exactub._upper.families.catalog import FAMILIES
@@ -302,7 +301,7 @@ def test_the_error_of_the_stand_in_is_in_the_enclosure(shift, monkeypatch, path)
 def test_widening_goes_outwards():
     third = flint.fmpq(1, 3)
     error = flint.fmpq(1, 1000)
-    found = inexact._widened(inexact.Ends(third, third, None), error, flint.fmpq(0), 5)
+    found = inexact._widened(inexact.Found(third, third, None), error, flint.fmpq(0), 5)
     assert found.lower <= third - error
     assert found.upper >= third + 2 * error
 

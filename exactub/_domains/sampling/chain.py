@@ -8,9 +8,9 @@ from flint import fmpq
 from scipy.sparse import csr_array
 
 from exactub._core import limits
-from exactub._core.arguments import read_integer, read_rng
 from exactub._core.arrays import Floats
 from exactub._core.progress import report
+from exactub._core.reading.arguments import read_integer, read_rng
 from exactub._domains.measure import Measure
 from exactub._domains.sampling.expansion import Expansion
 from exactub._domains.sampling.interior import interior_of

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from exactub._core.arrays import Floats
 from exactub._core.errors import LimitError
 from exactub._core.numbers import floats
-from exactub._domains.cartesian import Cartesian
-from exactub._domains.region import Region
+from exactub._domains.geometry.cartesian import Cartesian
+from exactub._domains.geometry.region import OpenRegion, Region
 from exactub._domains.sampling.scaled import ScaledShape
-from exactub._domains.unbounded import OpenRegion
 
 _PULLS = 2.0 ** np.arange(-52, -9)  # shares of the distance to the centre
 

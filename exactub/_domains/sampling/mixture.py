@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
-from exactub._core.arguments import read_integer, read_rng
 from exactub._core.arrays import Floats
 from exactub._core.numbers import floats
+from exactub._core.reading.arguments import read_integer, read_rng
 from exactub._domains.measure import Measure, Tile
 from exactub._domains.sampling.expansion import Expansion
 from exactub._domains.sampling.interior import Interior, interior_of
@@ -82,7 +82,7 @@ class Mixture:
         """Return the density of coordinate i, or None if that takes only one or two values."""
         parts = []
         for piece in self._pieces:
-            basis, heights = piece.tile.measure.facing(i, self._degree, self._factors)
+            basis, heights = piece.tile.measure.aligned(i, self._degree, self._factors)
             is_pinned = basis.placement is not None and not any(basis.placement.rows[i])
             if is_pinned or basis.axes[0].cap is not None:
                 return None

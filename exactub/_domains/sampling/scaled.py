@@ -9,8 +9,8 @@ import numpy as np
 from exactub._core.arrays import Floats
 from exactub._core.errors import LimitError
 from exactub._core.numbers import floats
-from exactub._domains.points import Row, height
-from exactub._domains.region import Corners, EllipsoidShape, PolytopeShape, RoundShape, Shape, SphereShape
+from exactub._domains.geometry.points import Row, height
+from exactub._domains.geometry.region import Corners, EllipsoidShape, PolytopeShape, RoundShape, Shape, SphereShape
 
 _SMALLEST = 1e-290  # half-width that floats can still divide finely
 _ROUNDING = 2.0**-51  # of one step, with room to spare

@@ -14,7 +14,7 @@ from exactub._eigen.guess.lanczos import LOOSE
 from exactub._eigen.guess.ordering import Plan, dense_tree, narrowed
 from exactub._eigen.guess.peel import peel
 from exactub._eigen.guess.refine import Fixed, Products, View
-from exactub._eigen.guess.solver import OutOfReach, Solver
+from exactub._eigen.guess.solver import Eigensolver, OutOfReach
 from exactub._eigen.guess.spectrum import VISIBLE, Cluster, Spectrum
 from exactub._eigen.guess.zoom import Zoom, small_solver
 from exactub._eigen.proof.block import Block
@@ -94,7 +94,7 @@ def _offer_peeled(block: Block, spectrum: Spectrum, level: float, negatives: int
     return _is_affordable(plan) and block.offer(PeeledFactor(level, peeling, plan.tree, FloatPanels(negatives)))
 
 
-class Automatic(Solver):
+class Automatic(Eigensolver):
     def __init__(self, block: Block) -> None:
         super().__init__(block)
         self._scaled = block.scaled
@@ -183,6 +183,6 @@ class Automatic(Solver):
         return self._zoom
 
 
-def automatic(block: Block) -> Solver:
+def automatic(block: Block) -> Eigensolver:
     """Return the default solver for any block."""
     return Automatic(block) if block.pencil.is_diagonal else Zoom(block)

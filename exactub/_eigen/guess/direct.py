@@ -8,7 +8,7 @@ from exactub._core.arrays import Objects, objects
 from exactub._core.errors import PrecisionError
 from exactub._core.numbers import mp_context, to_mpf
 from exactub._core.progress import report
-from exactub._eigen.guess.solver import Solver
+from exactub._eigen.guess.solver import Eigensolver
 from exactub._eigen.proof.definite import equilibrate
 from exactub._eigen.proof.pencil import Pencil
 
@@ -58,7 +58,7 @@ def approx_lowest(pencil: Pencil, prec: int) -> tuple[Any, Objects]:
     return values[0], objects(int(mp.ldexp(x, prec)) for x in vector) << halves.max() - halves
 
 
-class Direct(Solver):
+class Direct(Eigensolver):
     """Solves in mpmath, at a working precision raised by the condition number of B."""
 
     _vector: Objects | None = None

@@ -9,7 +9,7 @@ from exactub._core.arrays import Objects
 from exactub._core.numbers import exact, log2
 from exactub._eigen.guess.long_factor import dense_recipe
 from exactub._eigen.guess.refine import Refinement, View
-from exactub._eigen.guess.solver import MakeSolver
+from exactub._eigen.guess.solver import MakeEigensolver
 from exactub._eigen.proof.block import Block
 from exactub._eigen.proof.pencil import Pencil
 from exactub._eigen.proof.quotient import forms_of
@@ -25,7 +25,7 @@ _LEHMANN_SPARE_BITS = 64
 class GapRoute:
     """`small_solver` takes the Rayleigh–Ritz problem. B is at least 2^−share_bits of its diagonal."""
 
-    def __init__(self, block: Block, view: View, small_solver: MakeSolver, share_bits: int = 0) -> None:
+    def __init__(self, block: Block, view: View, small_solver: MakeEigensolver, share_bits: int = 0) -> None:
         self._block = block
         self._view = view
         self._small_solver = small_solver

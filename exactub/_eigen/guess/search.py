@@ -11,7 +11,7 @@ from exactub._core.arrays import Objects
 from exactub._core.numbers import bits_for, log2, to_fmpq, to_fraction
 from exactub._core.rounding import GUARD, round_decimal
 from exactub._eigen.guess.kernel import kernel
-from exactub._eigen.guess.solver import ROUGH_BITS, OutOfReach, Solver
+from exactub._eigen.guess.solver import ROUGH_BITS, Eigensolver, OutOfReach
 
 # Digits past dps. The ends are rounded outwards to GUARD, and found to more than that. So the rounded ends almost
 # never depend on the float64 guesses, which may differ between machines.
@@ -30,7 +30,7 @@ _SHORT_DENOMINATOR = 10**6
 class Proposal:
     """A vector of one solver's block, its quotient, and the lower end that the floors should bear out."""
 
-    solver: Solver
+    solver: Eigensolver
     vector: Objects
     upper: fmpq
     lower: fmpq | None = None
@@ -45,12 +45,12 @@ class _Round(Enum):
 class Search:
     """Unless it is `proving`, it asks for no floors."""
 
-    def __init__(self, solvers: Sequence[Solver], dps: int, proving: bool) -> None:
+    def __init__(self, solvers: Sequence[Eigensolver], dps: int, proving: bool) -> None:
         self._solvers = solvers
         self._dps = dps
         self._proving = proving
         self._failures = 0
-        self._kernels: dict[tuple[Solver, fmpq], Objects | None] = {}
+        self._kernels: dict[tuple[Eigensolver, fmpq], Objects | None] = {}
         # Among blocks that floats cannot tell apart the first is taken, so that the choice is reproducible.
         least = min(solver.estimate for solver in solvers)
         self._best = next(solver for solver in solvers if solver.estimate - least <= solver.spread / _FLOAT_NOISE)
@@ -149,11 +149,11 @@ class Search:
             self._best = doubter
         return _Round.AGAIN
 
-    def _doubter(self, bound: fmpq) -> Solver | None:
+    def _doubter(self, bound: fmpq) -> Eigensolver | None:
         """Return the first solver that cannot raise its block's floor to `bound`."""
         return next((solver for solver in self._solvers if not self._reaches(solver, bound)), None)
 
-    def _reaches(self, solver: Solver, bound: fmpq) -> bool:
+    def _reaches(self, solver: Eigensolver, bound: fmpq) -> bool:
         if not solver.block.is_at_least(bound):
             solver.argue(bound, self._tolerance)
         return solver.block.is_at_least(bound)
@@ -168,18 +168,18 @@ class Search:
             return replace(guess, lower=value)
         return None
 
-    def _has_none_under(self, solver: Solver, value: fmpq) -> bool:
+    def _has_none_under(self, solver: Eigensolver, value: fmpq) -> bool:
         if solver is not self._best and solver.seems_above(value + self._tolerance, self._tolerance):
             return not self._proving or self._reaches(solver, value)
         columns = self._kernel(solver, value)
         return columns is not None and solver.offer_factor(value, self._tolerance, columns)
 
-    def _kernel(self, solver: Solver, value: fmpq) -> Objects | None:
+    def _kernel(self, solver: Eigensolver, value: fmpq) -> Objects | None:
         if (solver, value) not in self._kernels:
             self._kernels[solver, value] = kernel(solver.pencil, value)
         return self._kernels[solver, value]
 
-    def _settle_for_floats(self, stuck: Solver) -> Proposal:
+    def _settle_for_floats(self, stuck: Eigensolver) -> Proposal:
         """Return what float64 alone proves. Beside a large constant term, that can be all the digits."""
         guesses = [_propose(stuck, stuck.rough_vector())]
         if self._best is not stuck:
@@ -199,5 +199,5 @@ class Search:
         return replace(guess, lower=lower, failure=reason)
 
 
-def _propose(solver: Solver, vector: Objects) -> Proposal:
+def _propose(solver: Eigensolver, vector: Objects) -> Proposal:
     return Proposal(solver, vector, solver.block.quotient(vector))

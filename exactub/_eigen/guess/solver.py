@@ -28,11 +28,11 @@ _CHEAP_ROW = 5_000  # multiply-adds of a long factor for each row, under which n
 class OutOfReach(Exception):
     """No affordable method gives the accuracy asked for."""
 
-    def __init__(self, solver: "Solver") -> None:
+    def __init__(self, solver: "Eigensolver") -> None:
         self.solver = solver
 
 
-class Solver(ABC):
+class Eigensolver(ABC):
     """Guesses the lowest eigenvector of a block, and offers the block witnesses that no eigenvalue is lower."""
 
     def __init__(self, block: Block) -> None:
@@ -113,7 +113,7 @@ class Solver(ABC):
         return bits
 
     @property
-    def coarse(self) -> "Solver | None":
+    def coarse(self) -> "Eigensolver | None":
         """The solver of a leading block with a quarter of the rows, if it is worth a look."""
         return None
 
@@ -127,10 +127,10 @@ class Solver(ABC):
         return max(log2(size / resolution), 0) + self.share_bits + self._margin_bits
 
 
-MakeSolver = Callable[[Block], Solver]
+MakeEigensolver = Callable[[Block], Eigensolver]
 
 
-class SingleRow(Solver):
+class SingleRow(Eigensolver):
     @cached_property
     def spread(self) -> fmpq:
         return abs(self.estimate) or fmpq(1)

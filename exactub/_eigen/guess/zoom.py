@@ -22,7 +22,7 @@ from exactub._eigen.guess.inverse import Inverse
 from exactub._eigen.guess.lanczos import LOOSE, WIDTH, Gaps, Lanczos, find_cluster
 from exactub._eigen.guess.long_factor import LongFactorisation, LongPanels, recipe
 from exactub._eigen.guess.refine import Fixed, Products, View
-from exactub._eigen.guess.solver import ROUGH_BITS, Solver
+from exactub._eigen.guess.solver import ROUGH_BITS, Eigensolver
 from exactub._eigen.guess.spectrum import Cluster
 from exactub._eigen.proof.block import Block
 from exactub._eigen.proof.witness import LongFactor
@@ -54,7 +54,7 @@ class _LongView(View):
 
     steps = _GRADIENT_STEPS
 
-    def __init__(self, solver: Solver, inverse: Inverse, values: Floats, vectors: Floats) -> None:
+    def __init__(self, solver: Eigensolver, inverse: Inverse, values: Floats, vectors: Floats) -> None:
         self._solver = solver
         self._inverse = inverse
         self.products = inverse.products
@@ -81,7 +81,7 @@ class _LongView(View):
         return self._solver.block.offer(LongFactor(shift, recipe(self._solver.plan.tree, bits, LongPanels(negatives))))
 
 
-class Zoom(Solver):
+class Zoom(Eigensolver):
     """Holds a shift under λ_min and a vector whose Rayleigh quotient is above it, and closes the two."""
 
     def __init__(self, block: Block, near: fmpq | None = None, distance: fmpq | None = None) -> None:
@@ -282,6 +282,6 @@ def _powered(inverse: Inverse, x: Fixed) -> tuple[Fixed, fmpq]:
         previous = residual
 
 
-def small_solver(block: Block) -> Solver:
+def small_solver(block: Block) -> Eigensolver:
     """Return the solver of a Rayleigh–Ritz problem."""
     return Direct(block) if block.pencil.size <= LOOSE else Zoom(block)

@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from exactub._core.arrays import Floats
 from exactub._core.numbers import floats, log2, to_fmpq
-from exactub._domains.points import Extent
+from exactub._domains.geometry.points import Extent
 from exactub._minimum.proof.piece import axes_in
 from exactub._poly.algebra import context
 

@@ -5,12 +5,12 @@ from bisect import bisect_right
 
 from exactub._core.errors import InputError, LimitError
 from exactub._domains.domain import region_of
+from exactub._domains.geometry.region import PolytopeShape
 from exactub._domains.irrational import near_box
 from exactub._domains.measure import OrthogonalMeasure
-from exactub._domains.region import PolytopeShape
 from exactub._minimum.budget import Budget
 from exactub._poly.polynomial import Polynomial
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 from exactub._upper.result import Bound
 from exactub._upper.solve import Settings
 

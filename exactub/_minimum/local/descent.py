@@ -8,12 +8,12 @@ import numpy as np
 
 from exactub._core.arrays import Floats
 from exactub._core.numbers import floats
-from exactub._domains.points import Extent
+from exactub._domains.geometry.points import Extent
 from exactub._minimum.local.floats import FloatConstraints
 from exactub._minimum.local.surfaces import NOISE, Scaling, surface_of
 from exactub._minimum.proof.identity import ScaledPiece, least
 from exactub._minimum.proof.piece import Piece, axes_in
-from exactub._poly.formula import Function
+from exactub._poly.formulas.formula import Function
 
 BETWEEN = (Fraction(21, 100), Fraction(1, 2), Fraction(83, 100))  # where a ridge between two points is sought
 

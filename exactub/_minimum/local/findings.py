@@ -8,7 +8,7 @@ import numpy as np
 
 from exactub._core.arrays import Floats
 from exactub._core.progress import report
-from exactub._domains.points import Extent, Point
+from exactub._domains.geometry.points import Extent, Point
 from exactub._minimum.budget import Budget
 from exactub._minimum.local.piece_search import Candidate, PieceSearch
 from exactub._minimum.local.starts import spread_starts

@@ -12,7 +12,8 @@ from scipy.sparse import csr_array
 
 from exactub._core.arrays import CHUNK, Floats, Indices
 from exactub._core.numbers import floats
-from exactub._poly.polynomial import Terms, from_mpoly
+from exactub._poly.polynomial import from_mpoly
+from exactub._poly.terms import Terms
 
 _STEPS = 500
 _ACCURACY = 1e-16

@@ -8,8 +8,8 @@ from functools import cache, cached_property
 
 from exactub._core.errors import InputError
 from exactub._core.numbers import log2, to_fmpq, to_fraction
-from exactub._domains.points import Extent, Point
-from exactub._domains.region import BoxShape
+from exactub._domains.geometry.points import Extent, Point
+from exactub._domains.geometry.region import BoxShape
 from exactub._minimum.budget import Budget
 from exactub._minimum.local.chart import Grid, Smooth, Vector
 from exactub._minimum.local.descent import BETWEEN, Descent
@@ -19,9 +19,9 @@ from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.point import FeasiblePoint, is_feasible, value_of
 from exactub._minimum.proof.reasons.minorant import series_on
 from exactub._poly.algebra import to_mpoly
-from exactub._poly.formula import Function, node_of
+from exactub._poly.formulas.formula import Function, node_of
+from exactub._poly.formulas.values import Undefined
 from exactub._poly.polynomial import Polynomial
-from exactub._poly.values import Undefined
 
 _DEFAULT_TOL = Fraction(1, 10**12)  # and that share of the size of f, if this is less
 _FLOAT_TOL = Fraction(1, 10**11)  # the share of the size of a formula to which floats find its least value

@@ -13,15 +13,16 @@ from numpy.polynomial import polynomial
 from exactub._core.arrays import Floats
 from exactub._core.errors import LimitError
 from exactub._core.numbers import floats
-from exactub._domains.points import Extent, Point
+from exactub._domains.geometry.points import Extent, Point
 from exactub._minimum.local.floats import FloatPolynomials
-from exactub._poly import tree
 from exactub._poly.algebra import Expanded, context, rescale
-from exactub._poly.elementary import FUNCTIONS
-from exactub._poly.formula import Formula, Function, node_of
-from exactub._poly.polynomial import Polynomial, monomial
-from exactub._poly.tree import Node
-from exactub._poly.values import enclose
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.elementary import FUNCTIONS
+from exactub._poly.formulas.formula import Formula, Function, node_of
+from exactub._poly.formulas.tree import Node
+from exactub._poly.formulas.values import interval_on
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.terms import monomial
 
 NOISE = 1e-14  # of a value
 
@@ -198,7 +199,7 @@ _FOLDS: dict[str, Callable[[Any, Any], Any]] = {
 
 def _compiled(node: Node) -> _OnPoints:
     if not tree.axes_of(node):
-        number = floats(enclose(node, (), _CONSTANT_BITS).middle)
+        number = floats(interval_on(node, (), _CONSTANT_BITS).middle)
         return lambda _: number
     if isinstance(node, Expanded):
         factors = [[(j, int(k)) for j, k in enumerate(powers) if k] for powers in node.poly.monoms()]

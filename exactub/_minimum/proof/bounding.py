@@ -10,11 +10,11 @@ from exactub._core import limits
 from exactub._core.errors import VerificationError
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.progress import report
-from exactub._domains.points import Extent
+from exactub._domains.geometry.points import Extent
 from exactub._minimum.proof.identity import Identity, ScaledPiece, constant_and_rest
 from exactub._minimum.proof.piece import Piece, axes_in
+from exactub._poly.formulas.values import IntervalBox, term_range
 from exactub._poly.interval import INFINITY, Interval
-from exactub._poly.values import Sides, term_range
 
 SparseTerm = tuple[dict[int, int], Interval]  # the exponent of each variable that occurs, and the coefficient
 Combination = tuple[tuple[int, fmpq], ...]  # of the constraints, by their numbers in `Piece.nonnegative`, with weights
@@ -85,7 +85,7 @@ def sparse_terms(piece: Piece, combination: Combination) -> list[SparseTerm]:
     return [({j: int(powers[j]) for j in axes if powers[j]}, Interval.point(c)) for powers, c in poly.terms()]
 
 
-def bounds_by_terms(terms: Sequence[SparseTerm], sides: Sides, axes: Collection[int]) -> Iterator[PowerBound]:
+def bounds_by_terms(terms: Sequence[SparseTerm], sides: IntervalBox, axes: Collection[int]) -> Iterator[PowerBound]:
     """If the terms add up to 0 or more, each is at least minus the most that the others can be.
 
     That bounds a variable of the term, if the rest of the term keeps away from 0.
@@ -107,7 +107,9 @@ def bounds_by_terms(terms: Sequence[SparseTerm], sides: Sides, axes: Collection[
             yield from (PowerBound(j, sign, k, most) for sign in signs)
 
 
-def bounds_by_leading_power(terms: Sequence[SparseTerm], sides: Sides, axes: Collection[int]) -> Iterator[PowerBound]:
+def bounds_by_leading_power(
+    terms: Sequence[SparseTerm], sides: IntervalBox, axes: Collection[int]
+) -> Iterator[PowerBound]:
     """Let the terms in x alone lead with −a·x^d. Let s be the sum of their other positive coefficients, and of the
     most that the rest can be. Past 1, they add up to at most (s − a·x)·x^(d − 1). So x ≤ max(1, s/a).
     """

@@ -7,14 +7,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from exactub._core.errors import VerificationError
+from exactub._domains.geometry.region import BoxShape
 from exactub._domains.irrational import has_irrational_ends
-from exactub._domains.region import BoxShape
 from exactub._minimum.proof.bounding import BoundingProof, check_box
 from exactub._minimum.proof.piece import Piece, pieces_of
 from exactub._minimum.proof.point import FeasiblePoint, is_feasible, value_of
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least, Tree, least_on
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 
 
 class Cover(NamedTuple):

@@ -17,12 +17,12 @@ from flint import fmpq, fmpq_mpoly, fmpz
 from exactub._core import limits
 from exactub._core.errors import VerificationError
 from exactub._core.numbers import from_text, to_fmpq, to_text
-from exactub._domains.points import Extent
+from exactub._domains.geometry.points import Extent
 from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.reader import Reader
 from exactub._poly.algebra import check_size
-from exactub._poly.polynomial import monomial
 from exactub._poly.record import listed_field
+from exactub._poly.terms import monomial
 
 Axes = tuple[int, ...]  # a monomial, by the variables whose product it is
 

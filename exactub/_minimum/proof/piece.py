@@ -10,11 +10,11 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._domains.domain import region_of
+from exactub._domains.geometry.region import BoxShape, PolytopeShape, Shape
 from exactub._domains.irrational import near_box
-from exactub._domains.region import BoxShape, PolytopeShape, Shape
 from exactub._poly.algebra import context, to_mpoly
 from exactub._poly.polynomial import from_terms
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

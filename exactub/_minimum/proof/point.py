@@ -9,13 +9,14 @@ from flint import fmpq_mat, fmpq_mpoly
 
 from exactub._core.numbers import bits_for, log10, to_fmpq, to_fraction
 from exactub._core.rounding import GUARD, round_decimal
-from exactub._domains.points import Extent, Point
+from exactub._domains.geometry.points import Extent, Point
 from exactub._minimum.proof.identity import ScaledPiece, least
 from exactub._minimum.proof.piece import Piece
 from exactub._poly.algebra import to_mpoly
-from exactub._poly.formula import Function, node_of, rounded_up
-from exactub._poly.polynomial import Polynomial, monomial
-from exactub._poly.values import enclose, sides_of
+from exactub._poly.formulas.formula import Function, node_of, rounded_up
+from exactub._poly.formulas.values import interval_on, sides_of
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.terms import monomial
 
 _VALUE_DIGITS = 40  # at least, of a value that is not exact
 _SPARE_BITS = 64
@@ -71,5 +72,5 @@ def value_of(f: Function, point: FeasiblePoint, tol: Fraction | None) -> Fractio
 def _rounded_up(f: Function, point: FeasiblePoint, digits: int) -> Fraction:
     if not isinstance(f, Polynomial) and not point.axes:
         return rounded_up(f, point.at, digits)
-    values = enclose(node_of(f), sides_of(point.box), bits_for(digits) + _SPARE_BITS)
+    values = interval_on(node_of(f), sides_of(point.box), bits_for(digits) + _SPARE_BITS)
     return to_fraction(round_decimal(values.hi, digits, up=True))

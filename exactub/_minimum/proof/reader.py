@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from exactub._core import limits
-from exactub._core.arguments import read_integer
 from exactub._core.errors import quote
 from exactub._core.numbers import from_text
-from exactub._domains.points import Extent, Point
+from exactub._core.reading.arguments import read_integer
+from exactub._domains.geometry.points import Extent, Point
 from exactub._poly.record import listed_field
 
 

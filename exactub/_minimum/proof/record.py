@@ -7,10 +7,10 @@ from typing import Any
 from flint import fmpq_mpoly
 
 from exactub._core import limits
-from exactub._core.files import BRACKET_FORMAT
 from exactub._core.numbers import from_text, to_fmpq, to_text
+from exactub._core.reading.files import BRACKET_FORMAT
 from exactub._core.version import __version__
-from exactub._domains.points import Extent
+from exactub._domains.geometry.points import Extent
 from exactub._minimum.proof.bounding import Archimedean, BoundingProof, PowerBound, Propagation
 from exactub._minimum.proof.bracket import Bracket, Cover
 from exactub._minimum.proof.identity import Identity
@@ -25,8 +25,8 @@ from exactub._minimum.proof.reasons.squares import Infeasibility, SumOfSquares
 from exactub._minimum.proof.tree import Cut, Hyperplane, IntoPolytope, TreeNode
 from exactub._poly.polynomial import from_mpoly
 from exactub._poly.record import listed_field, write_polynomial
-from exactub._problem.problem import Problem
-from exactub._problem.record import write_constrained
+from exactub._problems.problem import Problem
+from exactub._problems.record import write_constrained
 
 VERSION = 2
 NODES: list[type[TreeNode]] = [

@@ -8,9 +8,9 @@ from exactub._core.errors import VerificationError
 from exactub._minimum.proof.identity import ScaledPiece
 from exactub._minimum.proof.piece import Piece
 from exactub._poly.algebra import context, to_mpoly
-from exactub._poly.formula import Function, function_of, node_of
+from exactub._poly.formulas.formula import Function, function_of, node_of
+from exactub._poly.formulas.tree import Node
 from exactub._poly.polynomial import Polynomial
-from exactub._poly.tree import Node
 from exactub._standin.terms import in_own_variables
 
 _KEPT = 4  # results of each kind that a search may ask for again

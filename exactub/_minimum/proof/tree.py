@@ -11,8 +11,8 @@ from exactub._core.errors import VerificationError
 from exactub._core.numbers import from_text, to_text
 from exactub._core.progress import report
 from exactub._domains.cutting import cut, span
-from exactub._domains.points import Point
-from exactub._domains.region import BoxShape, FlatShape
+from exactub._domains.geometry.points import Point
+from exactub._domains.geometry.region import BoxShape, FlatShape
 from exactub._minimum.proof.reader import Reader
 from exactub._minimum.proof.subproblem import Subproblem
 

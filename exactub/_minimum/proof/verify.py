@@ -7,18 +7,18 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from exactub._core.card import Card, Carded
 from exactub._core.errors import LimitError, VerificationError
-from exactub._core.files import check_version, restoring
+from exactub._core.output.card import Card, Carded
 from exactub._core.pickling import Pickled, public
+from exactub._core.reading.files import check_version, restoring
 from exactub._domains.domain import Domain
 from exactub._minimum.proof.bracket import Bracket, Checker, Cover
 from exactub._minimum.proof.record import VERSION, restore_bracket, restore_claim_of, turned
 from exactub._minimum.proof.tree import Reason, TreeNode
 from exactub._minimum.proof.wording import inequality, problem_lines
-from exactub._poly.formula import Function
-from exactub._poly.values import Undefined
-from exactub._problem.record import restore_constrained
+from exactub._poly.formulas.formula import Function
+from exactub._poly.formulas.values import Undefined
+from exactub._problems.record import restore_constrained
 
 Upgrade = Callable[[Checker, Bracket], Sequence[Cover]]
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactub._core.card import Line, Math
 from exactub._core.errors import shortened
 from exactub._core.numbers import log10
+from exactub._core.output.card import Line, Math
 from exactub._core.rounding import decimal_text
 from exactub._domains.domain import Domain
-from exactub._poly.formula import Function
+from exactub._poly.formulas.formula import Function
 
 _LEAST_DIGITS = 17
 _DIGITS_PAST_TOL = 4

@@ -11,7 +11,7 @@ from flint import fmpq
 from exactub._core.arrays import Floats
 from exactub._core.errors import InputError, VerificationError
 from exactub._core.numbers import floats
-from exactub._domains.points import Extent
+from exactub._domains.geometry.points import Extent
 from exactub._minimum.budget import WORK_PER_SECOND, Budget
 from exactub._minimum.local.floats import FloatConstraints
 from exactub._minimum.proof.bounding import Archimedean, BoundingProof, minus_powers, power_of_reach

@@ -6,8 +6,8 @@ from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from exactub._domains.points import Extent
-from exactub._domains.region import BoxShape, FlatShape
+from exactub._domains.geometry.points import Extent
+from exactub._domains.geometry.region import BoxShape, FlatShape
 from exactub._minimum.budget import Account
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least, Reason, Split, Tree, TreeNode, checked

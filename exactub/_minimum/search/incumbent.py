@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from exactub._domains.points import Extent, Point
+from exactub._domains.geometry.points import Extent, Point
 from exactub._minimum.local.findings import Findings
 from exactub._minimum.local.piece_search import Candidate, exact_values
 from exactub._minimum.proof.tree import Least
-from exactub._poly.formula import Function
+from exactub._poly.formulas.formula import Function
 
 
 class Incumbent:

@@ -10,8 +10,8 @@ from exactub._core.interrupt import Kept, is_interrupted, until_interrupted
 from exactub._core.numbers import log2, to_fmpq
 from exactub._core.progress import report
 from exactub._domains.domain import region_of
+from exactub._domains.geometry.region import Corners, FlatShape
 from exactub._domains.irrational import near_box
-from exactub._domains.region import Corners, FlatShape
 from exactub._minimum.budget import Account, Budget
 from exactub._minimum.local.findings import Findings
 from exactub._minimum.proof.bounding import BoundingProof
@@ -25,7 +25,7 @@ from exactub._minimum.search.bounders.squares import SquaresBounder
 from exactub._minimum.search.cells import Bounder, Goal, TreeSearch
 from exactub._minimum.search.incumbent import WholeIncumbent
 from exactub._poly.polynomial import Polynomial
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 
 _HEAD_START = 10**7  # the work that subdivision has before any relaxation
 _SUBDIVISION_WEIGHT = 2.0

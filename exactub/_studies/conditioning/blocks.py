@@ -37,7 +37,7 @@ from exactub._symmetry.exchangeable import Exchangeable
 from exactub._symmetry.partitions import Partition, multiplicity
 from exactub._symmetry.power_sums import ONE
 from exactub._symmetry.size import check_blocks
-from exactub._upper.density import on_near_box
+from exactub._upper.densities.density import on_near_box
 from exactub._upper.families.symmetric import SymmetricDensity, SymmetricSquares
 from exactub._upper.solve import Solution
 

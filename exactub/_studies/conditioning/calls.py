@@ -9,23 +9,24 @@ from mpmath import mp
 from mpmath.libmp import dps_to_prec
 
 from exactub._core import limits
-from exactub._core.arguments import read_choice, read_dimension, read_dps, read_integer
 from exactub._core.errors import ExactubError, InputError, PrecisionError, quote
 from exactub._core.progress import entry_point
-from exactub._core.sequences import read_list
-from exactub._domains.read import read_domain
+from exactub._core.reading.arguments import read_choice, read_dimension, read_dps, read_integer
+from exactub._core.reading.sequences import read_list
+from exactub._domains.readers.read import read_domain
 from exactub._eigen.guess.direct import Breakdown, approx_lowest
-from exactub._poly.formula import degree_of
-from exactub._problem.nearby import rational_version
-from exactub._problem.pose import pose
-from exactub._problem.problem import Problem
-from exactub._problem.stated import pose_stated, required
+from exactub._old_data.checkpoints import spellings
+from exactub._poly.formulas.formula import degree_of
+from exactub._problems.nearby import rational_version
+from exactub._problems.posing.pose import pose
+from exactub._problems.posing.stated import pose_stated, required
+from exactub._problems.problem import Problem
 from exactub._studies.conditioning.report import GROUPS, Report, environment, make_report
 from exactub._studies.conditioning.row import measure_row
 from exactub._studies.heading import about, caveats
 from exactub._studies.orders import read_counts
 from exactub._studies.running.job import Job
-from exactub._studies.running.runner import Runner, spellings
+from exactub._studies.running.runner import Runner
 from exactub._upper.families.sos import ENTRY_BYTES, MonomialSquares, SumsOfSquares
 from exactub._upper.found import checked_pencil
 

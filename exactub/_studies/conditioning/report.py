@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import scipy
 
-from exactub._core import plot
-from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError
+from exactub._core.output import plot
+from exactub._core.output.sheet import Column
+from exactub._core.output.table import Table
 from exactub._core.pickling import public
-from exactub._core.sheet import Column
-from exactub._core.table import Table
+from exactub._core.reading.arguments import read_integer
 from exactub._core.version import __version__
 from exactub._studies.conditioning.measure import DRIVER, FLOAT_DIGITS, ROUNDING
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from exactub._core import limits
 from exactub._core.errors import LimitError, PrecisionError
 from exactub._core.threads import threads_for
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 from exactub._studies.conditioning.blocks import OnBlocks, has_blocks, norms_of_b
 from exactub._studies.conditioning.magnitudes import LOG2
 from exactub._studies.conditioning.measure import FLOAT_DIGITS, Columns, columns_of_b

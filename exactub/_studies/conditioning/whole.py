@@ -21,18 +21,19 @@ from exactub._core.progress import announce
 from exactub._domains.factors import factor_of
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._poly.algebra import to_mpoly
-from exactub._poly.polynomial import Exponents, Polynomial, from_terms
-from exactub._problem.nearby import Nearby, rational_version
-from exactub._problem.pencils import FACTOR_BITS, Matrices, matrices_of, orthogonal_basis
-from exactub._problem.problem import Problem
-from exactub._problem.restriction import axes_of, spread
+from exactub._poly.polynomial import Polynomial, from_terms
+from exactub._poly.terms import Exponents
+from exactub._problems.nearby import Nearby, rational_version
+from exactub._problems.pencils import FACTOR_BITS, Matrices, matrices_of, orthogonal_basis
+from exactub._problems.problem import Problem
+from exactub._problems.restriction import axes_of, spread
 from exactub._studies.conditioning import midpoints
 from exactub._studies.conditioning.blocks import has_blocks, norms_of_b
 from exactub._studies.conditioning.gap import gap_of
 from exactub._studies.conditioning.magnitudes import LOG2, log_sum, signs_and_logs
 from exactub._studies.conditioning.measure import FLOAT_DIGITS, Columns, Dense, Measurements, least, split
 from exactub._studies.conditioning.pieces import Norms, Scales, normalisers_of
-from exactub._upper.density import on_near_box
+from exactub._upper.densities.density import on_near_box
 from exactub._upper.families.contract import ExactDensity
 from exactub._upper.families.sos import MonomialSquares, OrthogonalSquares
 from exactub._upper.solve import Solution

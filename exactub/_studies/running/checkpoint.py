@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from exactub._core.errors import InputError, explained
-from exactub._core.files import CHECKPOINT_FORMAT, check_version, decode, read_bytes
-from exactub._core.saving import check_not_read_only, replace_file
+from exactub._core.output.saving import check_not_read_only, replace_file
+from exactub._core.reading.files import CHECKPOINT_FORMAT, check_version, decode, read_bytes
 
 _VERSION = 1
 _DIGEST_LENGTH = 16

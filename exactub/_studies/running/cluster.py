@@ -10,9 +10,9 @@ from contextlib import closing, suppress
 from functools import partial
 from typing import Any
 
-from exactub._core.arguments import user_stacklevel
 from exactub._core.errors import InputError, LimitError, optional, quote
 from exactub._core.foreign import is_a
+from exactub._core.reading.arguments import user_stacklevel
 from exactub._studies.running.job import Finished, Job, attempt, cancelled, refused, worker_died
 
 _POLL_SECONDS = 0.02

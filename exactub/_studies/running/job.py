@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from exactub._core.errors import InputError, LimitError, PrecisionError
 from exactub._core.progress import showing
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 
 Finished = Generator[tuple[str, Any], None, None]  # each row's key, with its data or the error that stopped it alone
 

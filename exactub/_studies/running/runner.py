@@ -8,24 +8,16 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from exactub._core.arguments import read_integer, user_stacklevel
 from exactub._core.errors import ExactubError, InputError, LimitError
-from exactub._core.files import read_path
 from exactub._core.interrupt import Kept, until_interrupted
 from exactub._core.progress import report
-from exactub._domains.record import tagged_by_class
-from exactub._problem.problem import Problem
-from exactub._problem.record import write_problem
+from exactub._core.reading.arguments import read_integer, user_stacklevel
+from exactub._core.reading.files import read_path
+from exactub._old_data.checkpoints import spellings
 from exactub._studies.running.checkpoint import Checkpoint, digest
 from exactub._studies.running.cluster import is_dask, on_cluster
 from exactub._studies.running.executor import on_executor
 from exactub._studies.running.job import NOT_FINISHED, Finished, Job, attempt
-
-
-def spellings(problem: Problem, degree: int) -> list[dict[str, Any]]:
-    """Return the problem as it is stored, and as release 0.1.0 stored it if its domain is of a user's subclass."""
-    record = write_problem(problem, degree)
-    return [record, record | {"domain": tagged_by_class(problem.domain, record["domain"])}]
 
 
 def _fingerprints(job: Job) -> list[str]:

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exactub._core.card import Card
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import to_fraction, to_sympy
+from exactub._core.output.card import Card
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
-from exactub._core.rationals import read_positive
+from exactub._core.reading.rationals import read_positive
 from exactub._core.rounding import round_decimal
-from exactub._domains.geometry import geometry_of
-from exactub._domains.read import read_domain
-from exactub._poly.from_sympy import expand_constant
-from exactub._poly.values import enclose
+from exactub._domains.readers.read import read_domain
+from exactub._domains.sizes import geometry_of
+from exactub._poly.formulas.values import interval_on
+from exactub._poly.readers.from_sympy import expand_constant
 
 BALL_BITS = 200
 DIGITS = 15  # of a constant that is rounded up
@@ -25,7 +25,7 @@ _SHOWN_DIGITS = 6
 
 def above(x: Any, digits: int = DIGITS) -> Fraction:
     """Return a decimal that is proved to be at least the SymPy number x."""
-    return to_fraction(round_decimal(enclose(expand_constant(x), (), BALL_BITS).hi, digits, up=True))
+    return to_fraction(round_decimal(interval_on(expand_constant(x), (), BALL_BITS).hi, digits, up=True))
 
 
 @public("exactub.theory")

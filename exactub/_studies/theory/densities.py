@@ -7,19 +7,19 @@ from typing import Any
 from flint import arb
 
 from exactub._core import limits
-from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import arb_precision, to_fmpq, to_fraction
 from exactub._core.progress import entry_point, report
-from exactub._core.rationals import one_float_warning, read_positive
-from exactub._core.sequences import read_list
+from exactub._core.reading.arguments import read_integer
+from exactub._core.reading.rationals import one_float_warning, read_positive
+from exactub._core.reading.sequences import read_list
 from exactub._domains.domain import Domain
-from exactub._domains.points import read_point
-from exactub._domains.read import read_domain
+from exactub._domains.geometry.points import read_point
+from exactub._domains.readers.read import read_domain
 from exactub._poly.algebra import Expanded, check_size, context
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Polynomial, from_mpoly
-from exactub._problem.pose import pose
+from exactub._problems.posing.pose import pose
 from exactub._studies.theory.constants import BALL_BITS, above, constants
 
 _VARIANCE_DIGITS = 6

@@ -7,18 +7,18 @@ from typing import Any
 
 from flint import fmpq
 
-from exactub._core.arguments import read_integer
-from exactub._core.card import Card
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import to_fmpq, to_fraction, to_sympy, to_text
+from exactub._core.output.card import Card
 from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
-from exactub._core.rationals import read_positive
+from exactub._core.reading.arguments import read_integer
+from exactub._core.reading.rationals import read_positive
 from exactub._core.rounding import decimal_text, round_decimal
-from exactub._domains.geometry import geometry_of, size_bound
-from exactub._poly.constants import read_constant
-from exactub._poly.formula import real_in_sympy, sign_between
-from exactub._problem.pose import pose
+from exactub._domains.sizes import geometry_of, size_bound
+from exactub._poly.formulas.formula import real_in_sympy, sign_between
+from exactub._poly.readers.constants import read_constant
+from exactub._problems.posing.pose import pose
 from exactub._studies.theory.constants import DIGITS, above, constants
 
 _ROOT_BITS = 64

@@ -1,6 +1,6 @@
 """All the families, by name."""
 
-from exactub._core.arguments import read_choice
+from exactub._core.reading.arguments import read_choice
 from exactub._upper.families.contract import Family
 from exactub._upper.families.handelman import Handelman
 from exactub._upper.families.pushforward import Pushforward

@@ -15,20 +15,20 @@ from flint import fmpq, fmpq_mpoly
 from exactub._basis.contract import Integrand, Objective
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
-from exactub._core.arguments import read_choice, read_integer
 from exactub._core.arrays import objects
 from exactub._core.errors import InputError
 from exactub._core.numbers import from_text, log2, to_fraction, to_text
+from exactub._core.reading.arguments import read_choice, read_integer
 from exactub._domains.domain import Domain, measure_of
 from exactub._domains.measure import Measure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._eigen.proof.quotient import quadratic_forms
 from exactub._poly.algebra import Expanded
-from exactub._poly.formula import Function, degree_of
+from exactub._poly.formulas.formula import Function, degree_of
 from exactub._poly.polynomial import Polynomial, constant, from_mpoly
 from exactub._poly.record import listed_field, restore_polynomial, write_polynomial
-from exactub._problem.nearby import Nearby, nearby
-from exactub._problem.problem import Problem
+from exactub._problems.nearby import Nearby, nearby
+from exactub._problems.problem import Problem
 
 Vector = Mapping[int, fmpq]  # the coefficients that are not 0, by the position of their member in a basis
 NO_MEASURE = "these moments belong to no measure, as a square has no positive integral; check them"
@@ -227,7 +227,6 @@ class Family(ABC):
     """A hierarchy of sets of densities."""
 
     name: ClassVar[str]  # for `family=`, and in stored files
-    first_format: ClassVar[int] = 1  # of certificates, that has it
     depends_on_f: ClassVar[bool] = False  # whether its densities do, so that no stand-in can take the place of f
 
     @property

@@ -16,20 +16,20 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly
 from exactub._basis.contract import Integrand, Objective
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
-from exactub._core.arguments import read_integer
 from exactub._core.errors import InputError, quote
 from exactub._core.groups import linked_groups
 from exactub._core.numbers import to_fmpq
 from exactub._core.progress import report
-from exactub._domains.box import BoxMeasure
+from exactub._core.reading.arguments import read_integer
 from exactub._domains.domain import Domain, measure_of
 from exactub._domains.measure import Measure
+from exactub._domains.sets.box import BoxMeasure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import Expanded, context, to_mpoly
-from exactub._poly.formula import Function
+from exactub._poly.formulas.formula import Function
 from exactub._poly.polynomial import Polynomial, from_mpoly
 from exactub._poly.record import listed_field
-from exactub._problem.problem import Problem
+from exactub._problems.problem import Problem
 from exactub._upper.families.contract import ExactDensity, Family, Space, Vector
 
 _Pair = tuple[int, int]  # (a, b) in (x − lo)^a·(hi − x)^b
@@ -113,7 +113,7 @@ class _ExactSearch:
         self._known: dict[object, Callable[[_Pair], Mapping[int, fmpq]]] = {}
 
     def _means(self, j: int) -> Callable[[_Pair], Mapping[int, fmpq]]:
-        """Return the means of the powers of coordinate j for each pair. Sides that are alike share them."""
+        """Return the means of the powers of coordinate j for each pair. IntervalBox that are alike share them."""
         line = self._lines[j]
         if line not in self._known:
             side = BoxMeasure((line[0],), (line[1],))
@@ -190,7 +190,6 @@ def _all_pairs(wide: Sequence[bool], degree: int) -> Iterator[tuple[_Pair, ...]]
 
 class Handelman(Family):
     name = "handelman"
-    first_format = 2
 
     def spaces(self, problem: Problem, r: int, method: str, dps: int) -> list[Space]:
         """A rational polynomial gets only its best product. For a formula, they are all compared on its stand-in."""

@@ -18,9 +18,10 @@ from exactub._domains.domain import Domain
 from exactub._domains.measure import Measure, Separable
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import Expanded, separate, to_mpoly
-from exactub._poly.formula import Function, degree_of
-from exactub._poly.polynomial import Exponents, Polynomial, minus
-from exactub._problem.problem import Problem
+from exactub._poly.formulas.formula import Function, degree_of
+from exactub._poly.polynomial import Polynomial, minus
+from exactub._poly.terms import Exponents
+from exactub._problems.problem import Problem
 from exactub._upper.families.contract import ExactDensity, Family, Space, Vector, restore_space
 
 

@@ -13,9 +13,10 @@ from exactub._core.numbers import bits_for
 from exactub._domains.domain import Domain, measure_of
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._eigen.proof.pencil import Pencil
-from exactub._poly.formula import Function
-from exactub._poly.polynomial import Polynomial, Terms
-from exactub._problem.problem import Problem
+from exactub._poly.formulas.formula import Function
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.terms import Terms
+from exactub._problems.problem import Problem
 from exactub._upper.families.contract import ExactDensity, Family, Space
 from exactub._upper.families.sos import OrthogonalSquares, choose_squares, restore_squares
 

@@ -19,11 +19,12 @@ from exactub._domains.domain import Domain, measure_of, region_of
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import Expanded, context, to_mpoly
-from exactub._poly.formula import Function, degree_of
-from exactub._poly.polynomial import Exponents, Polynomial, from_mpoly, from_terms
+from exactub._poly.formulas.formula import Function, degree_of
+from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms
 from exactub._poly.record import restore_polynomial, write_polynomial
-from exactub._problem.problem import Problem
-from exactub._problem.restriction import needed_axes
+from exactub._poly.terms import Exponents
+from exactub._problems.problem import Problem
+from exactub._problems.restriction import needed_axes
 from exactub._upper.families.contract import ExactDensity, Family, Space, Vector, restore_space
 from exactub._upper.families.symmetric import SymmetricSquares, restore_symmetric, symmetric_squares
 

@@ -13,21 +13,21 @@ from flint import fmpq, fmpq_mpoly
 from exactub._basis.contract import Integrand, Objective
 from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
-from exactub._core.arguments import read_integer
 from exactub._core.arrays import Objects
 from exactub._core.errors import refuse
 from exactub._core.numbers import bits_for, to_fmpq, to_fraction
 from exactub._core.progress import report
+from exactub._core.reading.arguments import read_integer
 from exactub._domains.domain import Domain, region_of
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import context, to_mpoly
-from exactub._poly.formula import Function
+from exactub._poly.formulas.formula import Function
 from exactub._poly.polynomial import Polynomial, constant
 from exactub._poly.record import listed_field
-from exactub._problem.nearby import Nearby
-from exactub._problem.problem import Problem
-from exactub._problem.symmetric import SymmetricSum, nearby_sum, symmetric_parts
+from exactub._problems.nearby import Nearby
+from exactub._problems.problem import Problem
+from exactub._problems.symmetric import SymmetricSum, nearby_sum, symmetric_parts
 from exactub._symmetry.blocks import Decomposition, direct_sum
 from exactub._symmetry.exchangeable import Exchangeable
 from exactub._symmetry.partitions import Partition, lowest_degree, multiplicity

@@ -18,14 +18,15 @@ from exactub._core.arrays import CHUNK, Indices
 from exactub._core.errors import VerificationError
 from exactub._core.numbers import from_text, to_fmpq, to_text
 from exactub._core.progress import report
-from exactub._domains.points import Point
-from exactub._domains.region import FlatShape, PolytopeShape
+from exactub._domains.geometry.points import Point
+from exactub._domains.geometry.region import FlatShape, PolytopeShape
 from exactub._minimum.proof.reader import Reader
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least, Reason
 from exactub._poly.algebra import Expanded, compose, context, rescale
-from exactub._poly.polynomial import Polynomial, from_mpoly, monomial, used_axes
+from exactub._poly.polynomial import Polynomial, from_mpoly, used_axes
 from exactub._poly.record import listed_field
+from exactub._poly.terms import monomial
 
 Integers = NDArray[Any]  # int64 or long. The last axis counts boxes, and the others are those of the variables
 

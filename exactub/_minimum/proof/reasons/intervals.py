@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from exactub._core.numbers import to_fraction
-from exactub._domains.region import FlatShape
+from exactub._domains.geometry.region import FlatShape
 from exactub._minimum.proof.reader import Reader
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least, Reason
+from exactub._poly.formulas.values import Undefined, interval_on, sides_of
 from exactub._poly.interval import round_up
-from exactub._poly.values import Undefined, enclose, sides_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Intervals(Reason):
 
     def check(self, problem: Subproblem, cell: FlatShape) -> Least:
         try:
-            least = enclose(problem.root, sides_of(cell.extent), 2 * self.bits).lo
+            least = interval_on(problem.root, sides_of(cell.extent), 2 * self.bits).lo
         except Undefined:
             return -math.inf
         return to_fraction(least if least.height_bits() <= self.bits else -round_up(-least, self.bits))

@@ -9,16 +9,16 @@ from typing import Any, Self
 from exactub._core import limits
 from exactub._core.errors import LimitError
 from exactub._core.numbers import log2
-from exactub._domains.region import FlatShape
+from exactub._domains.geometry.region import FlatShape
 from exactub._minimum.proof.reader import Reader
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least, Reason, Tree, TreeNode, least_on
 from exactub._poly.algebra import to_mpoly
+from exactub._poly.formulas.tree import Node
+from exactub._poly.formulas.values import Undefined, sides_of
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Polynomial
 from exactub._poly.record import restore_polynomial, write_polynomial
-from exactub._poly.tree import Node
-from exactub._poly.values import Undefined, sides_of
 from exactub._standin.kinks import without_kinks
 from exactub._standin.model import Approximation, TooSteep, approximate
 from exactub._standin.series import Laurent

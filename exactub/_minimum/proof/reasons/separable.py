@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, Self
 
 from exactub._core.errors import VerificationError
-from exactub._domains.region import BoxShape, FlatShape
+from exactub._domains.geometry.region import BoxShape, FlatShape
 from exactub._minimum.proof.reader import Reader
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least, Reason, Tree, TreeNode, least_on

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from exactub._core.numbers import to_fraction
-from exactub._domains.region import FlatShape
+from exactub._domains.geometry.region import FlatShape
 from exactub._minimum.proof.identity import Identity, least
 from exactub._minimum.proof.reader import Reader
 from exactub._minimum.proof.subproblem import Subproblem

@@ -10,8 +10,8 @@ from flint import fmpq
 from exactub._core import limits
 from exactub._core.errors import LimitError
 from exactub._core.numbers import log2, to_fmpq, to_fraction
-from exactub._domains.points import Extent, Point
-from exactub._domains.region import FlatShape, PolytopeShape
+from exactub._domains.geometry.points import Extent, Point
+from exactub._domains.geometry.region import FlatShape, PolytopeShape
 from exactub._minimum.budget import Account
 from exactub._minimum.proof.reasons.bernstein import Bernstein, degrees_of, mixed, on_unit_boxes, root_bytes
 from exactub._minimum.proof.subproblem import Subproblem

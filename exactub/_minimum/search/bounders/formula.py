@@ -8,7 +8,7 @@ from fractions import Fraction
 from flint import fmpq
 
 from exactub._core.numbers import log2, to_fmpq
-from exactub._domains.region import FlatShape, PolytopeShape
+from exactub._domains.geometry.region import FlatShape, PolytopeShape
 from exactub._minimum.budget import Account
 from exactub._minimum.proof.reasons.minorant import Minorant, series_on
 from exactub._minimum.proof.subproblem import Subproblem
@@ -16,9 +16,9 @@ from exactub._minimum.proof.tree import Reason
 from exactub._minimum.search.bounders.bernstein import subdivide
 from exactub._minimum.search.cells import Bounder, Cell, Proposal
 from exactub._minimum.search.incumbent import Incumbent
+from exactub._poly.formulas.tree import Call
+from exactub._poly.formulas.values import Undefined, interval_on, sides_of
 from exactub._poly.polynomial import Polynomial, from_mpoly, used_axes
-from exactub._poly.tree import Call
-from exactub._poly.values import Undefined, enclose, sides_of
 
 _MARGIN = 3  # times the series' error, by which a minorant lies under it; so another series will show that too
 _FAR_UNDER = 8  # an error counts as small if it is this many times under the accuracy
@@ -75,7 +75,7 @@ def _close_minorant(cell: Cell, accuracy: Fraction) -> Minorant | None:
     """Return one that is close and short enough, if there is one."""
     allowed = to_fmpq(accuracy) / _FAR_UNDER
     try:
-        size = enclose(cell.problem.root, sides_of(cell.shape.extent), _ROUGH_BITS).size
+        size = interval_on(cell.problem.root, sides_of(cell.shape.extent), _ROUGH_BITS).size
     except Undefined:
         return None
     bits = max(log2(size / allowed + 1), _LEAST_BITS)

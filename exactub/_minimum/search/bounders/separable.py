@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from exactub._domains.region import BoxShape
+from exactub._domains.geometry.region import BoxShape
 from exactub._minimum.budget import Account
 from exactub._minimum.proof.reasons.separable import Separable, sides_on
 from exactub._minimum.proof.subproblem import Subproblem

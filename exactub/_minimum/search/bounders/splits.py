@@ -4,13 +4,13 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from fractions import Fraction
 
-from exactub._domains.region import BoxShape
+from exactub._domains.geometry.region import BoxShape
 from exactub._minimum.budget import Account
 from exactub._minimum.proof.tree import Cut, Hyperplane, IntoPolytope, Split
 from exactub._minimum.search.cells import Bounder, Cell, Proposal
-from exactub._poly import tree
-from exactub._poly.polynomial import monomial
-from exactub._poly.values import Undefined, sides_of
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.values import Undefined, sides_of
+from exactub._poly.terms import monomial
 from exactub._standin.kinks import Kinked, smooth_parts
 from exactub._standin.ranges import widest
 

@@ -11,8 +11,8 @@ from flint import fmpq, fmpq_mpoly
 
 from exactub._core.arrays import Floats
 from exactub._core.numbers import floats, log2, to_fmpq
-from exactub._domains.points import Point
-from exactub._domains.region import FlatShape
+from exactub._domains.geometry.points import Point
+from exactub._domains.geometry.region import FlatShape
 from exactub._minimum.budget import Account
 from exactub._minimum.proof.identity import Identity, constant_and_rest, least
 from exactub._minimum.proof.piece import Piece

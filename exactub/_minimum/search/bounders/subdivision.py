@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from exactub._core.arrays import Indices
-from exactub._domains.points import Point
+from exactub._domains.geometry.points import Point
 from exactub._minimum.proof.reasons.bernstein import Integers, coefficients, degrees_of, flatten, halves
 from exactub._minimum.proof.tree import Least
 from exactub._poly.polynomial import Polynomial

@@ -1,0 +1,1 @@
+"""Users' options, numbers, lists and files, checked."""

@@ -1,0 +1,1 @@
+"""Sets of points, exactly. Nothing here knows of measures."""

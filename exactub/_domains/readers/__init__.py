@@ -1,0 +1,1 @@
+"""From the forms in which users give a set, to a domain."""

@@ -1,0 +1,108 @@
+"""The domain that conditions on named variables describe."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cmp_to_key
+
+from exactub._core.errors import InputError, shortened
+from exactub._domains.domain import Domain, region_of
+from exactub._domains.geometry.region import Corners, SphereShape
+from exactub._domains.readers.conditions import Relation, variables_in
+from exactub._domains.readers.recognise import Constraint, linked_groups, recognise, unbounded_side
+from exactub._domains.sets.box import Box
+from exactub._poly.formulas.formula import Formula, Function, Real, sign_between
+from exactub._poly.names import check_names, in_natural_order, listed
+from exactub._poly.polynomial import Polynomial, from_terms
+
+_ORDERED = re.compile(r"[xyz]|\D+[0-9]+")  # names whose order needs no saying
+
+
+@dataclass(frozen=True)
+class NamedSet:
+    relations: Sequence[Relation]
+
+    def resolve(self, given: Sequence[str] | None) -> tuple[tuple[str, ...], Domain]:
+        """Return the variables and the set. Unless their order is `given`, it is the natural one, by factors."""
+        found = in_natural_order(set(variables_in(self.relations)))
+        check_names(found, "the variables of the domain")
+        if not found:
+            raise InputError("the conditions of the domain have no variable; write them like 0<=x<=2")
+        if given and set(given) != set(found):
+            raise InputError(f"the variables are {listed(given)}, but the domain has {listed(found)}; make them agree")
+        names = tuple(given or found)
+        if all(map(is_an_end, self.relations)):
+            return names, self._box(names)
+        if not given:
+            names = tuple(names[j] for group in linked_groups(self._constraints(names)) for j in group)
+        constraints = self._constraints(names)
+        domain = recognise(constraints, names)
+        for constraint, relation in zip(constraints, self.relations, strict=True):
+            if relation.sign == "<":
+                _check_room(constraint, domain)
+        return names, domain
+
+    def check_order(self, names: Sequence[str]) -> None:
+        """Refuse to number the variables as `resolve` did, unless their names and their places in the text agree."""
+        written = variables_in(self.relations)
+        is_plain = all(map(_ORDERED.fullmatch, names)) and list(names) == list(written) == list(in_natural_order(names))
+        if len(names) > 1 and not is_plain:
+            raise InputError(
+                f"cannot tell which of the domain's variables {listed(names)} comes first, and they are used by "
+                "position; use them by name, give variables=, or give the domain as an object such as Box"
+            )
+
+    def _constraints(self, names: Sequence[str]) -> list[Constraint]:
+        constraints = []
+        for number, relation in enumerate(self.relations, 1):
+            lower, sign, upper = relation
+            g = relation.slack(names)
+            if not isinstance(g, Polynomial):
+                raise InputError(
+                    f"the condition {shortened(f'{lower} {sign} {upper}')} is no rational polynomial; "
+                    "write |x| <= 1 as -1 <= x <= 1, and an irrational number only as the end of a box"
+                )
+            constraints.append(Constraint(number, g, sign == "="))
+        return constraints
+
+    def _box(self, names: Sequence[str]) -> Box:
+        lows: dict[str, list[Real]] = {name: [] for name in names}
+        highs: dict[str, list[Real]] = {name: [] for name in names}
+        strict = set()
+        for lower, sign, upper in self.relations:
+            (name,) = lower.variables + upper.variables
+            end = _number(upper if lower.variables else lower)
+            if upper.variables or sign == "=":
+                lows[name].append(end)
+            if lower.variables or sign == "=":
+                highs[name].append(end)
+            if sign == "<":
+                strict.add(name)
+        by_size = cmp_to_key(sign_between)  # from the largest down
+        sides = []
+        for name in names:
+            if not lows[name] or not highs[name]:
+                raise unbounded_side(name, "above" if lows[name] else "below")
+            lo, hi = min(lows[name], key=by_size), max(highs[name], key=by_size)
+            if sign_between(lo, hi) < (1 if name in strict else 0):
+                raise InputError(f"the set is empty, or the conditions on {name} leave it no room; check their signs")
+            sides.append((lo, hi))
+        return Box(sides)
+
+
+def is_an_end(relation: Relation) -> bool:
+    """Say whether one side is a variable, and the other a number."""
+    x, number = sorted((relation.lower, relation.upper), key=lambda side: not side.variables)
+    return not number.variables and len(x.variables) == 1 and x == from_terms(x.variables, {(1,): Fraction(1)})
+
+
+def _number(side: Function) -> Real:
+    return side if isinstance(side, Formula) else side()
+
+
+def _check_room(constraint: Constraint, domain: Domain) -> None:
+    """A strict inequality stands for its closure. That is right if it is strict on most of the set."""
+    (shape,) = region_of(domain).shapes
+    if constraint.g(shape.centre) <= 0 or any(isinstance(part, Corners | SphereShape) for part, _ in shape.parts):
+        constraint.refuse("it is strict, and may leave nothing of the set; write <= or >=")

@@ -1,0 +1,1 @@
+"""The domains that users name, each with its measure."""

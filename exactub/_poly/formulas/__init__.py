@@ -1,0 +1,1 @@
+"""Functions that are no polynomials, as trees."""

@@ -1,0 +1,209 @@
+"""From what users pass to a `Problem`: a domain that may be none of ours, and constraints in any form."""
+
+import inspect
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exactub._core.errors import InputError, LimitError, shortened
+from exactub._core.foreign import is_a
+from exactub._core.reading.rationals import one_float_warning
+from exactub._core.reading.sequences import describe
+from exactub._domains.domain import Domain
+from exactub._domains.readers.conditions import Relation, are_conditions, check_count, read_conditions, variables_in
+from exactub._domains.readers.from_scipy import is_scipy_set
+from exactub._domains.readers.named import NamedSet, is_an_end
+from exactub._domains.readers.strict import check_is_closed, open_part
+from exactub._domains.sets.space import AllSpace
+from exactub._poly.formulas.formula import Formula, Function
+from exactub._poly.names import canonical, check_names, in_natural_order, listed, numbered, read_names
+from exactub._poly.polynomial import Polynomial
+from exactub._poly.readers.read import read_function
+from exactub._poly.readers.trace import parameters
+from exactub._poly.readers.variables import ConstraintHints, Coordinates
+from exactub._problems.posing import scipy_constraints
+from exactub._problems.posing.pose import pose, uses_names
+from exactub._problems.posing.signs import check_signs
+from exactub._problems.posing.stated import Stated, as_list, with_constraints
+from exactub._problems.problem import Problem
+from exactub._problems.simplify import Substitution, without_objective_variable
+
+_WHERE = "the list of constraints"
+_FEW_VARIABLES = 6  # up to which the vertices of a polytope are quick to find
+
+
+class _Given(NamedTuple):
+    """Constraints on variables by name, and SciPy's, which take them by position."""
+
+    named: list[Relation]
+    positional: list[Any]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return variables_in(self.named)
+
+
+def pose_constrained(
+    f: Any, domain: Any, constraints: Any = (), variables: Any = None, maximize: bool = False
+) -> Problem:
+    f, domain, variables, _, constraints, _ = with_constraints(f, domain, variables, constraints, maximize)
+    declared = None if variables is None else read_names(variables, "the variables")
+    with one_float_warning():
+        given = _read(constraints, declared or (f.variables if isinstance(f, Polynomial | Formula) else ()))
+        if declared is None and domain is None and isinstance(f, Polynomial | Formula):
+            declared = _own_names(f, given)
+        if constraints:
+            check_is_closed(open_part(domain, declared or ()))
+        function, known, given = _with_domain(f, domain, given, declared)
+        names = function.variables
+        if declared is None:
+            _check_names(f, names, given)
+            _check_indices([f, domain, *constraints], given)
+        polynomials = [(_polynomial(relation, names), relation.sign == "=") for relation in given.named]
+        for item in given.positional:
+            polynomials += scipy_constraints.read_constraint(item, names)
+    inequalities = tuple(g for g, is_equation in polynomials if not is_equation)
+    equations = tuple(h for h, is_equation in polynomials if is_equation)
+    if polynomials:
+        both_ways = [*inequalities, *equations, *(-h for h in equations)]
+        check_signs([f, domain, variables, constraints], names, known, both_ways)
+    return Problem(function, known or AllSpace(len(names)), maximize, inequalities, equations)
+
+
+def pose_simplified(
+    f: Any, domain: Any, constraints: Any, variables: Any, maximize: bool = False
+) -> tuple[Problem, Substitution | None]:
+    """Return a problem with the same optimum, and the variable that it leaves out, if any."""
+    problem = pose_constrained(f, domain, constraints, variables, maximize)
+    return without_objective_variable(problem, is_model=isinstance(f, Stated))
+
+
+def _own_names(f: Function, given: _Given) -> tuple[str, ...] | None:
+    """Return the variables of f, in its order, unless the constraints have others."""
+    return f.variables if not given.positional and set(given.names) <= set(f.variables) else None
+
+
+def _read(constraints: Sequence[Any], declared: Sequence[str]) -> _Given:
+    check_count(constraints, _WHERE)
+    given = _Given([], [])
+    for item in constraints:
+        if scipy_constraints.is_constraint(item):
+            given.positional.append(item)
+        elif are_conditions(item):
+            given.named.extend(read_conditions(item, declared, _WHERE))
+        elif isinstance(item, bool | np.bool_) or is_a(item, "sympy.logic.boolalg.BooleanAtom"):
+            raise InputError(
+                f"a constraint is just {item}, so Python or SymPy has decided it already; write Eq(a, b) for a == b, "
+                "and use symbols without assumptions"
+            )
+        else:
+            raise InputError(
+                f"a constraint must be an inequality or equation such as 'x^2 + y <= 1', SymPy's Le, Ge or Eq, or one "
+                f"of SciPy's constraints, not {describe(item)}"
+            )
+    return given
+
+
+def _with_domain(
+    f: Any, domain: Any, given: _Given, declared: tuple[str, ...] | None
+) -> tuple[Function, Domain | None, _Given]:
+    """Return f, the domain if it is one of ours, and the constraints with those that the domain adds if it is not."""
+    if domain is None and not given.named and not given.positional:
+        raise InputError("give a domain, such as 'box', 'ball' or [(0, 1), (-2, 2)], or constraints that bound the set")
+    own = _Given([], [])
+    if are_conditions(domain):
+        own.named.extend(read_conditions(domain, declared or ()))
+    elif is_scipy_set(domain):
+        own = _read(as_list(domain), ())
+    if own.named and given.positional and declared is None:
+        NamedSet(own.named).check_order(in_natural_order(own.names))
+    if domain is not None and not _is_better_as_constraints(own, given):
+        try:
+            problem = pose(f, domain, declared, hints=ConstraintHints(given.names, bool(given.positional)))
+            return problem.f, problem.domain, given
+        except (InputError, LimitError):
+            if not _may_be_constraints(own, given):
+                raise
+    joined = _Given([*own.named, *given.named], [*own.positional, *given.positional])
+    return _without_domain(f, joined, declared), None, joined
+
+
+def _is_better_as_constraints(own: _Given, given: _Given) -> bool:
+    """The constraints have more variables than the domain, or it is a polytope that may have very many vertices."""
+    if own.positional:
+        return bool(given.named or given.positional) and not all(map(scipy_constraints.is_bounds, own.positional))
+    if own.named and not set(map(canonical, given.names)) <= set(map(canonical, own.names)):
+        return True
+    slanted = [relation for relation in own.named if not is_an_end(relation)]
+    is_closed = all(relation.sign != "<" for relation in own.named)
+    return len(own.names) > _FEW_VARIABLES and len(slanted) > 1 and is_closed
+
+
+def _may_be_constraints(own: _Given, given: _Given) -> bool:
+    """Say whether a domain that is none of ours is worth reading as constraints. A lone box is not."""
+    is_box = all(map(is_an_end, own.named)) and all(map(scipy_constraints.is_bounds, own.positional))
+    if is_box and not (given.named or given.positional):
+        return False
+    return bool(own.named) or scipy_constraints.may_be_a_set(own.positional)
+
+
+def _without_domain(f: Any, given: _Given, declared: tuple[str, ...] | None) -> Function:
+    if given.positional:
+        dimension = scipy_constraints.dimension_of(given.positional)
+        return read_function(f, Coordinates(dimension, False, declared, hints=ConstraintHints(given.names, True)))
+    names = declared or tuple(in_natural_order(given.names))
+    check_names(names, "the variables of the constraints")
+    if not names:
+        raise InputError("the constraints have no variable; write them like 0<=x<=2")
+    if declared is None and (callable(f) or isinstance(f, Mapping)) and not uses_names(f, names):
+        NamedSet(given.named).check_order(names)
+    return read_function(f, Coordinates(len(names), False, names))
+
+
+def _check_names(f: Any, names: Sequence[str], given: _Given) -> None:
+    """Refuse names in the constraints that may not mean what they seem to, now that those of f are beside them."""
+    if not given.named:
+        return
+    for name in names:
+        parts = re.findall(r"\D[0-9]*", name)
+        if len(parts) > 1 and set(parts) <= set(names):
+            raise InputError(
+                f"{name} may be one name or a product; write {'*'.join(parts)}, or list the name in variables="
+            )
+    takes_an_array = inspect.isroutine(f) and tuple(names) == numbered(len(names), 0) != tuple(parameters(f) or ())
+    if takes_an_array and "x0" not in map(canonical, given.names):
+        raise InputError(
+            "f takes its variables by position, so x1 in the constraints may be the first or the second; "
+            "name them in order with variables="
+        )
+
+
+def _check_indices(arguments: Sequence[Any], given: _Given) -> None:
+    """In text x[1] is the first variable unless there is an x[0]. In a function it is always the second."""
+    indices = {int(k) for text in arguments if isinstance(text, str) for k in re.findall(r"\w\[\s*([0-9]+)\s*\]", text)}
+    if indices and 0 not in indices and given.positional:
+        raise InputError(
+            "SciPy's constraints count the variables from 0, so x[1] in the text may be the first or the second; "
+            "name them in order with variables="
+        )
+
+
+def _polynomial(relation: Relation, names: Sequence[str]) -> Polynomial:
+    """Return the upper side less the lower."""
+    lower, sign, upper = relation
+    text = shortened(f"{lower} {sign} {upper}")
+    if sign == "<":
+        raise InputError(f"the constraint {text} is strict, so the minimum may not be attained; write <= or >=")
+    if stray := [x for x in relation.variables if x not in names]:
+        raise InputError(
+            f"the constraint {text} uses {listed(stray)}, but the variables are {listed(names)}; make them agree"
+        )
+    g = relation.slack(names)
+    if not isinstance(g, Polynomial):
+        raise InputError(
+            f"the constraint {text} is no polynomial with rational coefficients; clear its denominators and roots, "
+            "with a new variable if need be"
+        )
+    return g

@@ -1,0 +1,1 @@
+"""The bounds of many orders, and their rate of convergence."""

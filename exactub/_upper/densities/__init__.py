@@ -1,0 +1,1 @@
+"""The density that attains a bound: exactly, in floats, and in pictures."""
