@@ -1,6 +1,7 @@
 """How public classes pickle: under their public names, by the fields that they list, and without caches."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
@@ -20,13 +21,17 @@ def public(module: str = "exactub") -> Callable[[_Class], _Class]:
 
 
 class Pickled:
-    """A frozen value. Its `_pickled` fields hold plain data or public objects, and are a stored format."""
+    """A frozen value. Its `_pickled` fields hold plain data or public objects, and are a stored format.
 
-    _pickled: ClassVar[tuple[str, ...]]
+    A dataclass that lists none stores all its fields.
+    """
+
+    _pickled: ClassVar[tuple[str, ...]] = ()
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {name: getattr(self, name) for name in self._pickled}
-        kind = type(self)
+        kind: Any = type(self)
+        names = self._pickled or [field.name for field in fields(kind)]
+        state = {name: getattr(self, name) for name in names}
         if kind.__module__.partition(".")[0] != "exactub":  # a user's subclass may have attributes of its own
             for name, value in vars(self).items():
                 if not isinstance(getattr(kind, name, None), cached_property):

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from typing import Any, ClassVar
+from typing import Any
 
 from exactub._core.errors import InputError, quote
 from exactub._core.output.saving import write_export
@@ -34,8 +34,6 @@ class Table(Pickled):
     _about: Mapping[str, Any]  # what the table is of
     _findings: Sequence[str] = ()
     _environment: Mapping[str, str] = field(default_factory=dict)  # what the numbers depend on; every export has it
-
-    _pickled: ClassVar[tuple[str, ...]] = ("rows", "_columns", "_about", "_findings", "_environment")
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"_columns": {key: tuple(column) for key, column in self._columns.items()}}

@@ -79,8 +79,6 @@ class Report(Table):
     float64_fails_at: int | None
     _intercept: float
 
-    _pickled = (*Table._pickled, "digits_lost_per_order", "float64_fails_at", "_intercept")
-
     def predict(self, r: int) -> int:
         """Return an estimate of the working precision, in digits, that order r needs for the report's dps."""
         if self.digits_lost_per_order is None:

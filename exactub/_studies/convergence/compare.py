@@ -37,8 +37,6 @@ class Comparison(Table):
 
     hierarchies: dict[str, Hierarchy]
 
-    _pickled = (*Table._pickled, "hierarchies")
-
     def plot(self, ax: Any = None, *, estimate: bool = True, **style: Any) -> Any:
         """Draw the errors on logarithmic axes if all have them, or else the bounds. Return the axes.
 

@@ -56,19 +56,6 @@ class Hierarchy(Table):
     limit_error: float | None = None
     limit_decimal: Decimal | None = None
 
-    _pickled = (
-        *Table._pickled,
-        "bounds",
-        "exponent",
-        "exponent_error",
-        "constant",
-        "constant_error",
-        "constant_decimal",
-        "limit",
-        "limit_error",
-        "limit_decimal",
-    )
-
     def plot(
         self,
         ax: Any = None,

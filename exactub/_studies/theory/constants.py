@@ -1,6 +1,6 @@
 """The constants of the theorem, exactly, and how they are rounded up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any
 
@@ -18,8 +18,6 @@ from exactub._poly.readers.from_sympy import expand_constant
 
 BALL_BITS = 200
 DIGITS = 15  # of a constant that is rounded up
-
-
 _SHOWN_DIGITS = 6
 
 
@@ -59,22 +57,8 @@ class Constants(Pickled):
     mu2: Any
     zeta: Any
 
-    _pickled = (
-        "diameter_squared",
-        "min_width",
-        "cone_radius",
-        "cone_angle",
-        "epsilon",
-        "eta",
-        "r_k",
-        "p",
-        "mu1",
-        "mu2",
-        "zeta",
-    )
-
     def _repr_html_(self) -> str:
-        lines = [(name, f"about {getattr(self, name).evalf(_SHOWN_DIGITS)}") for name in self._pickled]
+        lines = [(field.name, f"about {getattr(self, field.name).evalf(_SHOWN_DIGITS)}") for field in fields(Constants)]
         return Card("The constants of the theorem", lines).html()
 
 

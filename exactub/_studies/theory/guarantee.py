@@ -48,8 +48,6 @@ class Guarantee(Pickled):
     constant: Fraction
     from_order: int
 
-    _pickled = ("constant", "from_order")
-
     def _repr_html_(self) -> str:
         lines = [("constant", decimal_text(self.constant, DIGITS, up=True)), ("from order", to_text(self.from_order))]
         return Card("bound of order r − min f <= constant/√r", lines).html()
