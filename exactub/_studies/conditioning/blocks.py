@@ -24,14 +24,7 @@ from exactub._poly.polynomial import Polynomial
 from exactub._studies.conditioning.gap import gap_of
 from exactub._studies.conditioning.magnitudes import signs_and_logs
 from exactub._studies.conditioning.measure import Columns, Dense, Measurements
-from exactub._studies.conditioning.pieces import (
-    LOST_BITS_PER_ORDER,
-    Norms,
-    ScaledMatrix,
-    Scales,
-    normalisers_of,
-    norms_of,
-)
+from exactub._studies.conditioning.pieces import LOST_BITS_PER_ORDER, Norms, Scales, normalisers_of, norms_of
 from exactub._symmetry.blocks import Decomposition, SymmetryBlock
 from exactub._symmetry.exchangeable import Exchangeable
 from exactub._symmetry.partitions import Partition, multiplicity
@@ -64,12 +57,19 @@ def _monomial_scales(block: SymmetryBlock, measure: Exchangeable) -> Scales:
     return Scales(*(signs_and_logs(own[: block.size])[1] for own in (members.norms, members.norms * squares)))
 
 
-def norms_of_b(measure: Exchangeable, r: int) -> Norms:
-    """Return those of the monomial B, which does not depend on f."""
-    partitions = _partitions(measure, r)
-    blocks = map(Decomposition(measure, r).block, partitions)
-    pieces = (ScaledMatrix(block.in_monomials(ONE), _monomial_scales(block, measure)) for block in blocks)
-    return norms_of(pieces, LOST_BITS_PER_ORDER * r)
+def norms_of_b(measure: Measure, r: int) -> Norms | None:
+    """Return those of the monomial B, which does not depend on f; or None unless it has blocks that fit."""
+    own = measure.exchangeable
+    if own is None or not has_blocks(measure, "monomial"):
+        return None
+    try:
+        r = measure.monomials.useful(r)
+        partitions = _partitions(own, r)
+        blocks = map(Decomposition(own, r).block, partitions)
+        pieces = ((block.in_monomials(ONE), _monomial_scales(block, own)) for block in blocks)
+        return norms_of(pieces, LOST_BITS_PER_ORDER * r)
+    except LimitError:
+        return None
 
 
 class OnBlocks(Measurements):

@@ -139,21 +139,19 @@ def _run(
     dps = read_dps(dps)
     groups = _groups(skip)
     bases = _BASES if read_choice(basis, "basis", (*_BASES, "both")) == "both" else (basis,)
-    labels = {}
+    rows: dict[str, dict[str, Any]] = {}
     work = {}
     for k, (problem, r) in cases.items():
         for one in bases:
             key = f"{step} = {k}, {one}"
-            labels[key] = {step: k, "basis": one}
+            rows[key] = {step: k, "basis": one}
             compute = partial(_measure, r=r, dps=dps, basis=one, groups=groups)
             work[key] = Job(problem, SumsOfSquares().moment_degree(problem.f, r), compute)
     names = [{"kind": f"conditioning by {step}", **one, "dps": dps, "choice of columns": groups} for one in study]
-    results = runner.run(names, work)
-    rows = []
-    for key, label in labels.items():
-        data = results[key]
-        rows.append(label | ({"note": str(data)} if isinstance(data, ExactubError) else data))
-    return make_report(rows, groups, heading | {"dps": dps}, caveats(problem for problem, _ in cases.values()))
+    for key, data in runner.run(names, work).items():
+        rows[key] |= {"note": str(data)} if isinstance(data, ExactubError) else data
+    remarks = caveats(problem for problem, _ in cases.values())
+    return make_report(list(rows.values()), groups, heading | {"dps": dps}, remarks)
 
 
 def _measure(problem: Problem, r: int, dps: int, basis: str, groups: list[str]) -> dict[str, Any]:

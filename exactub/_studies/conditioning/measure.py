@@ -18,7 +18,7 @@ from exactub._core.numbers import exact, log10, to_fmpq, to_fraction
 from exactub._core.rounding import GUARD, decimal_text
 from exactub._studies.conditioning import midpoints
 from exactub._studies.conditioning.magnitudes import LOG2, log_sum, signs_and_logs
-from exactub._studies.conditioning.pieces import LOST_BITS_PER_ORDER, Norms, ScaledMatrix, Scales, components, norms_of
+from exactub._studies.conditioning.pieces import LOST_BITS_PER_ORDER, Norms, Scales, components, norms_of
 from exactub._upper.solve import Solution
 
 Columns = dict[str, Any]
@@ -138,17 +138,14 @@ class Measurements(ABC):
                 yield {"working_dps_needed": p}
                 return
 
-    def _norms_of_b(self) -> Norms:
-        return norms_of((ScaledMatrix(b, scales) for _, b, scales in self._dense), LOST_BITS_PER_ORDER * self.claim.r)
-
     @cached_property
     def _b(self) -> Norms:
-        return self._norms_of_b()
+        return norms_of(((b, scales) for _, b, scales in self._dense), LOST_BITS_PER_ORDER * self.claim.r)
 
     def cond(self) -> Iterator[Columns]:
         yield columns_of_b(self._b, self.dps)
         lost_bits = int(np.nan_to_num(self._b.of_inverse[1], posinf=0))
-        norms = norms_of((ScaledMatrix(a, scales) for a, _, scales in self._dense), lost_bits)
+        norms = norms_of(((a, scales) for a, _, scales in self._dense), lost_bits)
         yield dict(zip(("log10_cond_a", "log10_cond_a_scaled"), norms.log10_conds, strict=True))
         if not self.value:
             return

@@ -25,11 +25,6 @@ class Scales(NamedTuple):
     unit_diagonal: Floats  # that in which it is so once B has a unit diagonal
 
 
-class ScaledMatrix(NamedTuple):
-    matrix: Objects
-    scales: Scales
-
-
 def components(pattern: NDArray[np.bool_]) -> list[Indices]:
     """Return the rows of each diagonal block. Rounding keeps exact zeros, so each can be treated alone."""
     count, labels = connected_components(pattern, directed=False)
@@ -37,10 +32,10 @@ def components(pattern: NDArray[np.bool_]) -> list[Indices]:
     return [np.flatnonzero(labels == label) for label in range(count)]
 
 
-def _split(pieces: Iterable[ScaledMatrix]) -> Iterator[ScaledMatrix]:
+def _split(pieces: Iterable[tuple[Objects, Scales]]) -> Iterator[tuple[Objects, Scales]]:
     for matrix, scales in pieces:
         for rows in components(matrix.astype(bool)):
-            yield ScaledMatrix(matrix[np.ix_(rows, rows)], Scales(*(own[rows] for own in scales)))
+            yield matrix[np.ix_(rows, rows)], Scales(*(own[rows] for own in scales))
 
 
 class Norms(NamedTuple):
@@ -58,7 +53,7 @@ class Norms(NamedTuple):
         return plain, scaled
 
 
-def norms_of(pieces: Iterable[ScaledMatrix], lost_bits: int) -> Norms:
+def norms_of(pieces: Iterable[tuple[Objects, Scales]], lost_bits: int) -> Norms:
     """Return those of the matrix with these diagonal pieces. Inverting it is expected to lose about `lost_bits`."""
     of_matrix = np.full(2, -np.inf)
     of_inverse = np.full(2, -np.inf)

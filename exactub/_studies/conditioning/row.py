@@ -21,7 +21,12 @@ def measure_row(problem: Problem, r: int, dps: int, basis: str, groups: Collecti
     except LimitError as error:
         if "cond" not in groups or basis != "monomial":
             raise
-        return _without_the_bound(problem, r, dps, error)
+        norms = norms_of_b(problem.measure, r)  # on a symmetric domain its blocks may fit all the same
+        if norms is None:
+            raise
+        size = problem.measure.monomials.count(r)
+        note = f"only B was measured: {error}"
+        return columns_of_b(norms, dps) | {"size": size, "measured_on": "blocks", "note": note}
     density = solution.claim.density
     in_blocks = isinstance(density, SymmetricDensity) and density.space.f.variables == problem.f.variables
     kind = OnBlocks if in_blocks and has_blocks(problem.standard.measure, basis) else OnWholeMatrices
@@ -39,19 +44,3 @@ def measure_row(problem: Problem, r: int, dps: int, basis: str, groups: Collecti
             # Several groups may fail for one cause, while the free memory that they quote changes.
             notes.setdefault(str(error).partition("(limit")[0], f"not all was measured: {error}")
     return row | {"note": "; ".join(notes.values()) or None}
-
-
-def _without_the_bound(problem: Problem, r: int, dps: int, refusal: LimitError) -> Columns:
-    """B does not depend on f, so on a symmetric domain its blocks may fit all the same."""
-    measure = problem.measure
-    if measure.exchangeable is None or not has_blocks(measure, "monomial"):
-        raise refusal
-    try:
-        columns = columns_of_b(norms_of_b(measure.exchangeable, measure.monomials.useful(r)), dps)
-    except LimitError:
-        raise refusal from None
-    return columns | {
-        "size": measure.monomials.count(r),
-        "measured_on": "blocks",
-        "note": f"only B was measured: {refusal}",
-    }

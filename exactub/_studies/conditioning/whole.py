@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -28,7 +27,7 @@ from exactub._problems.pencils import FACTOR_BITS, Matrices, matrices_of, orthog
 from exactub._problems.problem import Problem
 from exactub._problems.restriction import axes_of, spread
 from exactub._studies.conditioning import midpoints
-from exactub._studies.conditioning.blocks import has_blocks, norms_of_b
+from exactub._studies.conditioning.blocks import norms_of_b
 from exactub._studies.conditioning.gap import gap_of
 from exactub._studies.conditioning.magnitudes import LOG2, log_sum, signs_and_logs
 from exactub._studies.conditioning.measure import FLOAT_DIGITS, Columns, Dense, Measurements, least, split
@@ -112,14 +111,12 @@ class OnWholeMatrices(Measurements):
         logs = signs_and_logs(b.diagonal())[1]
         return [Dense(a, b, Scales(np.zeros(len(a)) if self.basis == "monomial" else logs, logs))]
 
-    def _norms_of_b(self) -> Norms:
-        """B is symmetric where the domain is, whatever f is."""
-        measure = self.claim.problem.measure
-        is_large = self.size > limits.DIRECT_BASIS and self.basis == "monomial"
-        if is_large and measure.exchangeable and has_blocks(measure, self.basis):
-            with suppress(LimitError):  # in few variables the whole matrix may split better
-                return norms_of_b(measure.exchangeable, measure.monomials.useful(self.r))
-        return super()._norms_of_b()
+    @cached_property
+    def _b(self) -> Norms:
+        """B is symmetric where the domain is, whatever f is. In few variables the whole matrix may split better."""
+        if self.size > limits.DIRECT_BASIS and self.basis == "monomial":
+            return norms_of_b(self.claim.problem.measure, self.r) or super()._b
+        return super()._b
 
     def _in_floats(self) -> Iterator[tuple[Floats, Floats] | None]:
         matrices = self._matrices
@@ -159,12 +156,13 @@ class OnWholeMatrices(Measurements):
         _ = self._pieces  # a block that is too large to solve is found before the moments are rounded
         measure = self.problem.measure
         factor = measure.mass.approx_factor(FACTOR_BITS)
+        mass = factor * measure.mass.rational
 
         def rounded(values: Any, scale: fmpq) -> list[fmpq]:
             return [exact(to_mpf(x * scale, _FLOAT_BITS)) if x else x for x in values]
 
         def means(exponents: Sequence[Exponents]) -> list[fmpq]:
-            return rounded(measure.means(exponents), factor * measure.mass.rational)
+            return rounded(measure.means(exponents), mass)
 
         if self.basis == "monomial":
             # Only a rational polynomial is put together from rounded moments. Another f has its own rounded.
@@ -175,9 +173,7 @@ class OnWholeMatrices(Measurements):
                 products = len(f.terms) * math.comb(n + 2 * self.r, n)
                 _check_moments(min(products, math.comb(n + 2 * self.r + f.degree, n)), n)
             else:
-                objective = Integrand(
-                    lambda exponents: rounded(self._means_of_f(exponents), factor * measure.mass.rational)
-                )
+                objective = Integrand(lambda exponents: rounded(self._means_of_f(exponents), mass))
             a, b = MonomialBasis(measure.monomials, self.r, means).arrays(objective)
         else:
             a, b = (objects(rounded(x.flat, factor)).reshape(x.shape) for x in self._dense[0][:2])
