@@ -74,12 +74,11 @@ def limit_of(problem: Problem, bounds: dict[int, Bound], exponent: Fraction | No
 
 def _value_beyond(problem: Problem, limit: Estimate) -> Fraction | None:
     """Return a value of f that refutes the limit, if a short search finds one. Low orders miss a narrow well."""
-    sign = -1 if problem.maximize else 1
     try:
         least = minimize(problem.objective, bounded_part(problem.domain), **_SEARCH).value
     except ExactubError:  # the set may have no points to search
         return None
-    return sign * least if least < sign * Fraction(limit.value) - Fraction(limit.error) else None
+    return problem.sign * least if least < problem.sign * Fraction(limit.value) - Fraction(limit.error) else None
 
 
 def rate_of(

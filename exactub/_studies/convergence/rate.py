@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal, localcontext
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,8 +51,8 @@ class Errors:
 
     def __init__(self, orders: Sequence[int], errors: Sequence[Fraction], doubts: Sequence[Fraction]) -> None:
         self._orders = np.array(orders)
-        self._exponents: dict[tuple[int, bool], Estimate] = {}
-        self._slopes: dict[tuple[Decimal, int, bool], Estimate] = {}
+        self._fitted_exponent = cache(self._fit_exponent)
+        self._slope = cache(self._fit_slope)
         self._powers: dict[Decimal, list[Decimal]] = {}
         with localcontext(_CONTEXT):
             values = _decimals(errors)
@@ -93,14 +93,11 @@ class Errors:
             if measured.error > _SETTLED or measured.value < max(2 * _SETTLED, _LEAST_SHARE * slope):
                 return UNSETTLED
             counts = {round(share * count) for share in _EARLIER}
-            earlier = [self._fitted_exponent(k, is_quick=True).error for k in counts if k >= LEAST_ORDERS]
+            earlier = [self._fitted_exponent(k, True).error for k in counts if k >= LEAST_ORDERS]
             return UNSETTLED if measured.error > max(_SHARP, _WORSE * min(earlier, default=INFINITY)) else measured
 
-    def _fitted_exponent(self, count: int, is_quick: bool) -> Estimate:
-        if (count, is_quick) not in self._exponents:
-            series = self._series(count, self._logs, self._minus_log_r, np.ones(count, dtype=object))
-            self._exponents[count, is_quick] = coefficient(series, is_quick)
-        return self._exponents[count, is_quick]
+    def _fit_exponent(self, count: int, is_quick: bool) -> Estimate:
+        return coefficient(self._series(count, self._logs, self._minus_log_r, np.ones(count, dtype=object)), is_quick)
 
     def _series(self, count: int, y: Objects, g: Objects, growth: Objects) -> Series:
         """`growth` is the derivative of y by the logarithm of the error."""
@@ -115,19 +112,15 @@ class Errors:
         value = slope.value**-p
         return _settled(value, (slope.value - slope.error) ** -p - value)
 
-    def _slope(self, p: Decimal, count: int, is_quick: bool) -> Estimate:
+    def _fit_slope(self, p: Decimal, count: int, is_quick: bool) -> Estimate:
         """error^(−1/p) is nearly linear in r, with the slope C^(−1/p)."""
-        if (p, count, is_quick) in self._slopes:
-            return self._slopes[p, count, is_quick]
         known = self._powers.setdefault(p, [])
         known += ((-log / p).exp() for log in self._logs[len(known) : count])
         y = objects(known)
         first = (count - 1) // 2
         rise = (y[count - 1] - y[first]) / (self._r[count - 1] - self._r[first])
         shift = min(y[first] / rise - self._r[first], self._r[first]) if rise > 0 else 0  # where the line is 0
-        slope = coefficient(self._series(count, y, self._r, y / p), is_quick, max(int(shift), 0))
-        self._slopes[p, count, is_quick] = slope
-        return slope
+        return coefficient(self._series(count, y, self._r, y / p), is_quick, max(int(shift), 0))
 
 
 def _with_drift(estimate_from: Callable[[int, bool], Estimate], count: int, is_quick: bool) -> Estimate:

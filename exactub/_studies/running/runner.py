@@ -73,21 +73,18 @@ class Runner:
     def _finished(self, work: Mapping[str, Job]) -> Finished:
         if not work:
             return
+        jobs = min(self._jobs, len(work))
         if is_dask(self._executor):
             yield from on_cluster(work, self._executor)
         elif self._executor is not None:
             yield from on_executor(work, self._executor)
-        elif min(self._jobs, len(work)) > 1 and _may_have_children():
+        # A worker of Dask or of `multiprocessing.Pool` is a daemon, which Python forbids to start processes.
+        elif jobs > 1 and not multiprocessing.current_process().daemon:
             from exactub._studies.running.processes import in_processes  # loky is slow to load
 
-            yield from in_processes(work, min(self._jobs, len(work)))
+            yield from in_processes(work, jobs)
         else:
             yield from ((key, attempt(job)) for key, job in work.items())
-
-
-def _may_have_children() -> bool:
-    """A worker of Dask or of `multiprocessing.Pool` is a daemon, which Python forbids to start processes."""
-    return not multiprocessing.current_process().daemon
 
 
 def _keep(file: Checkpoint, key: str, problem: str, row: Any) -> bool:
