@@ -33,7 +33,7 @@ class _Bar:
         self._lock = threading.Lock()
         self._closed = threading.Event()
         if at_once:
-            self._draw()
+            self.draw()
         self._ticker = threading.Thread(
             target=self._tick, args=[_TICK_SECONDS if at_once else _QUIET_SECONDS], daemon=True
         )
@@ -41,18 +41,15 @@ class _Bar:
 
     def _tick(self, delay: float) -> None:
         while not self._closed.wait(delay):
-            self._draw(refresh=True)
+            self.draw(refresh=True)
             delay = _TICK_SECONDS
-
-    def open(self) -> None:
-        self._draw()
 
     def show(self, stage: str, done: int, total: int | None) -> None:
         self._state = stage, done, total
         if self._line is not None or time.monotonic() > self._due:  # a busy thread can starve the ticker
-            self._draw()
+            self.draw()
 
-    def _draw(self, refresh: bool = False) -> None:
+    def draw(self, refresh: bool = False) -> None:
         with self._lock, suppress(OSError, ValueError):  # a stream that is full or closed must not stop the work
             stage, done, total = self._state
             line = self._line
@@ -89,36 +86,22 @@ def _tqdm() -> Any:
     return tqdm
 
 
-class _NoBar:
-    """A call has decided that its reports do not show. The bar of a call around it stays as it is."""
-
-    def __init__(self, outer: "_Bar | _NoBar | None") -> None:
-        self._outer = outer
-
-    def open(self) -> None:
-        if self._outer:
-            self._outer.open()
-
-    def show(self, stage: str, done: int, total: int | None) -> None:
-        pass
-
-    def close(self) -> None:
-        pass
-
-
-_bar: ContextVar[_Bar | _NoBar | None] = ContextVar("bar", default=None)
+# The bar of the nearest call that has one, and whether the innermost call shows its reports; None outside all calls.
+_display: ContextVar[tuple[_Bar | None, bool | None]] = ContextVar("display", default=(None, None))
 
 
 def report(stage: str, done: int, total: int | None = None) -> None:
     """Say that `done` of `total` steps of a stage are finished."""
-    if bar := _bar.get():
+    bar, is_shown = _display.get()
+    if bar and is_shown:
         bar.show(stage, done, total)
 
 
 def announce(work: float) -> None:
     """Open the bar now if a call to FLINT or LAPACK will take this many operations, as no thread runs meanwhile."""
-    if work > _LONG_WORK and (bar := _bar.get()):
-        bar.open()
+    bar, _ = _display.get()
+    if bar and work > _LONG_WORK:
+        bar.draw()
 
 
 def _is_watched() -> bool:
@@ -134,17 +117,19 @@ def showing(progress: bool | None) -> Iterator[None]:
     """
     if progress is not None and not isinstance(progress, bool):
         raise InputError(f"progress must be None, True or False, not {quote(progress)}")
-    if progress is None and _bar.get() is not None:
+    outer_bar, outer_choice = _display.get()
+    if progress is None and outer_choice is not None:
         yield
         return
     is_shown = _is_watched() if progress is None else progress
-    bar = _Bar(at_once=bool(progress)) if is_shown else _NoBar(_bar.get())
-    token = _bar.set(bar)
+    bar = _Bar(at_once=bool(progress)) if is_shown else None
+    token = _display.set((bar or outer_bar, is_shown))
     try:
         yield
     finally:
-        _bar.reset(token)
-        bar.close()
+        _display.reset(token)
+        if bar:
+            bar.close()
 
 
 def entry_point(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:

@@ -2,8 +2,7 @@
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from functools import cache
 from typing import Any
 
@@ -51,11 +50,6 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_one_thread.after_fork)
 
 
-@contextmanager
-def threads_for(work: float) -> Iterator[None]:
+def threads_for(work: float) -> AbstractContextManager[None]:
     """Keep BLAS to one thread, unless about this many multiply-adds are enough to share."""
-    if work > _SMALL_WORK:
-        yield
-        return
-    with _one_thread:
-        yield
+    return nullcontext() if work > _SMALL_WORK else _one_thread

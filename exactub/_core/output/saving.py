@@ -57,6 +57,7 @@ def _content_of(path: Path) -> Content:
 
 def _check_may_replace(path: Path, is_certificate: bool) -> None:
     """A certificate takes the place only of a certificate; a table or a figure, of nothing that we could read."""
+    check_not_read_only(path)
     with explained("write", path):
         if _is_stream(path) or not path.exists():
             return
@@ -79,7 +80,6 @@ def check_writable(path: Path, is_certificate: bool) -> None:
     """Find out before the work, not after it, that a result cannot be saved."""
     if not os.path.isdir(path.parent) or os.path.isdir(path):
         raise InputError(f"cannot write {path}: its folder is missing, or it is a folder itself; check the path")
-    check_not_read_only(path)
     _check_may_replace(path, is_certificate)
     with explained("write", path):
         if not _is_stream(path):
@@ -90,14 +90,12 @@ def check_writable(path: Path, is_certificate: bool) -> None:
 def write_record(path: Path, record: dict[str, Any]) -> None:
     """Write a certificate, as JSON with one line for each key."""
     lines = [f'  "{key}": {json.dumps(value)}' for key, value in record.items()]
-    check_not_read_only(path)
     _check_may_replace(path, is_certificate=True)
     replace_file(path, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
 
 
 def write_export(path: Path, data: bytes) -> None:
     """Write a table or a figure."""
-    check_not_read_only(path)
     _check_may_replace(path, is_certificate=False)
     replace_file(path, data)
 

@@ -37,17 +37,14 @@ def is_sequence(value: Any) -> bool:
     return is_a(value, *_VECTORS, *_DENSE_MATRICES, *_SPARSE_MATRICES)
 
 
-def is_matrix(value: Any) -> bool:
-    return isinstance(value, np.matrix) or is_a(value, *_DENSE_MATRICES, *_SPARSE_MATRICES)
-
-
 def read_list(value: Any, expected: str) -> list[Any]:
     """Return the items of a sequence. A matrix of one row or one column is a vector.
 
     `expected` is the start of the message, if `value` is no sequence.
     """
     items = read_rows(value, expected)
-    if is_matrix(value) and (len(items) == 1 or all(len(row) == 1 for row in items)):
+    is_matrix = isinstance(value, np.matrix) or is_a(value, *_DENSE_MATRICES, *_SPARSE_MATRICES)
+    if is_matrix and (len(items) == 1 or all(len(row) == 1 for row in items)):
         return [entry for row in items for entry in row]
     return items
 
