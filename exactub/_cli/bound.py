@@ -15,8 +15,6 @@ from exactub._problems.problem import Problem
 from exactub._upper.result import Bound
 from exactub._upper.solve import bound
 
-EXAMPLE = 'exactub bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 30 --dps 200'
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_problem(parser)

@@ -9,8 +9,6 @@ from exactub._core.interrupt import Kept
 from exactub._studies.conditioning.calls import report
 from exactub._studies.conditioning.report import GROUPS
 
-EXAMPLE = "exactub conditioning --problem motzkin --orders 1..20 --csv"
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     study.configure(parser, dps=15)

@@ -1,15 +1,13 @@
-"""What the commands `minimize` and `maximize` share."""
+"""The commands `minimize` and `maximize`."""
 
 import argparse
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from exactub._cli import options
-from exactub._cli.output import deliver
-from exactub._cli.work import text_of, working
+from exactub._cli.work import conclude, working
 from exactub._core.interrupt import Kept
 from exactub._core.numbers import to_text
+from exactub._minimum.minimize import maximize, minimize
 from exactub._minimum.proof.wording import decimal_ends
 from exactub._minimum.result import Extremum, ends_of
 
@@ -30,9 +28,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_save(parser)
 
 
-def run(args: argparse.Namespace, search: Callable[..., Extremum], maximize: bool) -> None:
-    problem = options.constrained(args, maximize)
-    counts = {
+def run(args: argparse.Namespace) -> None:
+    is_maximum = args.command == "maximize"
+    search = maximize if is_maximum else minimize
+    problem = options.constrained(args, is_maximum)
+    counts: dict[str, Any] = {
         name: options.integer(getattr(args, name), f"--{name.replace('_', '-')}")
         for name in ("max_work", "samples", "starts")
         if getattr(args, name) is not None
@@ -41,13 +41,12 @@ def run(args: argparse.Namespace, search: Callable[..., Extremum], maximize: boo
     seed = options.integer(args.seed, "--seed")
     with working(Kept.BRACKET):
         m = search(**problem, r=r, tol=args.tol, time_limit=args.time_limit, rng=seed, **counts)
-    text = text_of(m, _summary(m, maximize) if args.json else None, Kept.BRACKET)
-    deliver(f"{text}\n", [] if args.save is None else [partial(m.save, args.save)], is_data=args.json)
+    conclude(m, _summary(m, is_maximum) if args.json else None, Kept.BRACKET, args.save)
 
 
-def _summary(m: Extremum, maximize: bool) -> dict[str, Any]:
+def _summary(m: Extremum, is_maximum: bool) -> dict[str, Any]:
     lower, upper = decimal_ends(*ends_of(m), m.tol)
-    ends = {"value": lower, "upper": upper} if maximize else {"value": upper, "lower": lower}
+    ends = {"value": lower, "upper": upper} if is_maximum else {"value": upper, "lower": lower}
     return ends | {
         "converged": m.converged,
         "variables": m.variables,

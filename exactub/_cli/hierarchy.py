@@ -15,8 +15,6 @@ from exactub._studies.convergence.compare import compare
 from exactub._studies.convergence.result import Hierarchy
 from exactub._studies.theory.guarantee import guarantee
 
-EXAMPLE = "exactub hierarchy --problem booth --orders 1..40 --plot booth.png"
-
 _REPEATED = {"problem": None, "family": "sos", "measure": None}  # with their defaults
 
 

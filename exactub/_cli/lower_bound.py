@@ -1,19 +1,15 @@
 """The command `lower-bound`."""
 
 import argparse
-from functools import partial
 from typing import Any
 
 from exactub._cli import options
-from exactub._cli.output import deliver
-from exactub._cli.work import text_of, working
+from exactub._cli.work import conclude, working
 from exactub._core.interrupt import Kept
 from exactub._core.numbers import to_text
 from exactub._core.version import __version__
 from exactub._minimum.lower_bound import LowerBound, lower_bound
 from exactub._minimum.proof.wording import decimal_ends
-
-EXAMPLE = 'exactub lower-bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 3'
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,8 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     with working(Kept.RELAXATION):
         result = lower_bound(**options.constrained(args, maximize=False), r=options.order(args))
-    text = text_of(result, _summary(result) if args.json else None, Kept.RELAXATION)
-    deliver(f"{text}\n", [] if args.save is None else [partial(result.save, args.save)], is_data=args.json)
+    conclude(result, _summary(result) if args.json else None, Kept.RELAXATION, args.save)
 
 
 def _summary(b: LowerBound) -> dict[str, Any]:

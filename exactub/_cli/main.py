@@ -13,7 +13,6 @@ from exactub._core.errors import ExactubError, InputError, LimitError
 from exactub._core.interrupt import as_command
 from exactub._core.version import __version__
 
-# Each is a module here, which is imported only if it is called.
 _COMMANDS = {
     "bound": "Compute a proved bound of one order.",
     "hierarchy": "Compute the bounds of many orders, and their rate of convergence; or compare several such.",
@@ -24,7 +23,18 @@ _COMMANDS = {
     "lower-bound": "Prove the sum-of-squares lower bound of one order.",
     "verify": "Prove the bound in a certificate again, in exact arithmetic.",
 }
-_EXAMPLE = 'exactub bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 30 --dps 200'
+_EXAMPLES = {
+    "bound": 'exactub bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 30 --dps 200',
+    "hierarchy": "exactub hierarchy --problem booth --orders 1..40 --plot booth.png",
+    "conditioning": "exactub conditioning --problem motzkin --orders 1..20 --csv",
+    "sample": "exactub sample --problem motzkin -r 12 --size 1000 --seed 1 > points.csv",
+    "minimize": "exactub minimize --problem motzkin --tol 1e-9",
+    "maximize": 'exactub maximize "x*y*z" --domain ball --constraint "x + y <= 1" --tol 1e-9',
+    "lower-bound": 'exactub lower-bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 3',
+    "verify": "exactub verify motzkin.json",
+}
+# A command is the module of its name, or the one given here. It is imported only if it is called.
+_MODULES = {"minimize": "extremum", "maximize": "extremum", "lower-bound": "lower_bound"}
 # argparse takes all that starts with a minus for an option. This mark, which no argument can hold, hides it.
 _NOT_AN_OPTION = "\0"
 _NEGATIVE = re.compile(r"-(?!-|h$|r(=.*|[0-9]*)$).+", re.DOTALL)
@@ -46,7 +56,7 @@ def _parser(argv: Sequence[str]) -> _CommandParser:
     parser = _CommandParser(
         prog="exactub",
         description="Proved bounds on the minimum of a polynomial or formula: Lasserre's upper bounds, and brackets.",
-        epilog=f"example:\n  {_EXAMPLE}\n ",
+        epilog=f"example:\n  {_EXAMPLES['bound']}\n ",
         formatter_class=layout,
         allow_abbrev=False,
     )
@@ -58,8 +68,8 @@ def _parser(argv: Sequence[str]) -> _CommandParser:
             name, help=summary, description=summary, formatter_class=layout, allow_abbrev=False
         )
         if name == called:
-            module = importlib.import_module(f"exactub._cli.{name.replace('-', '_')}")
-            command.epilog = f"example:\n  {module.EXAMPLE}\n "
+            module = importlib.import_module(f"exactub._cli.{_MODULES.get(name, name)}")
+            command.epilog = f"example:\n  {_EXAMPLES[name]}\n "
             command.set_defaults(run=module.run)
             module.configure(command)
     return parser

@@ -9,8 +9,6 @@ from exactub._core.interrupt import end_work
 from exactub._core.output.sheet import inert
 from exactub._upper.solve import bound
 
-EXAMPLE = "exactub sample --problem motzkin -r 12 --size 1000 --seed 1 > points.csv"
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_problem(parser)

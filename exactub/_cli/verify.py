@@ -5,8 +5,6 @@ import argparse
 from exactub._certificates import verify
 from exactub._cli.output import deliver
 
-EXAMPLE = "exactub verify motzkin.json"
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help="a certificate, from the option --save")
