@@ -190,7 +190,7 @@ class _ModelReader:
         model = LpModel(maximize, self._sum(is_objective=True) if self._is_in_section else {})
         while self._next.kind != "end":
             if self._next.kind not in ("rows", "bounds", "binaries", "integers", "other"):
-                self._fail("a sign, Subject To, Bounds, Binaries or ExtendedNumber")
+                self._fail("a sign, Subject To, Bounds, Binaries or End")
             section, heading, _ = self._take()
             if section == "other" and self._is_in_section:
                 self._refuse(f"the section {quote(heading)} is not read; write it as polynomial constraints")
