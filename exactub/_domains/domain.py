@@ -10,7 +10,7 @@ from exactub._core.errors import InputError
 from exactub._core.pickling import Pickled
 from exactub._core.progress import entry_point
 from exactub._core.reading.rationals import one_float_warning
-from exactub._domains.geometry.points import read_point
+from exactub._domains.geometry.points import Point, read_point
 from exactub._domains.geometry.region import Region
 from exactub._domains.measure import Measure
 
@@ -26,9 +26,9 @@ class Domain(Pickled, ABC):
         """The number of coordinates."""
 
     @property
-    @abstractmethod
     def _arguments(self) -> dict[str, Any]:
         """The stored fields, which are keywords of the constructor: ints, reals, domains, and tuples of them."""
+        return {name: getattr(self, name) for name in self._pickled}
 
     @abstractmethod
     def _make_measure(self) -> Measure: ...
@@ -42,6 +42,9 @@ class Domain(Pickled, ABC):
         """Say, exactly, whether a point is in the set. The boundary belongs to it."""
         with one_float_warning():
             x = read_point(point, "the point", self.dimension)
+        return self._contains(x)
+
+    def _contains(self, x: Point) -> bool:
         return region_of(self).contains(x)
 
     @entry_point

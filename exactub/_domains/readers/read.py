@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from exactub._core.errors import InputError, quote
-from exactub._core.foreign import is_a
 from exactub._core.reading.sequences import describe, is_sequence, labels_of, read_list
 from exactub._domains.domain import Domain
 from exactub._domains.readers.conditions import are_conditions, read_conditions
@@ -14,7 +13,7 @@ from exactub._domains.readers.from_sympy_sets import from_sympy_set
 from exactub._domains.readers.named import NamedSet
 from exactub._domains.readers.text import parse_domain
 from exactub._domains.sets.ball import Ball, Sphere
-from exactub._domains.sets.box import Box
+from exactub._domains.sets.box import Box, is_one_side
 from exactub._domains.sets.simplex import Simplex
 from exactub._domains.sets.unbounded import Exponential, Gaussian
 
@@ -87,7 +86,7 @@ def classify(value: Any, declared: Sequence[str] = ()) -> Domain | AnyDimension 
     if labels and any(map(is_sequence, value)):
         return NamedSides(labels, list(value), also_ordered=True)
     items = read_list(value, "a box takes a list of pairs (lo, hi)")
-    if len(items) == 2 and not any(is_sequence(item) or is_a(item, "sympy.Interval") for item in items):
+    if is_one_side(items):
         return Box([items])
     return Box(value if type(value) is tuple else items)
 

@@ -53,21 +53,18 @@ class _WithRadius(Domain):
         """A Fraction; or if the radius is irrational, a SymPy number."""
         return rational_root(self.radius_squared) or to_sympy(self.radius_squared) ** to_sympy(Fraction(1, 2))
 
-    @property
-    def _size(self) -> tuple[str, Fraction]:
-        """The keyword that gives the size, and its value."""
-        root = rational_root(self.radius_squared)
-        return ("radius_squared", self.radius_squared) if root is None else ("radius", root)
-
     def __repr__(self) -> str:
-        keyword, size = self._size
-        size_text = "" if size == 1 else f", {keyword}={literal(size)}"
-        return f"{type(self).__name__}({self.dimension}{center_text(self.center)}{size_text})"
+        text = f"{self.dimension}{center_text(self.center)}"
+        for keyword, value in self._arguments.items():
+            if keyword not in ("n", "center") and (keyword, value) != ("radius", 1):
+                text += f", {keyword}={literal(value)}"
+        return f"{type(self).__name__}({text})"
 
     @property
     def _arguments(self) -> dict[str, Any]:
-        keyword, size = self._size
-        return {"n": self.dimension, "center": self.center, keyword: size}
+        root = rational_root(self.radius_squared)
+        size = {"radius_squared": self.radius_squared} if root is None else {"radius": root}
+        return {"n": self.dimension, "center": self.center, **size}
 
 
 @public()
@@ -110,10 +107,6 @@ class Ball(_WithRadius):
     def measure(self) -> str | Fraction:
         """The name "lebesgue", or the exponent α."""
         return self._power or "lebesgue"
-
-    def __repr__(self) -> str:
-        plain = super().__repr__()
-        return f"{plain[:-1]}, measure={literal(self._power)})" if self._power else plain
 
     @property
     def _arguments(self) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from exactub._core.reading.arguments import read_dimension
 from exactub._core.reading.rationals import one_float_warning
 from exactub._core.reading.sequences import is_sequence, read_list, read_rows
 from exactub._domains.domain import Domain
-from exactub._domains.geometry.points import Extent, literal, read_point
+from exactub._domains.geometry.points import Extent, Point, literal, read_point
 from exactub._domains.geometry.region import BoxShape
 from exactub._domains.measure import AxesMeasure, Mass, Measure, check_moment
 from exactub._domains.sets.weights import check_exponents
@@ -107,11 +107,7 @@ class Box(Domain):
             return _IrrationalMeasure(self.sides, self._exponents)
         return BoxMeasure(near_sides(self, 0), self._exponents)
 
-    @entry_point
-    def contains(self, point: Any) -> bool:
-        """Say, exactly, whether a point is in the set. The boundary belongs to it."""
-        with one_float_warning():
-            x = read_point(point, "the point", self.dimension)
+    def _contains(self, x: Point) -> bool:
         return all(
             min(sign_between(lo, a), sign_between(a, hi)) >= 0 for a, (lo, hi) in zip(x, self.sides, strict=True)
         )
@@ -122,6 +118,11 @@ class Box(Domain):
 
 def is_rational(side: Side) -> bool:
     return all(isinstance(end, Fraction) for end in side)
+
+
+def is_one_side(items: Sequence[Any]) -> bool:
+    """Say whether these are the two ends of an interval, and not a list of sides."""
+    return len(items) == 2 and not any(is_sequence(item) or is_a(item, "sympy.Interval") for item in items)
 
 
 def near_sides(box: Box, bits: int, inside: bool = True) -> Extent:

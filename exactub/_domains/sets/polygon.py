@@ -62,10 +62,6 @@ class Polygon(Domain):
     def __repr__(self) -> str:
         return f"Polygon({literal(self.outline)})"
 
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        return {"outline": self.outline}
-
     def _make_measure(self) -> Measure:
         corners = _whole(self.outline)
         if min(_turns(corners)) > 0:

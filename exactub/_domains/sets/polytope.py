@@ -77,10 +77,6 @@ class Polytope(Domain):
     def __repr__(self) -> str:
         return f"Polytope({literal(self.vertices)})"
 
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        return {"vertices": self.vertices}
-
     def _make_measure(self) -> Measure:
         return _measure_on(self.vertices, ())
 
@@ -175,10 +171,6 @@ class DisjointUnion(Domain):
 
     def __repr__(self) -> str:
         return f"DisjointUnion({list(self.parts)})"
-
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        return {"parts": self.parts}
 
     def _make_measure(self) -> Measure:
         return UnionMeasure(list(map(measure_of, self.parts)))

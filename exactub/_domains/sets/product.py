@@ -15,16 +15,15 @@ from exactub._basis.orthogonal import Affine, OrthogonalBasis
 from exactub._basis.product import product_of, side_by_side
 from exactub._core import limits
 from exactub._core.errors import InputError
-from exactub._core.foreign import is_a
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
 from exactub._core.reading.arguments import read_dimension
-from exactub._core.reading.sequences import describe, is_sequence, read_list
+from exactub._core.reading.sequences import describe, read_list
 from exactub._domains.domain import Domain, measure_of
 from exactub._domains.geometry.cartesian import Cartesian, ProductShape, slices_of
 from exactub._domains.geometry.region import Region
 from exactub._domains.measure import AlignedBasis, Mass, Measure, OrthogonalMeasure, Tile
-from exactub._domains.sets.box import Box, BoxMeasure, is_rational
+from exactub._domains.sets.box import Box, BoxMeasure, is_one_side, is_rational
 from exactub._domains.sets.moments import IrrationalMoment
 from exactub._poly.terms import Exponents
 
@@ -66,10 +65,6 @@ class Product(Domain):
     def __repr__(self) -> str:
         return f"Product({list(self.parts)})"
 
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        return {"parts": self.parts}
-
     def _make_measure(self) -> Measure:
         measures = list(map(measure_of, self.parts))
         if len(measures) == 1 and not measures[0].assumed:
@@ -84,8 +79,7 @@ class Product(Domain):
 def _read_factor(item: Any) -> Domain:
     factor = item
     if isinstance(item, list | tuple):
-        is_one_side = len(item) == 2 and not any(is_sequence(end) or is_a(end, "sympy.Interval") for end in item)
-        factor = Box([item] if is_one_side else item)
+        factor = Box([item] if is_one_side(item) else item)
     if not isinstance(factor, Domain):
         raise InputError(f"each factor of a product must be a domain such as Ball(2), not {describe(item)}")
     if isinstance(factor, Box) and not all(map(is_rational, factor.sides)):

@@ -1,7 +1,7 @@
 """The domain of a problem whose constraints alone say what its set is."""
 
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from exactub._core.errors import InputError
 from exactub._domains.domain import Domain
@@ -16,10 +16,6 @@ class AllSpace(Domain):
     @property
     def dimension(self) -> int:
         return self.n
-
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        return {"n": self.n}
 
     def _make_measure(self) -> NoReturn:
         raise InputError("this needs a domain with a measure; give one, such as 'box' or 'ball'")
