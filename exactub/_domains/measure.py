@@ -166,7 +166,7 @@ class OrthogonalMeasure(Measure):
 
 
 class AxesMeasure(OrthogonalMeasure):
-    """A product of measures on the line, so that each coordinate is an axis of the basis."""
+    """A product of measures on the line, so that each coordinate is an axis of the basis. Its mass is 1 by default."""
 
     @cached_property
     def monomials(self) -> Monomials:
@@ -174,6 +174,10 @@ class AxesMeasure(OrthogonalMeasure):
 
     @abstractmethod
     def _axes(self, factors: Sequence[int]) -> list[Axis]: ...
+
+    @property
+    def mass(self) -> Mass:
+        return Mass(fmpq(1))
 
     @property
     def separable(self) -> Separable:

@@ -19,7 +19,7 @@ from exactub._core.reading.rationals import one_float_warning
 from exactub._domains.domain import Domain
 from exactub._domains.geometry.points import Extent, literal, read_point
 from exactub._domains.geometry.region import Corners
-from exactub._domains.measure import AxesMeasure, Mass, Measure, check_moment
+from exactub._domains.measure import AxesMeasure, Measure, check_moment
 from exactub._poly.terms import Exponents
 
 SIGNS = (Fraction(-1), Fraction(1))
@@ -66,6 +66,8 @@ class BinaryCube(Domain):
 class _CornerMeasure(AxesMeasure):
     """All the sides are alike."""
 
+    symmetric = True
+
     def __init__(self, sides: Extent) -> None:
         self._sides = sides
         self.whole = all(end.denominator == 1 for end in sides[0])
@@ -76,14 +78,6 @@ class _CornerMeasure(AxesMeasure):
 
     def marginal(self, axes: Sequence[int]) -> Measure:
         return _CornerMeasure(self._sides[: len(axes)])
-
-    @property
-    def symmetric(self) -> bool:
-        return True
-
-    @property
-    def mass(self) -> Mass:
-        return Mass(fmpq(1))
 
     def _axes(self, factors: Sequence[int]) -> list[Axis]:
         return [two_points(*side) for side in self._sides]

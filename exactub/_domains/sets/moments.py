@@ -18,7 +18,7 @@ from exactub._core.progress import entry_point
 from exactub._core.reading.arguments import read_dimension
 from exactub._core.reading.rationals import is_float
 from exactub._domains.domain import Domain, measure_of
-from exactub._domains.measure import Mass, Measure, Tile
+from exactub._domains.measure import Mass, Measure
 from exactub._poly.formulas.formula import Formula, Real, sign_between
 from exactub._poly.readers.constants import read_constant
 from exactub._poly.terms import Exponents, monomial
@@ -85,6 +85,8 @@ class RoundedMoments(Moments):
 
 class _GivenMeasure(Measure):
     assumed = True
+    support = None
+    tiles = ()
 
     def __init__(self, monomials: Monomials, function: Callable[[Exponents], Any]) -> None:
         self._n = len(monomials.caps)
@@ -94,14 +96,6 @@ class _GivenMeasure(Measure):
     @property
     def monomials(self) -> Monomials:
         return self._monomials
-
-    @property
-    def support(self) -> None:
-        return None
-
-    @property
-    def tiles(self) -> Sequence[Tile]:
-        return []
 
     @property
     def mass(self) -> Mass:

@@ -145,16 +145,12 @@ def _rational_factors() -> Iterator[None]:
         raise InputError("a factor of a product needs rational moments; give one Moments for the whole set") from None
 
 
-class _OrthogonalProduct(_ProductMeasure, OrthogonalMeasure):
+class _OrthogonalProduct(OrthogonalMeasure, _ProductMeasure):
     _factors: Sequence[OrthogonalMeasure]
 
     @cached_property
     def support(self) -> Region:
         return Cartesian([factor.support for factor in self._factors], self._places)
-
-    @cached_property
-    def tiles(self) -> Sequence[Tile]:
-        return [Tile(self, fmpq(1))]
 
     def _split(self, factors: Sequence[int]) -> list[list[int]]:
         """Turn numbers of the product's inequalities into those of each factor's."""

@@ -33,6 +33,7 @@ from exactub._domains.measure import (
     check_moment,
     lower_neighbours,
 )
+from exactub._domains.sets.round import diagonal
 from exactub._domains.sets.weights import check_exponents, read_exponent
 from exactub._poly.terms import Exponents
 from exactub._symmetry.exchangeable import Exchangeable
@@ -42,8 +43,7 @@ Vertices = tuple[Point, ...]
 
 @cache
 def standard_vertices(n: int) -> Vertices:
-    zero = (Fraction(0),) * n
-    return zero, *((*zero[:i], Fraction(1), *zero[i + 1 :]) for i in range(n))
+    return (Fraction(0),) * n, *diagonal(Fraction(1), n)
 
 
 @public()

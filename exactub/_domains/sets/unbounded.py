@@ -22,7 +22,7 @@ from exactub._core.reading.sequences import is_sequence
 from exactub._domains.domain import Domain
 from exactub._domains.geometry.points import Point, literal, read_point
 from exactub._domains.geometry.region import OpenRegion, Region
-from exactub._domains.measure import AxesMeasure, Mass, Measure, check_moment
+from exactub._domains.measure import AxesMeasure, Measure, check_moment
 from exactub._poly.terms import Exponents
 
 
@@ -129,13 +129,14 @@ class _OpenMeasure(AxesMeasure):
     """It has some `parameters` for each coordinate."""
 
     bounded = False
+    _is_on_orthant = False
 
     def __init__(self, parameters: Sequence[tuple[Fraction, ...]]) -> None:
         self._parameters = parameters
 
-    @property
-    def mass(self) -> Mass:
-        return Mass(fmpq(1))
+    @cached_property
+    def support(self) -> Region:
+        return OpenRegion(len(self._parameters), self._is_on_orthant)
 
     @property
     def symmetric(self) -> bool:
@@ -159,10 +160,6 @@ class _OpenMeasure(AxesMeasure):
 
 
 class _GaussianMeasure(_OpenMeasure):
-    @cached_property
-    def support(self) -> Region:
-        return OpenRegion(len(self._parameters), orthant=False)
-
     def _axes(self, factors: Sequence[int]) -> list[Axis]:
         return [line(*parameters) for parameters in self._parameters]
 
@@ -177,9 +174,7 @@ class _GaussianMeasure(_OpenMeasure):
 
 
 class _ExponentialMeasure(_OpenMeasure):
-    @cached_property
-    def support(self) -> Region:
-        return OpenRegion(len(self._parameters), orthant=True)
+    _is_on_orthant = True
 
     def _axes(self, factors: Sequence[int]) -> list[Axis]:
         return [half_line(rate, int(j in factors)) for j, (rate,) in enumerate(self._parameters)]
