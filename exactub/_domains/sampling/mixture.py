@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -24,8 +24,7 @@ Expand = Callable[[OrthogonalBasis], Mapping[int, fmpq]]  # gives the coefficien
 _BYTES_PER_NUMBER = 64  # of a sample, through all its working arrays
 
 
-@dataclass(frozen=True)
-class _Component:
+class _Component(NamedTuple):
     tile: Tile
     expansion: Expansion
     interior: Interior
