@@ -1,9 +1,9 @@
 """The independent factors of a domain: the parts of a product, and the sides of a box and its like."""
 
-import itertools
 from collections.abc import Sequence
 
 from exactub._domains.domain import Domain
+from exactub._domains.geometry.cartesian import slices_of
 from exactub._domains.sets.binary import BinaryCube
 from exactub._domains.sets.box import Box
 from exactub._domains.sets.product import Product
@@ -22,7 +22,7 @@ def _widths(domain: Domain) -> list[int]:
 def factors_with(domain: Domain, axes: Sequence[int]) -> list[int]:
     """Return all the axes of the factors that have one of these."""
     wanted = set(axes)
-    factors = itertools.starmap(range, itertools.pairwise(itertools.accumulate(_widths(domain), initial=0)))
+    factors = (range(place.start, place.stop) for place in slices_of(_widths(domain)))
     return [j for factor in factors if not wanted.isdisjoint(factor) for j in factor]
 
 
@@ -41,9 +41,7 @@ def factor_of(domain: Domain, axes: Sequence[int]) -> Domain:
     if not isinstance(domain, Product):
         raise TypeError("only a product has factors")
     parts = []
-    start = 0
-    for part in domain.parts:
-        if own := [j - start for j in axes if start <= j < start + part.dimension]:
+    for part, place in zip(domain.parts, slices_of([part.dimension for part in domain.parts]), strict=True):
+        if own := [j - place.start for j in axes if place.start <= j < place.stop]:
             parts.append(factor_of(part, own))
-        start += part.dimension
     return parts[0] if len(parts) == 1 else Product(parts)

@@ -55,12 +55,6 @@ def shortened_domain(domain: Domain, record: dict[str, Any]) -> dict[str, Any]:
     return record | {"vertices": domain.dimension} if is_standard else record
 
 
-def _holds_formulas(record: dict[str, Any]) -> bool:
-    """Say whether the record of a domain has an irrational number in it."""
-    numbers = [*record.get("moments", ()), *(end for side in record.get("sides", ()) for end in side)]
-    return any(isinstance(number, dict) for number in numbers)
-
-
 def restore_domain(record: dict[str, Any]) -> Domain:
     """Undo `write_domain`. Damage shows as a LookupError, TypeError, AttributeError or ValueError."""
     tag = record["type"]
@@ -71,7 +65,7 @@ def restore_domain(record: dict[str, Any]) -> Domain:
     arguments = {key: value for key, value in record.items() if key != "type"}
     if "parts" in arguments:
         arguments["parts"] = list(map(restore_domain, arguments["parts"]))
-    if _holds_formulas(record):
+    if any(isinstance(end, dict) for side in record.get("sides", ()) for end in side):  # an irrational end
         arguments["sides"] = [list(map(_restore_number, side)) for side in arguments["sides"]]
     return KINDS[tag](**arguments)
 

@@ -42,10 +42,8 @@ def _sweep(sides: Indices) -> tuple[Indices, Indices]:
 
 
 def interiors_meet(first: Shape, second: Shape) -> bool:
-    """Say whether the common part of two polytopes has an interior."""
+    """Say whether the common part of two polytopes has an interior. That of their extents must have one."""
     common = [(max(a[0], b[0]), min(a[1], b[1])) for a, b in zip(first.extent, second.extent, strict=True)]
-    if any(lo >= hi for lo, hi in common):
-        return False
     faces = [face for shape in (first, second) if isinstance(shape, PolytopeShape) for face in shape.faces]
     if not faces:
         return True

@@ -106,21 +106,17 @@ def _items(text: str) -> list[str]:
 
 def read_conditions(value: Any, declared: Sequence[str], what: str = _DOMAIN) -> list[Relation]:
     """The `declared` names are variables, however they look. Errors say `what` the conditions are."""
+    items = value if isinstance(value, list | tuple) else [value]
+    check_count(items, what)
+    relations: list[Relation] = []
     try:
-        return _read(value, declared)
+        for item in items:
+            for relation in _from_text(item, declared) if isinstance(item, str) else _from_sympy(item):
+                relations.append(relation)
+                report("reading the domain", len(relations))
+                limits.check(len(relations), limits.FACES, f"{_DOMAIN} has {{}} conditions or more", "give fewer")
     except (InputError, LimitError) as error:
         raise type(error)(str(error).replace(_DOMAIN, what)) from None
-
-
-def _read(value: Any, declared: Sequence[str]) -> list[Relation]:
-    items = value if isinstance(value, list | tuple) else [value]
-    check_count(items)
-    relations: list[Relation] = []
-    for item in items:
-        for relation in _from_text(item, declared) if isinstance(item, str) else _from_sympy(item):
-            relations.append(relation)
-            report("reading the domain", len(relations))
-            limits.check(len(relations), limits.FACES, f"{_DOMAIN} has {{}} conditions or more", "give fewer")
     return relations
 
 

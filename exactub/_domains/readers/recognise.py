@@ -1,6 +1,6 @@
 """The domain that a list of polynomial constraints describes, if it is one whose moments are known."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, NoReturn
 
@@ -64,9 +64,9 @@ class _Quadric(NamedTuple):
 
     @property
     def ends(self) -> tuple[Fraction, Fraction] | None:
-        """The two solutions of an equation in one variable, if they are rational."""
+        """The two solutions of the equation, if it is in one variable and they are rational."""
         reach = rational_root(1 / self.matrix[0][0])
-        if reach is None or len(self.axes) > 1 or not self.source.equation:
+        if reach is None or len(self.axes) > 1:
             return None
         return self.centre[0] - reach, self.centre[0] + reach
 
@@ -129,8 +129,10 @@ def _one_set(constraints: Sequence[Constraint], names: Sequence[str]) -> Domain:
                 faces.append(_Face(constraint, [-x for x in constraint.row]))
             continue
         quadric = _quadric(constraint)
-        if ends := _interval_faces(quadric, len(names)):
-            faces += ends
+        if quadric.ends and not constraint.equation:  # an interval, such as 1 − x² ≥ 0
+            lo, hi = quadric.ends
+            axis = monomial(len(names), quadric.axes[0])
+            faces += [_Face(constraint, [-lo, *axis]), _Face(constraint, [hi, *(-x for x in axis)])]
         else:
             quadrics.append(quadric)
     if any(row[0] < 0 and not any(row[1:]) for _, row in faces):
@@ -167,16 +169,6 @@ def _quadric(constraint: Constraint) -> _Quadric:
     if size <= 0:
         constraint.refuse("it leaves nothing, or only one point")
     return _Quadric(constraint, axes, tuple(tuple(x / size for x in row) for row in matrix), centre)
-
-
-def _interval_faces(quadric: _Quadric, n: int) -> list[_Face]:
-    """Return the two faces of an interval with rational ends, such as 1 − x² ≥ 0; or none, if it is no such."""
-    reach = rational_root(1 / quadric.matrix[0][0])
-    if len(quadric.axes) > 1 or quadric.source.equation or reach is None:
-        return []
-    axis = monomial(n, quadric.axes[0])
-    rows: Iterable[Row] = ([reach - sign * quadric.centre[0], *(sign * x for x in axis)] for sign in (1, -1))
-    return [_Face(quadric.source, row) for row in rows]
 
 
 def _curved(quadrics: Sequence[_Quadric], faces: Sequence[_Face], n: int) -> Domain:
