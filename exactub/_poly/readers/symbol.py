@@ -123,6 +123,18 @@ class _Symbols(np.ndarray[Any, Any]):
         return np.dot(self, other, out)
 
 
+def _operators(operation: Callable[[Node, Node], Node]) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """Return the methods for a symbol on the left and on the right of an operator. An array does the work itself."""
+
+    def on_left(symbol: "_Symbol", other: Any) -> Any:
+        return NotImplemented if isinstance(other, np.ndarray) else symbol._tracing.apply(operation, symbol, other)
+
+    def on_right(symbol: "_Symbol", other: Any) -> Any:
+        return NotImplemented if isinstance(other, np.ndarray) else symbol._tracing.apply(operation, other, symbol)
+
+    return on_left, on_right
+
+
 class _Symbol:
     """It has no length and no items, or NumPy would take it for an array."""
 
@@ -133,38 +145,11 @@ class _Symbol:
         self._value = value
         self._tracing = tracing
 
-    def _apply(self, other: Any, operation: Callable[[Node, Node], Node]) -> Any:
-        return NotImplemented if isinstance(other, np.ndarray) else self._tracing.apply(operation, self, other)
-
-    def __add__(self, other: Any) -> Any:
-        return self._apply(other, lambda a, b: tree.total([a, b]))
-
-    def __radd__(self, other: Any) -> Any:
-        return self._apply(other, lambda a, b: tree.total([b, a]))
-
-    def __mul__(self, other: Any) -> Any:
-        return self._apply(other, tree.product)
-
-    def __rmul__(self, other: Any) -> Any:
-        return self._apply(other, lambda a, b: tree.product(b, a))
-
-    def __sub__(self, other: Any) -> Any:
-        return self._apply(other, lambda a, b: tree.total([a, tree.negative(b)]))
-
-    def __rsub__(self, other: Any) -> Any:
-        return self._apply(other, lambda a, b: tree.total([b, tree.negative(a)]))
-
-    def __truediv__(self, other: Any) -> Any:
-        return self._apply(other, lambda a, b: tree.product(a, tree.reciprocal(b, _WHERE)))
-
-    def __rtruediv__(self, other: Any) -> Any:
-        return self._apply(other, lambda a, b: tree.product(b, tree.reciprocal(a, _WHERE)))
-
-    def __pow__(self, other: Any) -> Any:
-        return self._apply(other, lambda a, b: tree.power(a, b, _WHERE))
-
-    def __rpow__(self, other: Any) -> Any:
-        return self._apply(other, lambda a, b: tree.power(b, a, _WHERE))
+    __add__, __radd__ = _operators(lambda a, b: tree.total([a, b]))
+    __sub__, __rsub__ = _operators(lambda a, b: tree.total([a, tree.negative(b)]))
+    __mul__, __rmul__ = _operators(tree.product)
+    __truediv__, __rtruediv__ = _operators(lambda a, b: tree.product(a, tree.reciprocal(b, _WHERE)))
+    __pow__, __rpow__ = _operators(lambda a, b: tree.power(a, b, _WHERE))
 
     def __neg__(self) -> "_Symbol":
         return self._tracing.apply(tree.negative, self)

@@ -64,18 +64,16 @@ def arrange(f: Function, names: Sequence[str]) -> Function:
     return from_terms(names, terms)
 
 
-def _check_are_numbered(names: Sequence[str], coordinates: Coordinates) -> None:
-    """f and the constraints share no variable. That is likely a slip, and would add to the dimension in silence."""
-    if coordinates.dimension is None and not all(_INDEXED.fullmatch(name) for name in names):
-        raise InputError(f"f and the constraints share none of their variables ({listed(names)}); {_REMEDY}")
-
-
 def infer(found: Sequence[str], coordinates: Coordinates) -> tuple[str, ...]:
     """Return the name of each coordinate, when only the names `found` in f say what they are."""
     hints = coordinates.hints
-    if found and hints.names and not set(found) & set(hints.names) and not {*found, *hints.names} <= set(_XYZ):
-        _check_are_numbered([*found, *hints.names], coordinates)
-    found = in_natural_order({*found, *hints.names})
+    every = [*found, *hints.names]
+    are_apart = found and hints.names and set(found).isdisjoint(hints.names)
+    are_usual = set(every) <= set(_XYZ) or all(map(_INDEXED.fullmatch, every))
+    if are_apart and not are_usual and coordinates.dimension is None:
+        # That is likely a slip, and would add to the dimension in silence.
+        raise InputError(f"f and the constraints share none of their variables ({listed(every)}); {_REMEDY}")
+    found = in_natural_order(set(every))
     n = coordinates.dimension or max(len(found), 1)
     if len(found) > n:
         owner = "the problem" if hints.names else "f"
