@@ -47,9 +47,7 @@ def restricted(problem: Problem, axes: Sequence[int]) -> Problem:
     if isinstance(f, Polynomial):
         own: Function = _integrated(f, problem.measure, axes)
     else:
-        places = {j: i for i, j in enumerate(axes)}
-        root = tree.moved(node_of(f), list(map(places.get, range(len(f.variables)))), len(axes))
-        own = function_of([f.variables[j] for j in axes], root)
+        own = function_of([f.variables[j] for j in axes], tree.in_axes(node_of(f), axes))
     return Problem(own, factor_of(problem.domain, axes), problem.maximize)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 
 from exactub._core.errors import InputError, quote
@@ -24,15 +24,15 @@ _Side = tuple[ExtendedNumber, ExtendedNumber]
 def read_lp(text: str, dialect: Dialect) -> Problem:
     """A model with nothing but finite bounds has a domain, and any other has constraints."""
     model = parse_model(text, dialect)
-    sides = _sides_of(model)
-    binaries = _binaries_of(model, sides)
     used = _names_in(model.objective, *(row.body for row in model.rows))
+    sides = _sides_of(model, used)
+    binaries = _binaries_of(model, sides)
     sides = {x: (lo, hi) for x, (lo, hi) in sides.items() if x in used or hi - lo != math.inf}
     if not sides:
         raise InputError("the model has no variable that matters; give it an objective")
     writer = _Writer(list(sides))
     f = writer.polynomial(model.objective)
-    rows = [row for x in writer.axes for row in _rows_of({((x, 1),): Fraction(1)}, sides[x])]
+    rows = [row for x in writer.axes for row in _rows_of(x, sides[x])]
     rows += [Row({((x, 2),): Fraction(1), ((x, 1),): Fraction(-1)}, "=", Fraction(0)) for x in sorted(binaries)]
     rows = [row for row in [*rows, *model.rows] if _is_binding(row)]
     inequalities = tuple(writer.slack(row) for row in rows if row.sense != "=")
@@ -44,9 +44,8 @@ def _names_in(*sums: Sum) -> set[str]:
     return {name for terms in sums for monomial, c in terms.items() if c for name, _ in monomial}
 
 
-def _sides_of(model: LpModel) -> dict[str, _Side]:
-    names = _names_in(model.objective, *(row.body for row in model.rows))
-    names.update(model.lows, model.highs, model.binaries, model.integers)
+def _sides_of(model: LpModel, used: set[str]) -> dict[str, _Side]:
+    names = used.union(model.lows, model.highs, model.binaries, model.integers)
     read_dimension(max(len(names), 1))
     sides = {}
     for name in in_natural_order(names):
@@ -72,10 +71,10 @@ def _binaries_of(model: LpModel, sides: Mapping[str, _Side]) -> set[str]:
     return {*model.binaries, *model.integers}
 
 
-def _rows_of(body: Sum, side: _Side) -> Iterator[Row]:
+def _rows_of(name: str, side: _Side) -> list[Row]:
+    body: Sum = {((name, 1),): Fraction(1)}
     lo, hi = side
-    rows = [Row(body, "=", lo)] if lo == hi else [Row(body, ">=", lo), Row(body, "<=", hi)]
-    return filter(_is_binding, rows)
+    return [Row(body, "=", lo)] if lo == hi else [Row(body, ">=", lo), Row(body, "<=", hi)]
 
 
 def _is_binding(row: Row) -> bool:
