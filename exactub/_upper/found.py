@@ -31,9 +31,9 @@ class Found(NamedTuple):
     bits: int = 0  # to which the problem was approximated, if it was
     failure: str | None = None  # why the ends are not as close as was asked, and the remedy
 
-    def of_f(self, maximize: bool) -> tuple[Fraction, Fraction | None]:
+    def of_f(self, problem: Problem) -> tuple[Fraction, Fraction | None]:
         """Return the safe end for f, and the other one."""
-        sign = -1 if maximize else 1
+        sign = problem.sign
         return sign * to_fraction(self.upper), None if self.lower is None else sign * to_fraction(self.lower)
 
 
@@ -49,7 +49,7 @@ def find(pencils: Iterable[Pencil], dps: int, solver: MakeEigensolver, enclose: 
 def failure_of(found: Found, problem: Problem) -> PrecisionError:
     """Put what was proved in place of the {} in the failure."""
     maximize = problem.maximize
-    safe, other = found.of_f(maximize)
+    safe, other = found.of_f(problem)
     statement = problem.extremum + (" >= f^(r) >=" if maximize else " <= f^(r) <=")
     proved = f"Proved: {statement} {decimal_text(safe, MESSAGE_DIGITS, up=not maximize)}"
     if other is not None:

@@ -129,7 +129,7 @@ class Settings:
             found = found._replace(lower=None)
         elif found.failure:
             raise failure_of(found, problem)
-        safe, other = found.of_f(problem.maximize)
+        safe, other = found.of_f(problem)
         enclosure = None if other is None else (min(safe, other), max(safe, other))
         density = spaces[found.enclosure.source].density(found.enclosure.members, found.enclosure.vector)
         return Solution(Claim(problem, r, self.dps, family, safe, enclosure, density), found.working_bits, found.bits)

@@ -89,11 +89,9 @@ def _deciding_mean(certificate: Certificate) -> Interval:
 def _false_keys(certificate: Certificate, mean: Fraction) -> list[str]:
     """Return the numbers of the file that the mean does not bear out."""
     claim = certificate.claim
-    false = []
-    for name, number in {"value": certificate.value, "bound": claim.safe}.items():
-        holds = number <= mean if claim.problem.maximize else mean <= number
-        if not holds:
-            false.append(name)
+    sign = claim.problem.sign
+    numbers = {"value": certificate.value, "bound": claim.safe}
+    false = [name for name, number in numbers.items() if sign * number < sign * mean]
     if not false and claim.enclosure and not claim.enclosure[0] <= mean <= claim.enclosure[1]:
         false.append("eigenvalue_enclosure")
     return false
