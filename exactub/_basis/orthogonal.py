@@ -19,6 +19,7 @@ from exactub._core.progress import report
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import context, substitute
 from exactub._poly.polynomial import from_terms
+from exactub._poly.terms import monomial
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,19 @@ class OrthogonalBasis(Basis):
     def dimension(self) -> int:
         """The number of the domain's coordinates."""
         return len(self.placement.rows if self.placement else self.axes)
+
+    @property
+    def affine(self) -> Affine:
+        """The placement, or the identity if there is none."""
+        if self.placement:
+            return self.placement
+        n = len(self.axes)
+        return Affine((Fraction(0),) * n, tuple(tuple(map(Fraction, monomial(n, j))) for j in range(n)))
+
+    def standard_coordinates(self) -> Sequence[fmpq_mpoly]:
+        """Return the coordinate of each axis, as a polynomial in the domain's own."""
+        x = context(self.dimension).gens()
+        return self.placement.inverse(x) if self.placement else list(x)
 
     def pencil(self, f: Objective, shared: Stages | None = None) -> Pencil:
         if isinstance(f, Integrand):
@@ -118,7 +132,7 @@ class OrthogonalBasis(Basis):
 
     def combine(self, coefficients: Mapping[int, fmpq]) -> fmpq_mpoly:
         ring = context(self.dimension)
-        coordinates = self.placement.inverse(ring.gens()) if self.placement else ring.gens()
+        coordinates = self.standard_coordinates()
         rooms = self._rooms(coordinates)
         # After an axis, `sums` holds the factor, in the variables so far, of each member of the next level.
         sums = {i: ring.constant(c) for i, c in coefficients.items()}
@@ -137,7 +151,7 @@ class OrthogonalBasis(Basis):
     def members(self) -> list[fmpq_mpoly]:
         """Return each member in the domain's own coordinates."""
         ring = context(self.dimension)
-        coordinates = self.placement.inverse(ring.gens()) if self.placement else ring.gens()
+        coordinates = self.standard_coordinates()
         rooms = self._rooms(coordinates)
         products = [ring.constant(1)]
         for j in reversed(range(len(self.axes))):

@@ -103,16 +103,16 @@ def product_of(bases: Sequence[OrthogonalBasis], r: int) -> OrthogonalBasis:
 
 def side_by_side(bases: Sequence[OrthogonalBasis]) -> Affine:
     """Return the placement of their product."""
-    width = sum(len(basis.axes) for basis in bases)
+    zeros = (Fraction(0),) * sum(len(basis.axes) for basis in bases)
     origin: list[Fraction] = []
     rows = []
     start = 0
     for basis in bases:
-        d = len(basis.axes)
-        origin += basis.placement.origin if basis.placement else [Fraction(0)] * d
-        for row in basis.placement.rows if basis.placement else (monomial(d, j) for j in range(d)):
-            rows.append(tuple(map(Fraction, (*[0] * start, *row, *[0] * (width - start - d)))))
-        start += d
+        own = basis.affine
+        stop = start + len(basis.axes)
+        origin += own.origin
+        rows += [zeros[:start] + tuple(map(Fraction, row)) + zeros[stop:] for row in own.rows]
+        start = stop
     return Affine(tuple(origin), tuple(rows))
 
 

@@ -12,14 +12,13 @@ from typing import Any
 from flint import arb, fmpq_mpoly
 
 from exactub._basis.axis import Bounded, Gegenbauer
-from exactub._basis.orthogonal import Affine, OrthogonalBasis
+from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._basis.product import product_of
 from exactub._core.numbers import to_fmpq
 from exactub._domains.measure import OrthogonalMeasure
 from exactub._poly.algebra import Expanded, context
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.tree import Node
-from exactub._poly.terms import monomial
 
 
 def along(axis: Bounded, cosine: Any, sine: Any) -> tuple[Any, Any]:
@@ -46,7 +45,7 @@ class Angles:
         choices = []
         for first in sorted(coordinates):
             whole = measure.aligned(first, 0, ()).basis
-            used = {j for i in coordinates for j, slope in enumerate(_placement(whole).rows[i]) if slope}
+            used = {j for i in coordinates for j, slope in enumerate(whole.affine.rows[i]) if slope}
             for j in reversed(range(len(whole.axes))):
                 if j + 1 in used and _scales_next(whole, j):
                     used.add(j)
@@ -92,7 +91,7 @@ class Angles:
         last = k
         while self.scales_next[last]:
             last += 1
-        rows = _placement(self.whole).rows
+        rows = self.whole.affine.rows
         return {i for i, row in enumerate(rows) if any(row[j] for j in self.kept[k : last + 1])}
 
     def standard(self, node: Node) -> Node:
@@ -102,7 +101,7 @@ class Angles:
         for j, y in zip(self.kept, Expanded.variables(ring), strict=True):
             axis = self.whole.axes[j]
             moved[j] = Expanded.constant(ring, axis.start) + Expanded.constant(ring, axis.slope) * y
-        placement = _placement(self.whole)
+        placement = self.whole.affine
         images = [
             Expanded.total([Expanded.constant(ring, x), *(Expanded.constant(ring, row[j]) * moved[j] for j in moved)])
             for x, row in zip(placement.origin, placement.rows, strict=True)
@@ -112,14 +111,9 @@ class Angles:
     def placed(self, poly: fmpq_mpoly) -> fmpq_mpoly:
         """Return a polynomial in the standard coordinates as one in the measure's own."""
         ring = context(self.whole.dimension)
-        y = self.whole.placement.inverse(ring.gens()) if self.whole.placement else ring.gens()
+        y = self.whole.standard_coordinates()
         return poly.compose(*(self.whole.axes[j].variable(y[j]) for j in self.kept), ctx=ring)
 
 
 def _scales_next(basis: OrthogonalBasis, j: int) -> bool:
     return basis.axes[j].coupled and not basis.ends_factor(j)
-
-
-def _placement(basis: OrthogonalBasis) -> Affine:
-    n = len(basis.axes)
-    return basis.placement or Affine((Fraction(0),) * n, tuple(tuple(map(Fraction, monomial(n, j))) for j in range(n)))
