@@ -25,7 +25,7 @@ from exactub._poly.formulas.values import (
 from exactub._poly.interval import Interval, round_up
 from exactub._standin import chebyshev
 from exactub._standin.chebyshev import Analytic, Interpolant
-from exactub._standin.ranges import tight_values
+from exactub._standin.ranges import rough_values, tight_values
 from exactub._standin.series import Laurent, check_work
 
 _TWO = fmpq(2)
@@ -70,7 +70,7 @@ def approximate(node: Node, shape: Shape, bits: int, most: Callable[[int], int],
     try:
         if node.degree is not None:
             return rounded_polynomial(node, box, bits)
-        values = _rough_values(node, box, bits + _GUARD_BITS)
+        values = rough_values(node, box, bits + _GUARD_BITS)
         if values and values.radius * 2**bits <= max(values.size, floor):
             point = _short_point(values)
             error = (values + Interval.point(-point)).size
@@ -82,13 +82,6 @@ def approximate(node: Node, shape: Shape, bits: int, most: Callable[[int], int],
         raise TooSteep(error.part) from None
     series, lost = model.series.rounded(_exponent(model.values.size, bits + _GUARD_BITS // 2))
     return Approximation(series.polynomial(box), round_up(model.error + lost, _SHORT_BITS), model.values.size)
-
-
-def _rough_values(node: Node, box: IntervalBox, bits: int) -> Interval | None:
-    try:
-        return interval_on(node, box, bits)
-    except Undefined:
-        return None
 
 
 def rounded_polynomial(node: Node, box: IntervalBox, bits: int) -> Approximation:
@@ -185,7 +178,7 @@ class _Builder:
 
     def _argument(self, call: Call) -> _Model:
         """The whole part of a large argument, as in sin(10^30 + x), takes up bits that say nothing about the value."""
-        values = _rough_values(call.arguments[0], self._box, self._bits)
+        values = rough_values(call.arguments[0], self._box, self._bits)
         extra = log2(abs(values).lo + 1) if values else 0
         if extra > _LARGEST_ARGUMENT_BITS:
             raise TooSteep(call)

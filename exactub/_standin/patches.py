@@ -13,12 +13,12 @@ from exactub._domains.cutting import connected_parts, halves, uniform_on
 from exactub._domains.geometry.region import Region, Shape, box_around
 from exactub._domains.measure import Measure
 from exactub._poly.formulas.tree import Call, Node
-from exactub._poly.formulas.values import Undefined, interval_on, sides_of
+from exactub._poly.formulas.values import sides_of
 from exactub._poly.interval import Interval
 from exactub._standin.kinks import Kinked, smooth_parts
 from exactub._standin.model import TooSteep, approximate
 from exactub._standin.quadrature import by_quadrature
-from exactub._standin.ranges import widest
+from exactub._standin.ranges import rough_values, widest
 from exactub._standin.refusals import check_analytic, kink_error, steep_error
 
 # The degree, for each bit of precision, past which a shape is rather halved: in one variable, two, and more.
@@ -92,10 +92,8 @@ def _least_size(node: Node, shape: Shape) -> fmpq:
     """Return a size that the function has somewhere. Where it is far smaller, it needs less precision."""
     if not shape.contains(shape.centre):
         return fmpq(0)
-    try:
-        return abs(interval_on(node, list(map(Interval.point, shape.centre)), _FEWEST_BITS)).lo
-    except Undefined:
-        return fmpq(0)
+    values = rough_values(node, list(map(Interval.point, shape.centre)), _FEWEST_BITS)
+    return fmpq(0) if values is None else abs(values).lo
 
 
 def _pieces_of(node: Node, shape: Shape, measure: Measure, task: _Task, may_cut: bool) -> Iterator[_Approximated]:

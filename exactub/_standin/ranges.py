@@ -31,6 +31,14 @@ def split(shape: Shape, box: IntervalBox, j: int) -> list[IntervalBox]:
     return [half for half in both if shape.may_meet(half)]
 
 
+def rough_values(node: Node, box: IntervalBox, bits: int) -> Interval | None:
+    """Return an interval that holds all the values on the box, or None if the tree may have none somewhere."""
+    try:
+        return interval_on(node, box, bits)
+    except Undefined:
+        return None
+
+
 def tight_values(node: Node, shape: Shape) -> Interval | None:
     """Return an interval that holds all the values on the shape, and with luck little more; or None."""
     low = _lowest(node, shape)
@@ -51,9 +59,8 @@ def _lowest(node: Node, shape: Shape) -> Interval | None:
         report("bounding a part of f", step, _STEPS)
         while pending:
             box = pending.pop()
-            try:
-                values = interval_on(node, box, _BITS)
-            except Undefined:
+            values = rough_values(node, box, _BITS)
+            if values is None:
                 retries += 1
                 j = widest(box, whole, axes)
                 if j is None or retries > _UNDEFINED_STEPS:

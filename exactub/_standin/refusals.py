@@ -8,11 +8,11 @@ from exactub._core.progress import report
 from exactub._domains.geometry.region import BoxShape, Corners, Shape
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.tree import Call, Node
-from exactub._poly.formulas.values import IntervalBox, Undefined, interval_on, sides_of
+from exactub._poly.formulas.values import IntervalBox, interval_on, sides_of
 from exactub._poly.formulas.writing import written
 from exactub._poly.interval import Interval
 from exactub._standin.kinks import Kinked
-from exactub._standin.ranges import split, widest
+from exactub._standin.ranges import rough_values, split, widest
 
 _BITS = 160
 _FINEST = 2**100  # a box that is this much smaller than the shape, and still in doubt, holds a singular point
@@ -95,24 +95,14 @@ def _singular_box(call: Call, shape: Shape, whole: IntervalBox) -> IntervalBox |
         coarse = [j for j in call.axes if box[j].radius * _FINEST > whole[j].radius]
         j = widest(box, whole, coarse or [j for j in others if box[j].radius * _FINE > whole[j].radius])
         if j is None:
-            return box if _has_arguments(call, box) else None
+            has_arguments = all(rough_values(argument, box, _BITS) is not None for argument in call.arguments)
+            return box if has_arguments else None
         pending += reversed(split(shape, box, j))
     return None
 
 
-def _has_arguments(call: Call, box: IntervalBox) -> bool:
-    try:
-        for argument in call.arguments:
-            interval_on(argument, box, _BITS)
-    except Undefined:
-        return False
-    return True
-
-
 def _is_regular(call: Call, box: IntervalBox) -> bool:
-    try:
-        interval_on(call, box, _BITS)
-    except Undefined:
+    if rough_values(call, box, _BITS) is None:
         return False
     if call.name not in _ENDS or not any(box[j].radius for j in call.axes):
         return True
