@@ -1,6 +1,6 @@
 """The main call."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
@@ -116,7 +116,7 @@ class Settings:
 
     def record(self) -> dict[str, Any]:
         """Return the stored form, by which a checkpoint knows its study."""
-        return {"dps": self.dps, "method": self.method, "enclose": self.enclose, "family": self.family}
+        return asdict(self)
 
     def solve(self, problem: Problem, r: int, allow_zero: bool = False) -> Solution:
         """With `allow_zero`, or unless enclosing, a bound that cannot be told from 0 gives the inequality alone."""

@@ -69,9 +69,10 @@ class Distances(Space):
 
     def pencil(self, objective: Objective) -> Pencil:
         if isinstance(objective, Integrand):
-            mean = ExactDensity(self, (0,), (1,)).mean(objective)
-            return Pencil.from_matrices(fmpq_mat([[to_fmpq(mean)]]), fmpq_mat([[1]]))
-        return Pencil.from_matrices(fmpq_mat([[self.weighted[0].mean_of(to_mpoly(objective))]]), fmpq_mat([[1]]))
+            mean = to_fmpq(ExactDensity(self, (0,), (1,)).mean(objective))
+        else:
+            mean = self.weighted[0].mean_of(to_mpoly(objective))
+        return Pencil.from_matrices(fmpq_mat([[mean]]), fmpq_mat([[1]]))
 
     def has_quick_pencil(self, objective: Objective) -> bool:
         return isinstance(objective, Polynomial)
