@@ -22,7 +22,7 @@ from exactub._poly.algebra import check_size, context
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.formula import Formula, Function, node_of
 from exactub._poly.formulas.tree import Node
-from exactub._poly.polynomial import Polynomial, from_mpoly
+from exactub._poly.polynomial import from_mpoly
 from exactub._poly.terms import Exponents
 from exactub._standin.patches import Piecewise, piecewise
 from exactub._standin.terms import separate_factors, terms_of
@@ -74,12 +74,8 @@ def stand_in(f: Function, measure: Measure, region: Region, r: int, bits: int) -
             products.append(factors)
     if products or is_dense:
         return StandIn(Integrand(partial(_means, measure, poly, products, {})), error, count)
-    return StandIn(_polynomial(f.variables, poly), error, count)
-
-
-def _polynomial(names: Sequence[str], poly: fmpq_mpoly) -> Polynomial:
-    check_size(len(names), poly.total_degree(), len(poly), 0, "the approximation of f")
-    return from_mpoly(names, poly)
+    check_size(len(f.variables), poly.total_degree(), len(poly), 0, "the approximation of f")
+    return StandIn(from_mpoly(f.variables, poly), error, count)
 
 
 def _factors(

@@ -44,7 +44,7 @@ class SymmetryBlock:
         self.first = representation.size(whole.measure.least_degree(whole.r) - 1)
         self.size = representation.size(whole.r)
         self.norms = representation.norms * representation.product_of(whole.line.norms)
-        self._identity = Operator.diagonal(objects([fmpq(1)] * self.size))
+        self._identity = Operator(np.arange(self.size), np.arange(self.size), objects([fmpq(1)] * self.size))
 
     def _sum_over_variables(self, matrix: Objects) -> Operator:
         """Return Σ matrix[l, k]·E(l, k), for the matrix of a multiplication, which is self-adjoint."""

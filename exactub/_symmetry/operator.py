@@ -26,11 +26,6 @@ class Operator:
         return Operator(rows, columns, objects(entry[2] for entry in entries))
 
     @staticmethod
-    def diagonal(values: Objects) -> "Operator":
-        places = np.flatnonzero(values)
-        return Operator(places, places, values[places])
-
-    @staticmethod
     def total(terms: Sequence["Operator"]) -> "Operator":
         parts = [(term.rows, term.columns, term.values) for term in (Operator.of([]), *terms)]
         return _added_up(*map(np.concatenate, zip(*parts, strict=True)))

@@ -54,14 +54,16 @@ class Inverse:
 
     def vectors(self, columns: Fixed, more_bits: int = 0) -> Fixed:
         """Return Z·columns."""
-        x = self._backward(columns, more_bits)
+        right = _resized(columns, _FLOAT_BITS + more_bits)
+        x = self._factor.backward(self._tree, right.integers)
         top = int(self._halves.max())
-        return Fixed(x.integers << top - self._halves, x.exponent - top)
+        return Fixed(x << top - self._halves, right.exponent + self._stretch - top)
 
     def residuals(self, residuals: Objects, more_bits: int = 0) -> Fixed:
         """Return Zᵀ·W·residuals, where W has the pencil's weights."""
         weights = self._scaled_weights
-        return self._forward(Fixed(residuals * weights.integers, weights.exponent), more_bits)
+        right = _resized(Fixed(residuals * weights.integers, weights.exponent), self._kept + more_bits)
+        return Fixed(self._factor.forward(self._tree, right.integers), right.exponent + self._stretch)
 
     @cached_property
     def _scaled_weights(self) -> Fixed:
@@ -71,14 +73,6 @@ class Inverse:
         shifts = np.array(places)[:, None] + self._halves
         top = int(shifts.max())
         return Fixed(weights[:, None] << top - shifts, -top)
-
-    def _backward(self, right: Fixed, more_bits: int) -> Fixed:
-        right = _resized(right, _FLOAT_BITS + more_bits)
-        return Fixed(self._factor.backward(self._tree, right.integers), right.exponent + self._stretch)
-
-    def _forward(self, right: Fixed, more_bits: int) -> Fixed:
-        right = _resized(right, self._kept + more_bits)
-        return Fixed(self._factor.forward(self._tree, right.integers), right.exponent + self._stretch)
 
 
 def _resized(x: Fixed, bits: int) -> Fixed:

@@ -57,22 +57,18 @@ class Search:
         self._tolerance = self._wanted(max(abs(least), self._best.spread / _FIRST_DEPTH), _FOUND)
 
     def run(self) -> Proposal:
+        steps = (self._turn_to_rival, self._look_near_zero, self._tighten, self._try_short_numbers, self._prove)
         try:
             while True:
-                if answer := self._round():
-                    return answer
+                guess = _propose(self._best, self._best.vector(self._tolerance))
+                for step in steps:
+                    outcome = step(guess)
+                    if isinstance(outcome, Proposal):
+                        return outcome
+                    if outcome is _Round.AGAIN:
+                        break
         except OutOfReach as stop:
             return self._settle_for_floats(stop.solver)
-
-    def _round(self) -> Proposal | None:
-        guess = _propose(self._best, self._best.vector(self._tolerance))
-        for step in (self._turn_to_rival, self._look_near_zero, self._tighten, self._try_short_numbers, self._prove):
-            outcome = step(guess)
-            if isinstance(outcome, Proposal):
-                return outcome
-            if outcome is _Round.AGAIN:
-                break
-        return None
 
     def _wanted(self, value: fmpq, guard: int) -> fmpq:
         """The tolerance for a value of this size. The cap keeps the vector good beside a huge constant term."""

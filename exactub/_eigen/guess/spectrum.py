@@ -139,11 +139,9 @@ class Spectrum:
 
     def _extrapolated(self) -> tuple[float, float]:
         """Return a value above the lowest eigenvalue, and about how far, from the pencils of lower orders."""
-        coarse, coarser = (self._leading(self.size // parts) for parts in (_COARSE, _COARSER))
+        sizes = self.size // _COARSE, self.size // _COARSER
+        coarse, coarser = (Spectrum(self.matrix[:size, :size], self.norm).lowest[0] for size in sizes)
         return coarse, _OVERSHOOT * (coarser - coarse)
-
-    def _leading(self, size: int) -> float:
-        return Spectrum(self.matrix[:size, :size], self.norm).lowest[0]
 
     def _inverted(self, value: float, distance: float, start: Floats | None) -> Lanczos:
         """Move the shift up to the lowest eigenvalue, starting from this distance under this value."""

@@ -27,7 +27,7 @@ def draw_on_sphere(density: FloatDensity, ax: Any, style: Style) -> Any:
     elif (ax := plot.axes(ax, projection="3d")).name == "3d":
         painted = _globe(density, ax, style)
     else:
-        painted = _map(density, ax, style)
+        painted = ax.pcolormesh(*_cells(density), **style)
         names = (f"longitude, from {names[0]} to {names[1]}", f"latitude, towards {names[2]}")
     for axis, name in zip("xyz", names, strict=False):
         getattr(ax, f"set_{axis}label")(name, parse_math=False)
@@ -69,10 +69,6 @@ def _cells(density: FloatDensity) -> tuple[Floats, Floats, Floats]:
     longitudes = np.linspace(-180, 180, _MERIDIANS + 1)
     latitudes = np.linspace(-90, 90, _MERIDIANS // 2 + 1)
     return longitudes, latitudes, density.values(_on_grid(density, _middles(longitudes), _middles(latitudes)))
-
-
-def _map(density: FloatDensity, ax: Any, style: Style) -> Any:
-    return ax.pcolormesh(*_cells(density), **style)
 
 
 def _globe(density: FloatDensity, ax: Any, style: Style) -> Any:
