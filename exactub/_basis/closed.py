@@ -151,9 +151,8 @@ def reopen(
             steps[size - each.rows] += found[each.tag]
         else:
             factors = _lowest_terms(found[each.tag], each.denominators)
-            pieces.append(
-                _Summand(each.rows.numbers(degrees), *factors, each.owners, each.columns.numbers(degrees), each.values)
-            )
+            rows = each.rows.numbers(degrees)
+            pieces.append(_Summand(rows, *factors, each.owners, each.columns.numbers(degrees), each.values))
     starts = sorted(steps)
     heights = np.cumsum(objects(steps[start] for start in starts))
     runs = np.searchsorted(starts, everything, side="right") - 1

@@ -217,12 +217,11 @@ class Level:
         powers = powers[distinct]
 
         is_first = np.diff(codes, prepend=-1) != 0  # of its pair's terms; the last is the one before a first
-        pair_codes = codes[is_first]
+        parts, places = np.divmod(codes[is_first], size**2)
+        rows, columns = np.divmod(places, size)
         tops = powers[np.roll(is_first, -1)]
         owners = np.cumsum(is_first) - 1
-        return _Pairs(
-            pair_codes // size**2, pair_codes // size % size, pair_codes % size, tops, owners, powers, coefficients
-        )
+        return _Pairs(parts, rows, columns, tops, owners, powers, coefficients)
 
     def _lines(self, pairs: _Pairs, change: int) -> _Lines:
         a = self._below[pairs.rows]

@@ -69,9 +69,8 @@ class ProductBasis(OrthogonalBasis):
         heads, tails = self._halves()
         numbers = _Numbers(heads, tails, first.levels[0].degrees, rest.levels[0].degrees)
         a = _kronecker_sum(left.a, right.a, numbers, self.r)
-        return Pencil(
-            a, Sparse.from_diagonal(left.b[heads] * right.b[tails]), left.weights[heads] * right.weights[tails]
-        )
+        b = Sparse.from_diagonal(left.b[heads] * right.b[tails])
+        return Pencil(a, b, left.weights[heads] * right.weights[tails])
 
     def _halves(self) -> tuple[Indices, Indices]:
         """Return the number of each member's part in the first factor's basis, and that in the basis of the rest."""

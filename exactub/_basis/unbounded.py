@@ -74,9 +74,8 @@ class Laguerre(_Undivided):
 
 def line(mean: Fraction, variance: Fraction) -> Hermite:
     """Return the axis of a Gaussian. Its variable is scaled so that the variance is whole."""
-    return Hermite(
-        0, False, mean, Fraction(1, variance.denominator), variance=variance.numerator * variance.denominator
-    )
+    whole = variance.numerator * variance.denominator
+    return Hermite(0, False, mean, Fraction(1, variance.denominator), variance=whole)
 
 
 def half_line(rate: Fraction, power: int) -> Laguerre:

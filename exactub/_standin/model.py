@@ -196,9 +196,8 @@ class _Builder:
             return None
         n = len(self._box)
         if not inner.values.radius:  # the argument is a constant in disguise, so the values are tight
-            series, lost = Laurent.near(
-                call.ring.constant(values.middle), self._box, _exponent(values.size, self._bits)
-            )
+            constant = call.ring.constant(values.middle)
+            series, lost = Laurent.near(constant, self._box, _exponent(values.size, self._bits))
             return _Model(series, values.radius + lost, values)
         # The argument u is moved to t = (u − middle)·scale in [−1, 1]. Beside that, its error must be small.
         centre, _ = Laurent.near(call.ring.constant(inner.values.middle), self._box, inner.series.exponent)

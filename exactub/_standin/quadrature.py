@@ -122,11 +122,10 @@ def _plan(node: Call, angles: Angles, degree: int, bits: int, floor: fmpq, may_c
     with arb_precision(_ROUGH_BITS + lost):
         function = ball_function(standard, analytic, _ROUGH_BITS + lost)
         for k, axis in enumerate(angles.axes):
-            found = (
-                Fourier(0, fmpq(0))
-                if axis.cap is not None
-                else fourier_degree(function, angles, k, aim, slopes, budget)
-            )
+            if axis.cap is not None:
+                fouriers.append(Fourier(0, fmpq(0)))
+                continue
+            found = fourier_degree(function, angles, k, aim, slopes, budget)
             if found is None:
                 if may_cut:
                     raise TooSteep(node, angles.moved_by(k) & node.axes)

@@ -25,9 +25,8 @@ def widest(box: IntervalBox, whole: IntervalBox, axes: Collection[int]) -> int |
 def split(shape: Shape, box: IntervalBox, j: int) -> list[IntervalBox]:
     """Halve a box along an axis, and return the halves that may meet the shape."""
     side = box[j]
-    both = (
-        [*box[:j], half, *box[j + 1 :]] for half in (Interval(side.lo, side.middle), Interval(side.middle, side.hi))
-    )
+    halves = Interval(side.lo, side.middle), Interval(side.middle, side.hi)
+    both = ([*box[:j], half, *box[j + 1 :]] for half in halves)
     return [half for half in both if shape.may_meet(half)]
 
 

@@ -28,9 +28,7 @@ from exactub._standin.patches import Piecewise, piecewise
 from exactub._standin.terms import separate_factors, terms_of
 
 _FEW_TERMS = 2_000  # up to which factors are multiplied out
-_DENSE_ROWS = (
-    1_200  # up to which a dense pencil is quicker than that of a polynomial of high degree in several variables
-)
+_DENSE_ROWS = 1_200  # up to which a dense pencil is quicker than that of a high degree in several variables
 _LINE_DEGREE = 100  # from which that is so in one variable, if the degree is also about the order or more
 
 
@@ -147,14 +145,14 @@ def _product_means(measure: Measure, factors: Sequence[_Factor], exponents: Sequ
     used = {j for factor in factors for j in factor.axes}
     rests = [tuple(0 if j in used else k for j, k in enumerate(powers)) for powers in exponents]
     distinct = list(dict.fromkeys(rests))
-    means = list(map(dict(zip(distinct, measure.means(distinct), strict=True)).__getitem__, rests))
+    of_rest = dict(zip(distinct, measure.means(distinct), strict=True))
+    means = [of_rest[powers] for powers in rests]
     for axes, function in factors:
         own = [tuple(powers[j] for j in axes) for powers in exponents]
         table = dict.fromkeys(own, fmpq(0))
         for patch in function.patches:
-            for powers, mean in zip(
-                list(table), means_times(patch.measure.means, patch.poly, list(table)), strict=True
-            ):
+            on_patch = means_times(patch.measure.means, patch.poly, list(table))
+            for powers, mean in zip(table, on_patch, strict=True):
                 table[powers] += patch.share * mean
         means = [mean * table[powers] for mean, powers in zip(means, own, strict=True)]
     return means

@@ -149,7 +149,5 @@ class BlockPolynomial:
         columns = [matrices[i][:, k] if i in matrices else objects([0] * k + [1]) for i, k in enumerate(head)]
         norms = self.whole.line.norms
         for other in itertools.product(*(np.flatnonzero(column).tolist() for column in columns)):
-            yield (
-                other,
-                math.prod((column[k] * norms[k] for column, k in zip(columns, other, strict=True)), start=fmpq(1)),
-            )
+            means = (column[k] * norms[k] for column, k in zip(columns, other, strict=True))
+            yield other, math.prod(means, start=fmpq(1))

@@ -181,7 +181,8 @@ class Bound:
     def _repr_html_(self) -> str:
         lines = self._lines()
         if ends := self.enclosure_digits():
-            lines.append((f"order-{self.r} bound", f"in [{', '.join(ends)}]{', as the file says' * self._is_loaded}"))
+            source = ", as the file says" if self._is_loaded else ""
+            lines.append((f"order-{self.r} bound", f"in [{', '.join(ends)}]{source}"))
         return Card(self._claim.statement, lines).html()
 
     def __getstate__(self) -> dict[str, Any]:

@@ -9,7 +9,6 @@ from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.output.card import Card, Carded, Line, Math
 from exactub._core.pickling import Pickled, public
 from exactub._core.rounding import GUARD, decimal_text
-from exactub._domains.domain import measure_of
 from exactub._poly.interval import Interval
 from exactub._upper.certificate import Certificate
 from exactub._upper.families.contract import NO_MEASURE
@@ -37,19 +36,17 @@ class Verification(Pickled, Carded):
 
     def _card(self) -> Card:
         b = self.bound
-        end = "upper" if b.maximize else "lower"
-        is_exact = b._claim.problem.is_rational and not measure_of(b.domain).assumed
+        far_end = "the enclosure's upper end" if b.maximize else "the enclosure's lower end"
+        is_assumed = b._claim.problem.measure.assumed
+        is_exact = b._claim.problem.is_rational and not is_assumed
         mean = "the exact mean" if is_exact else "the mean"
         lines: list[Line] = [
             ("f", Math(str(b.f), b.variables)),
             ("domain", f"{shortened(repr(b.domain))} in {shortened(', '.join(b.variables))}"),
             ("checked", f"{mean} of f under the file's density of order {b._claim.density.space.order}"),
-            (
-                "not checked",
-                f"the enclosure's {end} end, which says that these are the digits of the order-{b.r} bound",
-            ),
+            ("not checked", f"{far_end}, which says that these are the digits of the order-{b.r} bound"),
         ]
-        if measure_of(b.domain).assumed:
+        if is_assumed:
             lines.insert(0, ("only", FOR_THE_MOMENTS))
             lines.append(("not checked", "that the moments in the file are those of a measure"))
         return Card(f"verified: {b._claim.statement}", lines)

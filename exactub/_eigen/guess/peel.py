@@ -83,9 +83,8 @@ def _layer(matrix: sparse.csr_array, coupling: float, most: int) -> _Layer | Non
         return None
     stacked = sparse.vstack([sparse.diags_array(roots), side], "csr")
     order = np.argsort(np.concatenate([np.flatnonzero(rows), np.flatnonzero(~rows)]))
-    return _Layer(
-        rows, stacked[order], weights[rows], others[:, ~rows] - side @ side.T, (lowered == diagonal)[rows].all()
-    )
+    is_exact = (lowered == diagonal)[rows].all()
+    return _Layer(rows, stacked[order], weights[rows], others[:, ~rows] - side @ side.T, is_exact)
 
 
 def _has_more_negatives(matrix: sparse.csr_array, negatives: int) -> bool:

@@ -105,15 +105,11 @@ class InPowerSums(FloatDensity):
             maps = adding(small, large)
             entries = np.concatenate([each.values for each in maps])
             squares = np.concatenate([large.norms[each.rows] / small.norms[each.columns] for each in maps])
-            values = np.split(
-                _rounded(entries, squares), np.cumsum([len(each.values) for each in maps[:-1]], dtype=int)
-            )
+            ends = np.cumsum([len(each.values) for each in maps[:-1]], dtype=int)
+            values = np.split(_rounded(entries, squares), ends)
             shape = len(large.norms), len(small.norms)
-            steps.append(
-                hstack(
-                    [csr_array((own, (each.rows, each.columns)), shape) for own, each in zip(values, maps, strict=True)]
-                )
-            )
+            parts = [csr_array((own, (each.rows, each.columns)), shape) for own, each in zip(values, maps, strict=True)]
+            steps.append(hstack(parts))
         return steps
 
 
