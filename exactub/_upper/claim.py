@@ -18,10 +18,9 @@ from exactub._upper.families.contract import ExactDensity, Family
 class Claim:
     """The mean of f under `density` is at most `safe`, or when maximising at least.
 
-    The density is one on the standard position of the domain, or of the factors that f uses.
-    With an `enclosure`, the bound of order r lies in it,
-    and that fixes its first `dps` digits. Two claims are equal if they state the same inequality, whatever proves
-    it.
+    The density is one on the standard position of the domain, or of the factors that f uses. With an `enclosure`, the
+    bound of order r lies in it, and that fixes its first `dps` digits. Two claims are equal if they state the same
+    inequality, whatever proves it.
     """
 
     problem: Problem

@@ -114,7 +114,7 @@ class _ExactSearch:
         self._known: dict[object, Callable[[_Pair], Mapping[int, fmpq]]] = {}
 
     def _means(self, j: int) -> Callable[[_Pair], Mapping[int, fmpq]]:
-        """Return the means of the powers of coordinate j for each pair. IntervalBox that are alike share them."""
+        """Return the means of the powers of coordinate j for each pair. Sides that are alike share them."""
         line = self._lines[j]
         if line not in self._known:
             side = BoxMeasure((line[0],), (line[1],))
