@@ -120,7 +120,7 @@ def wider():
     """Report the slowest of the problems that are not rational."""
     makers = {"example_1": lambda _: exactub.problems.example_one}
     times = {}
-    for case in json.loads((Path(__file__).parent.parent / "tests/data/wider.json").read_text("utf-8")):
+    for case in json.loads((Path(__file__).parent.parent / "tests/data/formulas-and-products.json").read_text("utf-8")):
         if case["group"] not in ("irrational", "analytic", "piecewise"):
             continue
         ((kind, shape),) = case["domain"].items()

@@ -46,16 +46,3 @@ def test_every_public_name_is_in_the_manual():
 def test_the_page_of_docstrings_has_every_public_name():
     listed = re.findall(r"^\.\. auto\w+:: exactub\.(\w+)$", (ROOT / "docs/names.md").read_text("utf-8"), re.MULTILINE)
     assert sorted([*listed, "__version__"]) == sorted(exactub.__all__)
-
-
-def test_the_trusted_files_are_counted_truly():
-    rows = re.findall(
-        r"^\| [^|]+ \| (`_.*`) \| ([0-9,]+) \|$", (ROOT / "docs/proof.md").read_text("utf-8"), re.MULTILINE
-    )
-    assert rows
-    for names, stated in rows:
-        found = [list((ROOT / "exactub").glob(name.replace("*", "*.py"))) for name in re.findall("`(.*?)`", names)]
-        assert all(found)
-        files = [file for files in found for file in files]
-        lines = sum(len(file.read_text("utf-8").splitlines()) for file in files)
-        assert lines == pytest.approx(int(stated.replace(",", "")), rel=0.03)

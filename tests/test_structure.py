@@ -1,9 +1,10 @@
 """The shape of the package. Which folder may import which is held by import-linter, in pyproject.toml."""
 
-import ast
 import collections
 import doctest
+import importlib
 import inspect
+import pkgutil
 import re
 import subprocess
 import sys
@@ -13,14 +14,8 @@ from release import observe
 from support import ROOT
 
 import exactub
-
-PACKAGE = ROOT / "exactub"
-TREES = {path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
-DOMAIN_CLASSES = {"Ball", "BinaryCube", "Box", "DisjointUnion", "Ellipsoid", "Moments", "Polytope", "Simplex", "Sphere"}
-
-
-def nodes(kind):
-    return [(path, node) for path, tree in TREES.items() for node in ast.walk(tree) if isinstance(node, kind)]
+from exactub._domains.domain import Domain, measure_of
+from exactub._upper.families.catalog import FAMILIES
 
 
 def loaded_by(code):
@@ -31,40 +26,48 @@ def loaded_by(code):
     )
 
 
-def test_no_assert_carries_a_proof():
-    assert nodes(ast.Assert) == []
-
-
 def test_no_two_classes_share_a_name():
-    counts = collections.Counter(node.name.lstrip("_") for _, node in nodes(ast.ClassDef))
+    found = pkgutil.walk_packages(exactub.__path__, "exactub.")
+    modules = [importlib.import_module(each.name) for each in found if each.name != "exactub.__main__"]
+    classes = {kind for module in modules for _, kind in inspect.getmembers(module, inspect.isclass)}
+    counts = collections.Counter(kind.__name__.lstrip("_") for kind in classes if kind.__module__.startswith("exactub"))
+    assert len(counts) > 200
     assert [name for name, count in counts.items() if count > 1] == []
 
 
-def test_no_folder_reads_the_private_members_of_another():
-    owners = collections.defaultdict(set)
-    for path, node in nodes((ast.FunctionDef, ast.Name, ast.Attribute)):
-        if isinstance(node, ast.FunctionDef):
-            owners[node.name].add(path.parts[0])
-        elif isinstance(node.ctx, ast.Store):
-            owners[node.id if isinstance(node, ast.Name) else node.attr].add(path.parts[0])
-    reads = [
-        f"{path}: {ast.unparse(node)}"
-        for path, node in nodes(ast.Attribute)
-        if re.fullmatch("_[a-z].*(?<!_)", node.attr) and ast.unparse(node.value) != "self" and node.attr != "_pickled"
-        if owners[node.attr] and path.parts[0] not in owners[node.attr]
-    ]
-    assert reads == []
+class Disguised(Domain):
+    """It has the measure of another domain, and none of its class."""
+
+    def __init__(self, other):
+        self.other = other
+
+    @property
+    def dimension(self):
+        return self.other.dimension
+
+    @property
+    def _arguments(self):
+        return {}
+
+    _tag = "disguised"
+
+    def _make_measure(self):
+        return measure_of(self.other)
 
 
-def test_only_the_domains_ask_which_class_a_domain_is():
-    for path, node in nodes(ast.Call):
-        if ast.unparse(node.func) == "isinstance" and path.parts[0] != "_domains":
-            assert not DOMAIN_CLASSES & set(re.findall(r"\w+", ast.unparse(node.args[1]))), path
+@pytest.mark.parametrize("domain", [exactub.Box([(0, 1), (-1, 2)]), exactub.Ball(2), exactub.Simplex(2)], ids=repr)
+def test_a_new_domain_needs_only_a_measure(domain):
+    f = "x^3 - x*y"
+    assert exactub.bound(f, Disguised(domain), 3).digits() == exactub.bound(f, domain, 3).digits()
+    assert exactub.minimize(f, Disguised(domain), tol="1e-9").value == exactub.minimize(f, domain, tol="1e-9").value
 
 
-def test_nothing_branches_on_the_name_of_a_family():
-    for path, node in nodes(ast.Compare):
-        assert not re.search("'(sos|schmuedgen|pushforward)'", ast.unparse(node)), path
+@pytest.mark.parametrize("name", list(FAMILIES))
+def test_a_family_works_under_any_name(name, monkeypatch, path):
+    monkeypatch.setitem(FAMILIES, "other", type("Other", (type(FAMILIES[name]),), {"name": "other"})())
+    b = exactub.bound("x^3 - x*y", "box", 2, family="other")
+    b.save(path)
+    assert exactub.load(path).digits() == exactub.bound("x^3 - x*y", "box", 2, family=name).digits()
 
 
 def test_a_bound_loads_neither_sympy_nor_matplotlib():

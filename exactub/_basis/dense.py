@@ -17,9 +17,9 @@ _ENTRY_BYTES = 1_000  # beside its digits
 _ADVICE = ", as this f makes the pencil dense"
 
 
-def check_dense_size(monomials: Monomials, r: int, means: Means) -> None:
+def check_dense_size(monomials: Monomials, r: int, n: int, means: Means) -> None:
     size = limits.basis_size(monomials, r, limits.DENSE_BASIS, _ADVICE)
-    longest = means([(2 * r, *[0] * (len(monomials.caps) - 1))])[0].height_bits()
+    longest = means([(2 * r, *[0] * (n - 1))])[0].height_bits()
     limits.check_dense(monomials, size, _ENTRY_BYTES + 2 * longest)
 
 

@@ -85,7 +85,7 @@ class OrthogonalBasis(Basis):
 
     def _dense_pencil(self, means: Means) -> Pencil:
         """`means` gives those of the function times monomials, under the weight for which the basis is orthogonal."""
-        check_dense_size(Monomials([axis.cap for axis in self.axes]), self.r, means)
+        check_dense_size(Monomials([axis.cap for axis in self.axes]), self.r, self.dimension, means)
         if self.dimension == 1 and self.axes[0].cap is None and self.r > 0:
             a = by_recurrence(replace(self, r=2 * self.r).pencil(from_terms(["x"], {(1,): Fraction(1)})), means)
         else:

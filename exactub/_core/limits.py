@@ -27,12 +27,14 @@ ITEMS = 4_000_000  # of a list or matrix that a user passes
 DIGITS = 100_000  # dps, and the length of a numerator or denominator
 BITS = math.ceil(DIGITS * math.log2(10)) + 1
 MOMENT_DIGITS = 10 * DIGITS
+VALUE_DIGITS = 100 * DIGITS  # of the exact value of a polynomial
 NESTING = 100
 OPERATIONS = 100_000  # of a formula
 SERIES_TERMS = 4_000_000  # of one approximation
 SERIES_WORK = 4 * 10**9  # products of two terms, in making one or in integrating it
 NODES = 2 * 10**7  # of the Gauss rules for one part of the domain
 RULE_DEGREE = 20_000  # of a function in one angle, where the domain cannot be halved
+MINORANT_WORK = 10**13  # the bits of the series for a minorant, times the square of its degree
 PATCHES = 2_000  # into which the domain is cut for one term of a formula
 ROWS = 20_000  # of a study
 COMPARED = 100  # hierarchies in one table
@@ -108,6 +110,11 @@ def check_bits(bits: int, what: str) -> None:
     """Raise `LimitError` if a number of this length is past the limit on digits."""
     if bits > BITS:
         raise LimitError(f"{what} has about {rough(digits_in(bits))} digits (limit {DIGITS:,}); rescale the problem")
+
+
+def check_power(bits: int, degree: int) -> None:
+    """Raise `LimitError` if a number of this length cannot be put into a polynomial of this degree."""
+    check(digits_in(bits * degree), VALUE_DIGITS, "a value has up to {} digits", "round the point")
 
 
 def check_memory(size: float, what: str, remedy: Callable[[int], str]) -> None:

@@ -2,7 +2,8 @@
 
 import os
 import threading
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
@@ -18,38 +19,25 @@ def _libraries() -> Any:
     return threadpoolctl.ThreadpoolController().select(user_api="blas")
 
 
-class _OneThread:
-    """The number of threads belongs to the whole process. The first caller lowers it, and the last puts it back."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._callers = 0
-        self._undo = ExitStack()
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._callers:
-                self._undo.enter_context(_libraries().limit(limits=1))
-            self._callers += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._callers = max(self._callers - 1, 0)
-            if not self._callers:
-                self._undo.close()
-
-    def after_fork(self) -> None:
-        """The child lacks the threads that would have put the number back."""
-        self._lock = threading.Lock()
-        self._callers = 0
-        self._undo.close()
-
-
-_one_thread = _OneThread()
+_lock = threading.Lock()
+_undo = ExitStack()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_one_thread.after_fork)
+    os.register_at_fork(after_in_child=_undo.close)  # the child lacks the thread that would have put the number back
 
 
-def threads_for(work: float) -> AbstractContextManager[None]:
-    """Keep BLAS to one thread, unless about this many multiply-adds are enough to share."""
-    return nullcontext() if work > _SMALL_WORK else _one_thread
+@contextmanager
+def threads_for(work: float) -> Iterator[None]:
+    """Keep BLAS to one thread, unless about this many multiply-adds are enough to share.
+
+    The number belongs to the whole process, and threadpoolctl lets only the thread that lowered it put it back. So a
+    caller that finds it lowered leaves it alone.
+    """
+    if work > _SMALL_WORK or not _lock.acquire(blocking=False):
+        yield
+        return
+    try:
+        with _undo:
+            _undo.enter_context(_libraries().limit(limits=1))
+            yield
+    finally:
+        _lock.release()

@@ -41,7 +41,7 @@ class Mass(NamedTuple):
         return exact(mp.pi**self.pi_power * mp.sqrt(to_mpf(self.square, bits, context=mp)))
 
 
-class Separable(NamedTuple):
+class SeparableMeans(NamedTuple):
     """Means that nearly factor over the variables.
 
     The mean of a monomial is Σ scale(k)·c_k, where Σ c_k·z^k is its `series`, and series multiply for monomials that
@@ -118,7 +118,7 @@ class Measure(ABC):
         return False
 
     @property
-    def separable(self) -> Separable | None:
+    def separable(self) -> SeparableMeans | None:
         return None
 
     def marginal(self, axes: Sequence[int]) -> "Measure | None":
@@ -180,8 +180,8 @@ class AxesMeasure(OrthogonalMeasure):
         return Mass(fmpq(1))
 
     @property
-    def separable(self) -> Separable:
-        return Separable(self.means, lambda _: 1)
+    def separable(self) -> SeparableMeans:
+        return SeparableMeans(self.means, lambda _: 1)
 
     def monomial_basis(self, r: int) -> MonomialBasis:
         return MonomialBasis(self.monomials, r, self.means, is_product=True)

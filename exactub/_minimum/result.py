@@ -53,11 +53,11 @@ class Extremum(Pickled, Carded):
 
     @property
     def _ties(self) -> Sequence[Point]:
-        raise NotImplementedError
+        return tuple(vars(self)["maximizers" if self._maximize else "minimizers"])
 
     @property
     def _ends(self) -> tuple[Fraction | None, Fraction | None]:
-        raise NotImplementedError
+        return (self.value, vars(self)["upper"]) if self._maximize else (vars(self)["lower"], self.value)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -196,14 +196,6 @@ class Minimum(Extremum):
     _maximize = False
     _pickled = ("point", "value", "others", "minimizers", "bound", "lower", "tol", "radius", "_record", "_left_out")
 
-    @property
-    def _ties(self) -> Sequence[Point]:
-        return self.minimizers
-
-    @property
-    def _ends(self) -> tuple[Fraction | None, Fraction | None]:
-        return self.lower, self.value
-
 
 @public()
 @dataclass(frozen=True, init=False, repr=False)
@@ -224,11 +216,3 @@ class Maximum(Extremum):
 
     _maximize = True
     _pickled = ("point", "value", "others", "maximizers", "bound", "upper", "tol", "radius", "_record", "_left_out")
-
-    @property
-    def _ties(self) -> Sequence[Point]:
-        return self.maximizers
-
-    @property
-    def _ends(self) -> tuple[Fraction | None, Fraction | None]:
-        return self.value, self.upper

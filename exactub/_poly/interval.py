@@ -12,6 +12,7 @@ from exactub._core.errors import LimitError
 from exactub._core.numbers import log2, to_fmpq
 
 _TWO = fmpq(2)
+_LOW_POWER = 16
 _TINY = _TWO**-limits.BITS
 
 
@@ -122,7 +123,9 @@ class Interval:
         return Interval(1 / self.hi, 1 / self.lo)
 
     def power(self, k: int) -> "Interval":
-        """Raise to a power k ≥ 0. The caller minds the length of the result."""
+        """Raise to a power k ≥ 0."""
+        if k > _LOW_POWER:
+            limits.check_power(max(end.height_bits() for end in (self.lo, self.hi, _TWO) if isinstance(end, fmpq)), k)
         rising = self if k % 2 else abs(self)
         return Interval(rising.lo**k, rising.hi**k)
 

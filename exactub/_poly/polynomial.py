@@ -21,8 +21,6 @@ from exactub._poly.latex import latex_of
 from exactub._poly.on_arrays import polynomial_values, read_points
 from exactub._poly.terms import Exponents, monomial
 
-_VALUE_DIGITS = 100 * limits.DIGITS
-
 
 def read_coordinates(point: Sequence[Any], names: Sequence[str]) -> list[Fraction]:
     """Read the arguments of a call: one sequence, or one number for each variable."""
@@ -153,8 +151,7 @@ def used_axes(f: Polynomial) -> list[int]:
 
 
 def exact_value(f: Polynomial, point: Sequence[Fraction]) -> Fraction:
-    bits = f.degree * max(map(height_bits, point), default=0)
-    limits.check(limits.digits_in(bits), _VALUE_DIGITS, "the value has up to {} digits", "round the point")
+    limits.check_power(max(map(height_bits, point), default=0), f.degree)
     factors = ((c, (x**k for x, k in zip(point, powers, strict=True) if k)) for powers, c in f._items)
     return sum((math.prod(own, start=c) for c, own in factors), Fraction(0))
 

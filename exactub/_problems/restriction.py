@@ -32,7 +32,7 @@ def uses_only(f: Function, axes: Sequence[int]) -> bool:
     return set(_axes_in(f)) <= set(axes)
 
 
-def axes_of(names: Sequence[str], among: Sequence[str]) -> list[int]:
+def positions_of(names: Sequence[str], among: Sequence[str]) -> list[int]:
     wanted = set(names)
     return [j for j, name in enumerate(among) if name in wanted]
 

@@ -9,7 +9,7 @@ from exactub._core.reading.arguments import read_dps, read_integer
 from exactub._core.rounding import decimal_text
 from exactub._poly.record import listed_field
 from exactub._problems.problem import Problem
-from exactub._problems.restriction import axes_of, restricted
+from exactub._problems.restriction import positions_of, restricted
 from exactub._upper.families.catalog import read_family
 from exactub._upper.families.contract import ExactDensity, Family
 
@@ -54,7 +54,7 @@ class Claim:
 def write_claim(claim: Claim, readable: bool = False) -> dict[str, Any]:
     """Return all of a claim but its problem. If `readable`, the density is in the form that is easiest to check."""
     density = claim.density
-    axes = axes_of(density.space.f.variables, among=claim.problem.f.variables)
+    axes = positions_of(density.space.f.variables, among=claim.problem.f.variables)
     record = density.space.readable_record(density) if readable else density.record()
     return {
         "r": claim.r,

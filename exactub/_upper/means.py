@@ -16,7 +16,7 @@ from exactub._poly.polynomial import Polynomial
 from exactub._poly.terms import monomial
 from exactub._problems.nearby import nearby, real_coefficients
 from exactub._problems.problem import Problem
-from exactub._problems.restriction import axes_of, integrated_out, restricted, spread, uses_only
+from exactub._problems.restriction import integrated_out, positions_of, restricted, spread, uses_only
 from exactub._upper.families.contract import NO_MEASURE, ExactDensity
 
 _SPARE_BITS = 32  # for a result that is smaller than the terms of f
@@ -34,7 +34,7 @@ def means_of(density: ExactDensity, problem: Problem, dps: int) -> Iterator[Inte
     The density is on the standard position of its domain, or of some factors. The others keep their own measure.
     """
     standard = problem.standard
-    axes = axes_of(density.space.f.variables, among=standard.f.variables)
+    axes = positions_of(density.space.f.variables, among=standard.f.variables)
     if len(axes) == standard.domain.dimension or uses_only(standard.f, axes):
         standard = restricted(standard, axes)
         axes = list(range(len(axes)))

@@ -10,6 +10,6 @@ CACHE = ROOT / "build" / "mutants"
 
 def trusted_files():
     """Return the files in the table of docs/proof.md, relative to the package."""
-    rows = re.findall(r"^\| [^|]+ \| (`_.*`) \| [0-9,]+ \|$", (ROOT / "docs/proof.md").read_text("utf-8"), re.MULTILINE)
+    rows = re.findall(r"^\| [^|]+ \| (`_.*`) \|$", (ROOT / "docs/proof.md").read_text("utf-8"), re.MULTILINE)
     patterns = [name.replace("*", "*.py") for row in rows for name in re.findall("`(.*?)`", row)]
-    return sorted(path.relative_to(PACKAGE).as_posix() for pattern in patterns for path in PACKAGE.glob(pattern))
+    return sorted({path.relative_to(PACKAGE).as_posix() for pattern in patterns for path in PACKAGE.glob(pattern)})

@@ -15,7 +15,7 @@ from _mutation.paths import CACHE, PACKAGE, ROOT, trusted_files
 _SLOWEST = 4  # seconds of CPU time for one test
 _FILE_SECONDS = 3600
 # These do their work in other processes, which a mutant does not reach.
-_ELSEWHERE = {"test_cluster.py", "test_oversized.py", "test_structure.py", "test_workers.py"}
+_ELSEWHERE = {"test_cluster.py", "test_oversized.py", "test_structure.py", "test_trusted.py", "test_workers.py"}
 
 
 @functools.cache

@@ -15,6 +15,7 @@ def files(tmp_path_factory):
     return oversized.write_files(tmp_path_factory.mktemp("oversized"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", oversized.CALLS)
 def test_under_a_cap_on_memory(name, files):
     call, expected = oversized.CALLS[name]

@@ -55,7 +55,7 @@ def test_calls_that_overlap_leave_no_trace():
     with threads_for(1):
         thread.start()
         entered.wait()
-    while_the_other_runs = counts()
+        while_both_run = counts()
     may_leave.set()
     thread.join()
-    assert (while_the_other_runs, counts()) == ({1}, {2})
+    assert (while_both_run, counts()) == ({1}, {2})

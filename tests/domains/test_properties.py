@@ -40,6 +40,7 @@ def draw_problem(data, domain):
     return data.draw(polynomials(domain.dimension), label="f"), data.draw(orders(domain.dimension), label="r")
 
 
+@pytest.mark.slow
 @on_every_domain
 @given(st.data())
 def test_methods_agree(domain, data):
@@ -50,6 +51,7 @@ def test_methods_agree(domain, data):
     assert overlap(fast.eigenvalue_enclosure, direct.eigenvalue_enclosure)
 
 
+@pytest.mark.slow
 @on_every_domain
 @given(st.data())
 def test_bound_does_not_rise_with_the_order(domain, data):
@@ -57,6 +59,7 @@ def test_bound_does_not_rise_with_the_order(domain, data):
     assert bound(f, domain, r + 1).eigenvalue_enclosure[0] <= bound(f, domain, r).eigenvalue_enclosure[1]
 
 
+@pytest.mark.slow
 @on_every_domain
 @given(st.data())
 def test_order_zero_is_the_mean(domain, data):
@@ -65,6 +68,7 @@ def test_order_zero_is_the_mean(domain, data):
     assert bound(f, domain, 0).eigenvalue_enclosure == (Fraction(mean.p, mean.q),) * 2
 
 
+@pytest.mark.slow
 @on_every_domain
 @given(st.data(), positive, fractions)
 def test_scaling_and_shifting_f(domain, data, a, c):
@@ -75,6 +79,7 @@ def test_scaling_and_shifting_f(domain, data, a, c):
     assert overlap(bound(changed, domain, r).eigenvalue_enclosure, mapped)
 
 
+@pytest.mark.slow
 @on_every_domain
 @given(st.data())
 def test_maximising_mirrors_minimising(domain, data):
@@ -122,6 +127,7 @@ def moved(domain, scale, shift):
     return Moments(n, functools.cache(moment))
 
 
+@pytest.mark.slow
 @on_every_domain
 @given(st.data(), positive)
 def test_moving_f_and_the_domain_together(domain, data, scale):
@@ -165,6 +171,7 @@ def test_density_attains_the_bound(domain, data, method):
 wild = st.builds(lambda c, e: c * Fraction(10) ** e, fractions, st.sampled_from([0, 0, 0, -8, -14, -25, -40, 30, -400]))
 
 
+@pytest.mark.slow
 @on_every_domain
 @given(st.data(), st.sampled_from([1, 15, 60]))
 def test_hard_spectra_against_exact_inertia(domain, data, dps):

@@ -91,9 +91,7 @@ def test_what_has_another_reading_is_refused(domain, message):
             door()
 
 
-@pytest.mark.parametrize(
-    "labelled", [pandas.Series, lambda sides: collections.namedtuple("IntervalBox", sides)(**sides)]
-)
+@pytest.mark.parametrize("labelled", [pandas.Series, lambda sides: collections.namedtuple("Sides", sides)(**sides)])
 def test_labels_are_names(labelled):
     assert bound("x", labelled({"y": (0, 1), "x": (5, 6)}), 0).as_fraction() == Fraction(11, 2)
     assert bound("x", labelled({"lo": 0, "hi": 1}), 0).domain == Box([(0, 1)])

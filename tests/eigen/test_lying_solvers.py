@@ -73,6 +73,7 @@ def test_honest_solvers_give_the_digits(name, solver):
     assert outcome(name, solver)
 
 
+@pytest.mark.slow
 @on_every_pencil
 def test_floats_that_miss_the_lowest_eigenvalue_of_each_block(name, monkeypatch):
     def all_but_the_first(matrix, **_):

@@ -21,6 +21,8 @@ from exactub._minimum.proof.reasons.intervals import Intervals
 from exactub._minimum.proof.record import NODES, VERSION
 from exactub._minimum.search.propagation import Propagator
 from exactub._old_data import brackets
+from exactub._poly.formulas.formula import write_function
+from exactub._problems.posing.pose import pose
 
 STORED = sorted(DATA.glob("bracket-*.json"))
 CURRENT = sorted(DATA.glob(f"bracket-{VERSION}-*.json"))
@@ -209,3 +211,45 @@ def test_the_check_in_the_manual(make, referee, path):
 @pytest.mark.parametrize("name", ["tree", "bernstein", "formula"])
 def test_the_check_in_the_manual_says_what_it_does_not_cover(name, referee):
     assert "use exactub verify" in referee(DATA / f"bracket-{VERSION}-{name}.json").stderr
+
+
+def changed_proof(f, domain, **fields):
+    """Return a certificate of a low bound on f, with these fields in its piece."""
+    record = minimize("x", domain, 0, starts=1, tol=10)._record | {"upper": None, "lower": "-10"}
+    return record | {"f": write_function(pose(f, domain).f), "pieces": [record["pieces"][0] | fields]}
+
+
+def nested(tree, depth, size=9):
+    for _ in range(depth):
+        tree = [{"minorant": {"polynomial": [], "bits": size, "degree": size, "tree": tree}}]
+    return tree
+
+
+VAST = [["0", "1" + "0" * 20_000]]
+BY_INTERVALS = [{"intervals": {"bits": 64}}]
+
+
+@pytest.mark.parametrize(
+    ("f", "fields", "error"),
+    [
+        ("x^2000", {"box": VAST, "tree": [{"squares": {"squares": [], "multiples": []}}]}, LimitError),
+        ("x^2000", {"box": VAST, "tree": BY_INTERVALS}, LimitError),
+        ("x + pi", {"tree": [{"intervals": {"bits": 0}}]}, InputError),
+        ("sin(x)", {"tree": nested(BY_INTERVALS, 300)}, InputError),
+        ("sin(x)", {"tree": nested([], 1, 300_000)}, VerificationError),
+    ],
+    ids=range(5),
+)
+def test_vast_numbers_in_a_proof_are_refused(f, fields, error, path):
+    with pytest.raises(error):
+        verify(written(path, changed_proof(f, [(0, 1)], **fields)))
+
+
+def test_a_vast_point_and_ends_that_cannot_be_told_apart(path):
+    record = changed_proof("x^2000", [(0, 1)])
+    point = {"at": ["1/1" + "0" * 90_000], "axes": [], "radius": "0"}
+    with pytest.raises(LimitError):
+        verify(written(path, record | {"upper": "1", "point": point}))
+    one = {"log": [{"exp": [[[[], "1"]]]}]}
+    with pytest.raises(InputError, match="damaged"):
+        verify(written(path, record | {"domain": {"type": "box", "sides": [[one, "1"]]}}))

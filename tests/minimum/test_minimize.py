@@ -83,6 +83,7 @@ def test_a_planted_well_too_narrow_for_sampling(a, b, domain):
     assert abs(m.point[0] - a) < 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("domain", FLAT_SIDED, ids=repr)
 @given(st.data(), st.sampled_from([0, 10**5, 10**9]))
 def test_lower_is_under_every_point_whatever_the_work(domain, data, work):

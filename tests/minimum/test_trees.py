@@ -11,7 +11,7 @@ from minimum.by_hand import NO_SQUARES, checker_of, covers, lower
 
 from exactub import BinaryCube, Box, DisjointUnion, VerificationError
 from exactub._domains.geometry.region import BoxShape
-from exactub._minimum.proof.identity import Identity, SquareSum
+from exactub._minimum.proof.identity import Identity, Multiple, SquareSum
 from exactub._minimum.proof.reasons import minorant
 from exactub._minimum.proof.reasons.bernstein import Bernstein
 from exactub._minimum.proof.reasons.intervals import Intervals
@@ -110,6 +110,13 @@ def test_the_bounds_of_separate_parts_add_up():
     for f, given in [("3*x*y + z", parts), ("3*x + y*z", parts[:1])]:
         with pytest.raises(VerificationError, match="not those of f"):
             lower(f, "box", Separable(given))
+
+
+def test_one_empty_part_makes_the_cell_empty():
+    empty = Infeasibility(Identity((), (Multiple(0, (((), fmpq(1)),)),)))
+    parts = Separable([((0,), (empty,)), ((1,), (INTERVALS,))])
+    checker = checker_of("x + 10^400*y", [(-3, 3), (1, 2)], "x^2 == 9")
+    assert parts.check(checker.subproblems[0], BoxShape(((F(0), F(1)), (F(1), F(2))))) == math.inf
 
 
 def test_each_part_has_the_sides_and_values_of_its_own_variables():

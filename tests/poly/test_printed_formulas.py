@@ -89,6 +89,7 @@ def is_read(text, variables, expression, value):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", PRINTERS)
 def test_known_functions_read_back(language):
     rng = random.Random(language)
@@ -103,6 +104,7 @@ def test_known_functions_read_back(language):
     assert accepted >= 0.9 * TREES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", PRINTERS)
 def test_no_variable_is_made_up(language):
     """Nothing says here what the variables are."""

@@ -105,6 +105,7 @@ def test_nothing_is_guessed(text, message):
         read(text)
 
 
+@pytest.mark.slow
 def test_a_sum_of_100000_terms():
     text = " + ".join(f"10^-1*x^{i % 400}*y^{i // 400}" for i in range(100_000))
     assert list(pose(text, "box").f.terms.values()) == [Fraction(1, 10)] * 100_000
@@ -124,6 +125,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(st.lists(st.sampled_from(PIECES) | st.characters(), max_size=12).map("".join))
 def test_any_text_gives_a_function_or_one_of_our_errors(text):

@@ -229,6 +229,7 @@ def test_text_that_starts_like_a_model_is_still_a_function(read):
     assert read("x^2 - y", "f.lp").f == "x^2 - y"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["pip", "lp"])
 @pytest.mark.parametrize("seed", range(4))
 def test_files_that_scip_writes(suffix, seed, tmp_path):

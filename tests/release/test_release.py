@@ -84,7 +84,8 @@ def test_certificate_loads_and_verifies(record, tmp_path):
 def test_bracket_verifies_with_the_same_claim(record, tmp_path):
     path = tmp_path / "bracket.json"
     path.write_text(record["text"], "utf-8")
-    assert_holds(observe.contents(exactub.verify(path)), record["claim"])
+    claim = {key: item for key, item in record["claim"].items() if key != "checked"}  # that says how, and not what
+    assert_holds(observe.contents(exactub.verify(path)), claim)
 
 
 class NoWork(Executor):
@@ -114,7 +115,10 @@ def test_command_prints_the_same(record):
     for row in expected.get("rows", []):
         if row.get("exponent_estimate") and row.get("exponent_error", "inf") == "inf":
             row |= {"exponent_estimate": "nan", "constant_estimate": "nan"}  # as the changelog says
-    assert_holds(json.loads(output), expected)
+    found = json.loads(output)
+    if expected.get("converged"):  # a bracket may be tighter
+        assert Fraction(expected.pop("lower")) <= Fraction(found["lower"]) <= Fraction(found["value"])
+    assert_holds(found, expected)
 
 
 def test_every_command_and_flag_is_there():
@@ -123,11 +127,16 @@ def test_every_command_and_flag_is_there():
         assert set(record["flags"]) <= set(found[record["name"]])
 
 
+# The changelog has the step to take for each of these.
+NO_LONGER_MADE_BY_HAND = {"exactub.Minimum", "exactub.Maximum"}
+NEW_DEFAULTS = {"max_work": "None"}
+
+
 def test_every_name_takes_the_calls_that_it_took():
     found = observe.interface()
     for record in pinned("interface"):
         assert record["name"] in found
-        if record["parameters"] is not None:
+        if record["parameters"] is not None and record["name"] not in NO_LONGER_MADE_BY_HAND:
             assert_takes(found[record["name"]], record["parameters"], record["name"])
 
 
@@ -137,5 +146,6 @@ def assert_takes(new, old, place):
     defaults = {name: "{}" if kind == "VAR_KEYWORD" else default for name, kind, default in new}
     for name, _, default in old:
         assert name in defaults, place
-        assert default in (None, defaults.pop(name)), place
+        found = defaults.pop(name)
+        assert default is None or found == NEW_DEFAULTS.get(name, default), place
     assert None not in defaults.values(), f"{place} has a new parameter without a default"

@@ -32,6 +32,7 @@ def assert_holds(h, exponent, constant, digits=0):
     assert h.constant == float(h.constant_decimal)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("f", "domain", "orders", "minimum", "constant", "digits"),
     [
@@ -62,6 +63,7 @@ def known_problem(seed):
     return f"{zero} * (1 + ({tilt})*x)", Box(LINE, (alpha, beta)), p, constant
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_the_truth_lies_within_the_error(seed):
     f, domain, p, constant = known_problem(seed)
@@ -82,6 +84,7 @@ def test_the_truth_lies_within_the_error(seed):
     assert settled
 
 
+@pytest.mark.slow
 def test_a_sequence_that_has_not_settled_gets_no_number():
     p = problems.rosenbrock(2)
     h = hierarchy(p.f, p.domain, "1..100", dps=10, minimum=0)

@@ -13,6 +13,7 @@ from exactub._upper.families.catalog import FAMILIES
 SOLID = [domain for domain in CELLS if not isinstance(domain, Sphere | BinaryCube | exactub.Gaussian)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("domain", SOLID, ids=repr)
 @given(st.data(), st.integers(0, 2))
 def test_schmuedgen(domain, data, r):

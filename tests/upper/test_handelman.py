@@ -106,7 +106,7 @@ def test_a_formula(hidden, path):
 def test_a_changed_certificate(exponents, error, message, path):
     bound("x + y", [(0, 1), (2, 2)], 1, family="handelman").save(path)
     record = json.loads(path.read_text("utf-8"))
-    assert (record["version"], record["density"]["exponents"]) == (2, [[0, 2], [0, 0]])
+    assert (record["version"], record["density"]["exponents"]) == (3, [[0, 2], [0, 0]])
     record["density"]["exponents"] = exponents
     with pytest.raises(error, match=message):
         exactub.verify(written(path, record))

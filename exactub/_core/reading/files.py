@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from exactub._core import limits
-from exactub._core.errors import InputError, explained, quote
+from exactub._core.errors import InputError, PrecisionError, explained, quote
 from exactub._core.progress import report
 
 CERTIFICATE_FORMAT = "exactub-certificate"
 CHECKPOINT_FORMAT = "exactub-checkpoint"
 BRACKET_FORMAT = "exactub-bracket"
 UNREADABLE = "\N{REPLACEMENT CHARACTER}"
+_DAMAGE = (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError, PrecisionError)
 _CHUNK = 2**22
 _MEMORY_PER_BYTE = 16  # of a file, once it is decoded and parsed
 _JSON_VALUE_BYTES = 70  # of a number, text or list in memory
@@ -96,7 +97,7 @@ def restoring(path: Path) -> Iterator[None]:
     """Turn the errors that a damaged record gives into one of ours."""
     try:
         yield
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+    except _DAMAGE as error:
         cause = f"{quote(error.args[0])} is missing or out of place" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is damaged: {cause}; get a fresh copy, or save the result again") from None
 

@@ -17,7 +17,7 @@ from exactub._core.reading.arguments import read_dimension
 from exactub._core.reading.rationals import one_float_warning, read_positive
 from exactub._domains.domain import Domain
 from exactub._domains.geometry.points import Matrix, Point, literal, read_point
-from exactub._domains.measure import Mass, Measure, Separable, check_moment
+from exactub._domains.measure import Mass, Measure, SeparableMeans, check_moment
 from exactub._domains.sets.round import RoundMeasure, ball_volume, center_text, diagonal, rational_root
 from exactub._domains.sets.weights import read_exponent
 from exactub._poly.terms import Exponents
@@ -183,7 +183,7 @@ class _BallMeasure(RoundMeasure):
         return mass._replace(rational=mass.rational * n)
 
     @property
-    def separable(self) -> Separable:
+    def separable(self) -> SeparableMeans:
         return self._rule
 
     @property

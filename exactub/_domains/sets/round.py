@@ -14,7 +14,7 @@ from exactub._basis.orthogonal import Affine, OrthogonalBasis
 from exactub._core.numbers import to_fmpq
 from exactub._domains.geometry.points import Matrix, Point, literal
 from exactub._domains.geometry.region import EllipsoidShape, Shape, SphereShape
-from exactub._domains.measure import AlignedBasis, Mass, OrthogonalMeasure, Separable
+from exactub._domains.measure import AlignedBasis, Mass, OrthogonalMeasure, SeparableMeans
 from exactub._poly.terms import Exponents
 
 _ROOT_BITS = 32  # how close a rational is to an irrational root
@@ -94,14 +94,14 @@ class RoundMeasure(OrthogonalMeasure):
         return kind(tuple(extent), self._quadric)
 
     @property
-    def _rule(self) -> Separable:
+    def _rule(self) -> SeparableMeans:
         # About the centre, a mean of degree 2k is the Gaussian's divided by (n + 2)(n + 4)…(n + 2k).
         n, unit = self._acting_dimension.as_integer_ratio()
 
         def scale(k: int) -> fmpq:
             return fmpq(unit**k, math.prod(range(n + 2 * unit, n + 2 * k * unit + 1, 2 * unit)))
 
-        return Separable(self._series, cache(scale))
+        return SeparableMeans(self._series, cache(scale))
 
     def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
         return list(map(self._rule.mean, self._series(exponents)))

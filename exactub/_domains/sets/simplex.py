@@ -29,7 +29,7 @@ from exactub._domains.measure import (
     Mass,
     Measure,
     OrthogonalMeasure,
-    Separable,
+    SeparableMeans,
     check_moment,
     lower_neighbours,
 )
@@ -199,14 +199,14 @@ class SimplexMeasure(OrthogonalMeasure):
         return mixed_means([(self._vertices, fmpq(1))], exponents)
 
     @property
-    def separable(self) -> Separable | None:
+    def separable(self) -> SeparableMeans | None:
         if not self._is_standard or self._powers:
             return None
 
         def series(exponents: Sequence[Exponents]) -> list[fmpq_poly]:
             return [fmpq_poly(math.prod(map(math.factorial, powers))).left_shift(sum(powers)) for powers in exponents]
 
-        return Separable(series, lambda k: fmpq(1, math.perm(self._n + k, k)))
+        return SeparableMeans(series, lambda k: fmpq(1, math.perm(self._n + k, k)))
 
     def basis(self, r: int, factors: Sequence[int] = ()) -> OrthogonalBasis:
         d = len(self._vertices) - 1

@@ -58,7 +58,7 @@ class Descent:
         return max(self._constraints.violation(u), float(abs(u).max()) - 1)
 
     def violations(self, points: Floats) -> Floats:
-        return np.maximum(self._constraints.violations(points), abs(points).max(axis=1) - 1)
+        return np.asarray(np.maximum(self._constraints.violations(points), abs(points).max(axis=1) - 1))
 
     def merits(self, points: Floats) -> Floats:
         return self.surface.values(points) + _PENALTY * self._constraints.violations(points)

@@ -16,7 +16,7 @@ from flint import fmpq, fmpq_mpoly, fmpz
 
 from exactub._core import limits
 from exactub._core.errors import VerificationError
-from exactub._core.numbers import from_text, to_fmpq, to_text
+from exactub._core.numbers import from_text, height_bits, to_fmpq, to_text
 from exactub._domains.geometry.points import Extent
 from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.reader import Reader
@@ -27,6 +27,7 @@ from exactub._poly.terms import monomial
 Axes = tuple[int, ...]  # a monomial, by the variables whose product it is
 
 _MOST_FACTORS = 2
+_SHORT_BITS = 64
 _INTEGERS = re.compile(r"-?[0-9]+( -?[0-9]+)*")
 
 
@@ -116,11 +117,12 @@ class ScaledPiece:
         self._with_sides = with_sides
         self.middle = [to_fmpq((lo + hi) / 2) for lo, hi in box]
         self.half = [to_fmpq((hi - lo) / 2) for lo, hi in box]
+        self._bits = length_of(box)
         self._images = [m + h * u for m, h, u in zip(self.middle, self.half, self.ring.gens(), strict=True)]
 
     def moved(self, poly: fmpq_mpoly) -> fmpq_mpoly:
         """Return a polynomial in x as one in u."""
-        _check_moved(poly, self.middle)
+        _check_moved(poly, self.middle, self._bits)
         return poly.compose(*self._images)
 
     @cached_property
@@ -175,13 +177,21 @@ def least(poly: fmpq_mpoly) -> fmpq:
     return constant - rest
 
 
-def _check_moved(poly: fmpq_mpoly, middle: Iterable[fmpq]) -> None:
-    degree = int(poly.total_degree())
-    if len(poly) << max(degree, 0) > limits.TERMS:
+def length_of(box: Extent) -> int:
+    """Return the bits of the longest end."""
+    return max(height_bits(end) for side in box for end in side)
+
+
+def _check_moved(poly: fmpq_mpoly, middle: Iterable[fmpq], bits: int) -> None:
+    degree = max(int(poly.total_degree()), 0)
+    if (len(poly) << degree) * (1 + degree * bits // _SHORT_BITS) > limits.TERMS:
         shifted = [j for j, x in enumerate(middle) if x]
-        terms = sum(math.prod(int(powers[j]) + 1 for j in shifted) for powers in poly.monoms())
         n = poly.context().nvars()
-        check_size(n, degree, min(terms, math.comb(n + degree, n)), 0, "f or a constraint, about the centre,")
+        terms = sum(math.prod(int(powers[j]) + 1 for j in shifted) for powers in poly.monoms())
+        terms = min(terms, math.comb(n + degree, n))
+        what = "f or a constraint, about the centre,"
+        check_size(n, degree, terms, 0, what)
+        limits.check_memory(terms * degree * bits, what, lambda _: "shorten the ends of the set")
 
 
 def _check_product(terms: int, factors: Iterable[fmpq_mpoly]) -> None:

@@ -38,6 +38,10 @@ class Piece:
         return [*self.inequalities, *self.equations, *(-h for h in self.equations)]
 
     @cached_property
+    def degree(self) -> int:
+        return max((int(g.total_degree()) for g in self.nonnegative), default=0)
+
+    @cached_property
     def values(self) -> dict[int, list[Fraction]]:
         """All the values that a coordinate may take, for those with an equation that has only rational roots."""
         found = {}

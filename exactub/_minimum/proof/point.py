@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from flint import fmpq_mat, fmpq_mpoly
 
+from exactub._core import limits
 from exactub._core.numbers import bits_for, log10, to_fmpq, to_fraction
 from exactub._core.rounding import GUARD, round_decimal
 from exactub._domains.geometry.points import Extent, Point
-from exactub._minimum.proof.identity import ScaledPiece, least
+from exactub._minimum.proof.identity import ScaledPiece, least, length_of
 from exactub._minimum.proof.piece import Piece
 from exactub._poly.algebra import to_mpoly
 from exactub._poly.formulas.formula import Function, node_of, rounded_up
@@ -37,6 +38,7 @@ class FeasiblePoint(NamedTuple):
 
 def is_feasible(piece: Piece, point: FeasiblePoint) -> bool:
     """Say whether the piece is proved to have a point in the point's box."""
+    limits.check_power(length_of(point.box), piece.degree)
     if not point.axes:
         x = list(map(to_fmpq, point.at))
         return all(g(*x) >= 0 for g in piece.inequalities) and all(h(*x) == 0 for h in piece.equations)
@@ -63,6 +65,7 @@ def _have_a_zero(equations: Sequence[fmpq_mpoly], point: FeasiblePoint) -> bool:
 def value_of(f: Function, point: FeasiblePoint, tol: Fraction | None) -> Fraction:
     """Return the most that f is in the point's box: exactly, or rounded up by far less than tol."""
     if isinstance(f, Polynomial) and not point.axes:
+        limits.check_power(length_of(point.box), f.degree)
         return to_fraction(to_mpoly(f)(*map(to_fmpq, point.at)))
     first = _rounded_up(f, point, _VALUE_DIGITS)
     digits = math.ceil(log10(abs(first) / tol + 1)) + GUARD if tol else 0

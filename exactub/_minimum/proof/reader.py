@@ -1,7 +1,7 @@
 """The form of the fields of a stored proof. Damage shows as a LookupError, TypeError, AttributeError or ValueError."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from exactub._core import limits
@@ -18,6 +18,7 @@ class Reader:
 
     n: int
     kinds: Mapping[str, Any]
+    depth: int = 0  # of the trees that it is in
 
     def count(self, value: Any, most: int) -> int:
         if not 0 <= read_integer(value, "each index or count", 0) <= most:
@@ -25,7 +26,7 @@ class Reader:
         return int(value)
 
     def bits(self, value: Any) -> int:
-        return self.count(value, 2 * limits.BITS)
+        return self.count(read_integer(value, "each number of bits", 1), 2 * limits.BITS)
 
     def axis(self, value: Any) -> int:
         return self.count(value, self.n - 1)
@@ -46,8 +47,9 @@ class Reader:
         return tuple((lo, hi) for lo, hi in sides)
 
     def tree(self, record: Any) -> tuple[Any, ...]:
+        inner = replace(self, depth=self.count(self.depth + 1, limits.NESTING))
         nodes = []
         for node in listed_field(record, "the steps"):
             ((tag, fields),) = node.items()
-            nodes.append(self.kinds[tag].restore(fields, self))
+            nodes.append(self.kinds[tag].restore(fields, inner))
         return tuple(nodes)

@@ -72,8 +72,7 @@ def propagated_from(piece: Piece, guess: Archimedean | None) -> Propagator:
 def _identities(piece: Piece, box: Extent, budget: Budget) -> Iterator[Archimedean]:
     """Yield guesses, of ever higher orders and without their reach."""
     scaled = ScaledPiece(piece, box).piece
-    highest = max((int(g.total_degree()) for g in piece.nonnegative), default=0)
-    for order in range(1, (highest + 1) // 2 + _EXTRA_ORDERS + 1):
+    for order in range(1, (piece.degree + 1) // 2 + _EXTRA_ORDERS + 1):
         for unwanted in dict.fromkeys([(), _defined_axes(piece)]):
             axes = tuple(j for j in range(len(box)) if j not in unwanted)
             sparsity = Sparsity(minus_powers(piece, axes, order), scaled, order, in_box=False, unwanted=unwanted)

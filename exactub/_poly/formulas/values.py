@@ -143,9 +143,12 @@ def _leaf(leaf: Expanded, box: IntervalBox) -> Interval:
         return Interval.point(poly.leading_coefficient())
     used = sorted(tree.axes_of(leaf))
     if not any(box[j].radius for j in used):
+        limits.check_power(max(_height(box[j]) for j in used), leaf.degree)
         return Interval.point(poly(*(side.lo for side in box)))
     plain = term_by_term({powers: Interval.point(c) for powers, c in poly.terms()}, box, used)
     if len(poly) == 1 or leaf.degree == 1 or len(poly) * 2 ** min(leaf.degree, 2 * len(used)) > _CENTRED_WORK:
+        return plain
+    if max(_height(box[j]) for j in used) * leaf.degree**2 > limits.VALUE_DIGITS:
         return plain
     centred = poly.compose(*(x + side.middle for x, side in zip(poly.context().gens(), box, strict=True)))
     offsets = [ZERO.widened(side.radius) for side in box]

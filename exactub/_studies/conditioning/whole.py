@@ -25,7 +25,7 @@ from exactub._poly.terms import Exponents
 from exactub._problems.nearby import Nearby, rational_version
 from exactub._problems.pencils import FACTOR_BITS, Matrices, matrices_of, orthogonal_basis
 from exactub._problems.problem import Problem
-from exactub._problems.restriction import axes_of, spread
+from exactub._problems.restriction import positions_of, spread
 from exactub._studies.conditioning import midpoints
 from exactub._studies.conditioning.blocks import norms_of_b
 from exactub._studies.conditioning.gap import gap_of
@@ -69,7 +69,7 @@ class OnWholeMatrices(Measurements):
     def density(self) -> ExactDensity:
         """The bound's, in the basis of all the variables."""
         f, domain = self.problem.f, self.problem.domain
-        axes = axes_of(self.claim.density.space.f.variables, among=f.variables)
+        axes = positions_of(self.claim.density.space.f.variables, among=f.variables)
         density = on_near_box(self.claim.density, factor_of(self.claim.problem.domain, axes), self._bits)
         if len(axes) == len(f.variables) and isinstance(density.space, MonomialSquares | OrthogonalSquares):
             return replace(density, space=replace(density.space, domain=domain))

@@ -30,7 +30,7 @@ from exactub._poly.names import listed
 from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms
 from exactub._poly.terms import monomial
 from exactub._problems.problem import Problem
-from exactub._problems.restriction import axes_of, spread
+from exactub._problems.restriction import positions_of, spread
 from exactub._upper.families.catalog import FAMILIES
 from exactub._upper.families.contract import ExactDensity, Family
 from exactub._upper.families.symmetric import SymmetricDensity
@@ -75,7 +75,7 @@ class Density:
 
     @property
     def _axes(self) -> list[int]:
-        return axes_of(self._exact.space.f.variables, among=self._variables)
+        return positions_of(self._exact.space.f.variables, among=self._variables)
 
     def _in_all_variables(self, p: Polynomial) -> Polynomial:
         axes, n = self._axes, len(self._variables)

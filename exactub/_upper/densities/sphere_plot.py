@@ -8,6 +8,7 @@ from exactub._core.arrays import Floats
 from exactub._core.errors import optional
 from exactub._core.numbers import floats
 from exactub._core.output import plot
+from exactub._domains.geometry.region import SphereShape
 from exactub._upper.densities.floats import FloatDensity
 
 Style = dict[str, Any]
@@ -37,8 +38,8 @@ def draw_on_sphere(density: FloatDensity, ax: Any, style: Style) -> Any:
 
 
 def _placed(density: FloatDensity, directions: list[Floats]) -> Floats:
-    (shape,) = density.region.shapes
-    radius = floats(shape.extent[0][1] - shape.centre[0])
+    (shape,) = (shape for shape in density.region.shapes if isinstance(shape, SphereShape))
+    radius = np.sqrt(floats(1 / shape.quadric[0][0]))
     return np.asarray(floats(shape.centre) + radius * np.stack(directions, axis=-1))
 
 

@@ -15,7 +15,7 @@ from exactub._core.errors import InputError
 from exactub._core.numbers import to_fraction
 from exactub._core.progress import report
 from exactub._domains.domain import Domain
-from exactub._domains.measure import Measure, Separable
+from exactub._domains.measure import Measure, SeparableMeans
 from exactub._eigen.proof.pencil import Pencil
 from exactub._poly.algebra import Expanded, separate, to_mpoly
 from exactub._poly.formulas.formula import Function, degree_of
@@ -83,7 +83,7 @@ class PowersOfF(Space):
 def _power_means(f: Polynomial, count: int, measure: Measure) -> list[fmpq]:
     """Return the means of f^0, …, f^(count − 1). Parts of f in separate variables are raised to powers apart."""
     n = len(f.variables)
-    rule = measure.separable or Separable(measure.means, lambda _: 1)
+    rule = measure.separable or SeparableMeans(measure.means, lambda _: 1)
     parts = separate(f) if measure.separable else [(list(range(n)), f)]
     # Entry k is the series of the k-th power over k!. Then the binomial theorem makes a sum of parts a convolution.
     total = [fmpq_poly(1)] + [fmpq_poly(0)] * (count - 1)

@@ -27,6 +27,8 @@ from exactub._standin.series import Laurent
 @lru_cache(1)  # a search has just asked for it
 def series_on(root: Node, cell: FlatShape, bits: int, degree: int) -> Approximation | None:
     """Return a series within about 2^−bits of the size of f, in which no function has over this degree; or None."""
+    if degree**2 * bits > limits.MINORANT_WORK:
+        return None
     try:
         return approximate(without_kinks(root, cell, 2 * bits), cell, bits, lambda _: degree)
     except (TooSteep, Undefined, LimitError):

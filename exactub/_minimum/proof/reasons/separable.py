@@ -32,6 +32,8 @@ class Separable(Reason):
             raise VerificationError("its parts are not those of f")
         pairs = zip(problem.parts, self.trees, strict=True)
         leasts = [least_on(part, sides_on(cell, axes), tree) for (axes, part), (_, tree) in pairs]
+        if math.inf in leasts:  # one part has no point
+            return math.inf
         return -math.inf if -math.inf in leasts else sum(leasts, Fraction(0))
 
     @property

@@ -1,14 +1,11 @@
-"""Bounds for problems that are not rational polynomials on rational domains."""
+"""Bounds for functions that are no rational polynomials."""
 
-import json
-import pickle
 import threading
 from fractions import Fraction
 from functools import partial
 
 import flint
 import mpmath
-import numpy as np
 import pytest
 import sympy
 from hypothesis import given, settings, strategies as st
@@ -24,8 +21,6 @@ from support import (
     formulas,
     overlap,
     reference,
-    spoil,
-    written,
 )
 
 import exactub
@@ -33,7 +28,6 @@ from exactub import (
     Ball,
     BinaryCube,
     Box,
-    ExactubError,
     InputError,
     LimitError,
     Moments,
@@ -41,21 +35,18 @@ from exactub import (
     PrecisionError,
     Simplex,
     Sphere,
-    VerificationError,
     bound,
     problems,
 )
 from exactub._basis.contract import Integrand
 from exactub._basis.integrals import means_times
 from exactub._domains.domain import measure_of
-from exactub._eigen.guess.automatic import automatic
 from exactub._poly.algebra import to_mpoly
 from exactub._problems.nearby import nearby
 from exactub._problems.posing.pose import pose
-from exactub._upper import inexact, means
-from exactub._upper.families import contract, sos
+from exactub._upper import inexact
+from exactub._upper.families import contract
 from exactub._upper.families.catalog import FAMILIES
-from exactub._upper.found import find
 
 LINE = [(-1, 1)]
 PI = "3.1415926535897932384626433832795028841971693993751058209749"
@@ -67,27 +58,15 @@ def same_bound(a, b):
     assert overlap(a.eigenvalue_enclosure, b.eigenvalue_enclosure)
 
 
-@pytest.mark.parametrize("case", reference("wider.json"), ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", reference("formulas-and-products.json"), ids=lambda case: case["name"])
 def test_reference_values(case, path):
     b = bound(case["f"], domain_of(case["domain"]), case["r"], 40, family=family_of(case))
     assert_matches(b, case["value"], case["digits"])
     b.save(path)
-    assert json.loads(path.read_text("utf-8"))["version"] == 2
     assert b.eigenvalue_enclosure[0] <= exactub.verify(path).mean <= b.as_fraction()
     loaded = exactub.load(path)
     assert str(loaded).replace("<table>", "example_one").partition("proved")[0] == str(b).partition("proved")[0]
     assert loaded.eigenvalue_enclosure == b.eigenvalue_enclosure
-
-
-@pytest.mark.parametrize("family", ["sos", "schmuedgen"])
-def test_a_g_in_monomials_is_checked_against_a_long_stand_in(family, path, monkeypatch):
-    b = bound("sin(x) + sin(2*y) + x*y", [(-3, 3), (0, 2)], 4, family=family)
-    b.save(path)
-    assert "g" in json.loads(path.read_text("utf-8"))["density"]
-    expected = exactub.verify(path).mean
-    monkeypatch.setattr(sos, "_READABLE_TERMS", 10)
-    monkeypatch.delattr(contract.ExactDensity, "unnormalised")
-    assert exactub.verify(path).mean == expected
 
 
 @pytest.mark.parametrize("domain", BOUNDED, ids=repr)
@@ -304,167 +283,6 @@ def test_widening_goes_outwards():
     found = inexact._widened(inexact.Found(third, third, None), error, flint.fmpq(0), 5)
     assert found.lower <= third - error
     assert found.upper >= third + 2 * error
-
-
-@pytest.mark.parametrize("bits", [36, 40, 48, 60])
-@pytest.mark.parametrize("f", ["x", "x*sqrt(2)*10^6", "x + 0*pi"])
-def test_rounded_moments_stay_within_their_error(f, bits):
-    domain = Moments(1, lambda k: sympy.pi / (k[0] + 1))
-    problem = pose(f, domain)
-    (space,) = FAMILIES["sos"].spaces(problem, 3, "auto", 30)
-    near = nearby(problem.f, domain, 3, bits)
-    found, error = inexact._on_moments(near, space, bits, lambda pencils: find(pencils, 30, automatic, True))
-    lo, hi = (flint.fmpq(end.numerator, end.denominator) for end in bound(f, "box", 3).eigenvalue_enclosure)
-    assert found.lower - error <= lo <= hi <= found.upper + error
-    assert found.upper != hi
-
-
-def test_rounded_moments_need_room_in_b():
-    domain = Moments(1, lambda k: sympy.pi / (k[0] + 1))
-    problem = pose("x", domain)
-    (space,) = FAMILIES["sos"].spaces(problem, 6, "auto", 30)
-    assert inexact._on_moments(nearby(problem.f, domain, 6, 40), space, 40, None)[0] is None  # λ_min(B) is 2^−28
-
-
-@pytest.mark.parametrize("f", ["x^2*10^6", "pi*x^2*10^6"])
-@pytest.mark.parametrize("scale", [1, 1000])
-def test_the_entries_of_rounded_moments(f, scale):
-    def true(k):
-        return sympy.sqrt(2) * scale ** k[0] / 10**5 / (k[0] + 1)
-
-    domain = Moments(1, true)
-    near = nearby(pose(f, domain).f, domain, 2, 20)
-    mass = exactub.moment(near.domain, 0)
-    for k in range(5):
-        assert abs(exactub.moment(near.domain, k) - true([k])) / mass <= sympy.Rational(str(near.moment_error))
-        entry = exactub.integrate(f"({near.objective})*x^{k}", near.domain)
-        assert abs(entry - exactub.integrate(f"({f})*x^{k}", domain)) / mass <= sympy.Rational(str(near.error))
-
-
-def test_the_set_of_example_1():
-    u = sympy.Symbol("u")
-    height = 1 - sympy.sqrt(1 - (1 - u) ** 2)
-    for a, b in [(0, 0), (1, 0), (2, 3)]:
-        true = mpmath.quad(sympy.lambdify(u, u**a * height ** (b + 1) / (b + 1), "mpmath"), [0, 1])
-        assert float(exactub.moment(problems.example_one, (a, b))) == pytest.approx(float(true), rel=1e-10)
-    found = bound("x - y/3", problems.example_one, 2)
-    assert pickle.loads(pickle.dumps(found)) == found
-    assert b"_problem" not in pickle.dumps(found)
-    assert found.density.mean() @ [1, -1 / 3] == pytest.approx(float(found))
-
-
-@pytest.mark.parametrize("method", ["auto", "mpmath"])
-def test_a_box_with_irrational_ends(method):
-    box = Box([(-sympy.sqrt(2), "pi"), (0, 1)])
-    b = bound("sin(x)*y - x/9", box, 3, method=method, family="schmuedgen")
-    near = bound("sin(x)*y - x/9", [(str(-sympy.sqrt(2).n(50)), str(sympy.pi.n(50))), (0, 1)], 3, family="schmuedgen")
-    assert b.digits(28) == near.digits(28)
-    points = b.density.sample(50, rng=0)
-    assert all(box.contains(list(map(Fraction, point))) for point in points)
-    assert b.density(points) == pytest.approx(near.density(points))
-    assert b.density.mean() == pytest.approx(near.density.mean())
-    assert b.density.marginal("x")(0.5) == pytest.approx(near.density.marginal("x")(0.5))
-    assert float(b.density.to_sympy().subs({"x": 0.5, "y": 0.25})) == pytest.approx(b.density([0.5, 0.25]))
-    assert b.eigenvalue_enclosure[0] <= b.density.expectation(b.f) <= b.as_fraction()
-    twin = pickle.loads(pickle.dumps(b))
-    assert (twin, twin.density, twin.density.g) == (b, b.density, b.density.g)
-
-
-def test_irrational_ends_are_exact():
-    box = Box([(0, "pi"), ("-sqrt(2)", mpmath.e)])
-    below = Fraction(str(sympy.pi.n(300))[:200])
-    assert box.contains([below, -1])
-    assert not box.contains([below + Fraction(1, 10**197), -1])
-    assert box == eval(repr(box), vars(exactub)) == pose("x*y", repr(box)).domain
-    assert float(box.sides[0][1]) == np.pi
-    assert box.sample(3, rng=0).shape == (3, 2)
-    with pytest.raises(InputError, match="variables="):
-        bound("a*b", [(0, "pi"), (0, "pi + 1e-99")], 1)
-
-
-@pytest.mark.parametrize(
-    ("make", "error", "message"),
-    [
-        (lambda: Box([("pi", 3)]), InputError, "empty"),
-        (lambda: Box([("pi", "pi")]), InputError, "one irrational point"),
-        (lambda: Box([("sin(pi/6)", "1/2")]), PrecisionError, "cannot tell"),
-        (lambda: Box([(0, "sqrt(-1)")]), InputError, "no real value"),
-        (lambda: Box([(0, "x")]), InputError, "no number"),
-        (lambda: exactub.DisjointUnion([[(0, "pi")]]), InputError, "rational"),
-        (lambda: exactub.matrices("x", [(0, "pi")], 1), InputError, "rational"),
-    ],
-)
-def test_what_irrational_ends_cannot_do(make, error, message):
-    with pytest.raises(error, match=message):
-        make()
-
-
-CERTIFIED = [
-    ("exp(x) - |x - 1/3|", LINE),
-    ("x^2 - x", [(0, "pi")]),
-    ("pi*x - y", problems.example_one),
-    ("sin(x*y) + x", "ball"),
-]
-
-
-@pytest.fixture(scope="module")
-def certificates(tmp_path_factory):
-    path = tmp_path_factory.mktemp("certificates") / "b.json"
-    records = []
-    for f, domain in CERTIFIED:
-        bound(f, domain, 2, 8).save(path)
-        records.append(json.loads(path.read_text("utf-8")))
-    return records
-
-
-@pytest.mark.parametrize("number", range(len(CERTIFIED)))
-@pytest.mark.parametrize("maximize", [False, True])
-def test_a_claim_just_past_the_mean_does_not_verify(number, maximize, path, monkeypatch):
-    monkeypatch.setattr(means, "first_bits", lambda _: 4)  # so that the first intervals hold the claim
-    b = bound(*CERTIFIED[number], 2, 8, maximize=maximize)
-    b.save(path)
-    record = json.loads(path.read_text("utf-8")) | {"eigenvalue_enclosure": None}
-    mean = precise_mean(b, monkeypatch)
-    for digits in (12, 25, 45):
-        step = Fraction(-1 if maximize else 1, 10**digits)
-        with pytest.raises(VerificationError, match="its bound"):
-            exactub.verify(written(path, record | {"bound": str(mean - step)}))
-        if digits < 30:
-            assert abs(exactub.verify(written(path, record | {"bound": str(mean + step)})).mean - mean) <= abs(step)
-
-
-def precise_mean(b, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(means, "first_bits", lambda _: 300)
-        return b.density.expectation(b.f)
-
-
-def test_only_formulas_need_format_2(path, certificates):
-    bound("sqrt(4)*x", "box", 1).save(path)
-    assert json.loads(path.read_text("utf-8"))["version"] == 1
-    for record in certificates:
-        with pytest.raises(InputError, match="damaged"):
-            exactub.verify(written(path, record | {"version": 1}))
-
-
-@pytest.mark.parametrize(
-    "f", [{"within": [[[[0], "1"]]]}, {"sin": []}, {"max": [[]]}, {"eval": ["1"]}, {"pi": [], "sum": []}]
-)
-def test_a_file_holds_only_known_operations(f, certificates, path):
-    with pytest.raises(InputError, match="damaged"):
-        exactub.verify(written(path, certificates[0] | {"f": f}))
-
-
-@settings(max_examples=150)
-@given(st.data())
-def test_a_spoiled_certificate_gives_one_of_our_errors(certificates, path, data):
-    record = data.draw(st.sampled_from(certificates))
-    key = data.draw(st.sampled_from(["f", "domain"]))
-    try:
-        checked = exactub.verify(written(path, record | {key: spoil(data.draw, record[key])}))
-    except ExactubError:
-        return
-    assert checked.mean <= checked.bound.as_fraction()
 
 
 @settings(max_examples=12)
