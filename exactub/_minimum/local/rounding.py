@@ -1,8 +1,6 @@
 """From a point that is nearly feasible to one that is so exactly, or has a feasible one beside it."""
 
-import math
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -58,11 +56,12 @@ class FeasibleRounding:
         return []
 
     def _shortened(self, x: Vector) -> Iterator[Vector]:
-        given = list(map(to_fraction, x))
+        columns = (
+            _convergents(a, [int((size / min(unit, fmpq(1))).ceil()) for size in _DENOMINATORS])
+            for a, unit in zip(x, self._grid.units, strict=True)
+        )
         last = None
-        for size in _DENOMINATORS:
-            most = (math.ceil(size / min(to_fraction(unit), Fraction(1))) for unit in self._grid.units)
-            short = list(map(to_fmpq, map(Fraction.limit_denominator, given, most)))
+        for short in map(list, zip(*columns, strict=True)):
             if short != last and self._grid.distance(short, x) < _NEAR:
                 yield short
             last = short
@@ -113,6 +112,17 @@ class FeasibleRounding:
         loose = [j for g, j in zip(chart.rows, chart.axes, strict=True) if len(g.axes) > 1 or g(x)]
         radius = _RADIUS * self._grid.fine * max((self._grid.units[j] for j in loose), default=fmpq(0))
         return FeasiblePoint(tuple(map(to_fraction, x)), tuple(sorted(loose)), to_fraction(radius))
+
+
+def _convergents(x: fmpq, limits: Sequence[int]) -> Iterator[fmpq]:
+    """For each limit on the denominator, in rising order, yield the last convergent of x's continued fraction."""
+    top, bottom = int(x.p), int(x.q)
+    p, q, earlier_p, earlier_q = 1, 0, 0, 1
+    for limit in limits:
+        while bottom and (whole := top // bottom) * q + earlier_q <= limit:
+            p, q, earlier_p, earlier_q = whole * p + earlier_p, whole * q + earlier_q, p, q
+            top, bottom = bottom, top - whole * bottom
+        yield fmpq(p, q)
 
 
 def _slope_towards(h: Smooth, start: Vector, end: Vector) -> fmpq:

@@ -27,7 +27,8 @@ from exactub._minimum.search.incumbent import WholeIncumbent
 from exactub._poly.polynomial import Polynomial
 from exactub._problems.problem import Problem
 
-_HEAD_START = 10**7  # the work that subdivision has before any relaxation
+_HEAD_START = 3 * 10**6  # the work that subdivision has before any relaxation
+_GRACE = 10**7  # that a formula has past a time limit
 _SUBDIVISION_WEIGHT = 2.0
 _WEIGHT_GROWTH = 2.0  # each order gets this many times less work than the one below
 _HIGHER_ORDERS = 3
@@ -119,7 +120,7 @@ def _turns(
     turns = []
     if tol is not None and _has_flat_sides(problem, checker.bits):
         is_alone = not isinstance(problem.f, Polynomial)  # and a formula may have no bound at all on its first cells
-        account = Account(budget, shared=False, grace=_HEAD_START if is_alone else 0)
+        account = Account(budget, shared=False, grace=_GRACE if is_alone else 0)
         search = TreeSearch(roots, subdividing_bounders(problem, bits), account)
         turns.append(_Turn(search, _SUBDIVISION_WEIGHT, spent=-_HEAD_START))
         if is_alone:

@@ -71,26 +71,37 @@ def degrees_of(p: Polynomial) -> dict[int, int]:
     return {j: d for j, d in enumerate(highest) if d} or {0: 0}
 
 
+def units_in(p: Polynomial, unit: Fraction) -> int:
+    """Return about the sum of the sizes of the coefficients, in whole units."""
+    top, bottom = unit.as_integer_ratio()
+    return sum(abs(c.numerator) * bottom // (c.denominator * top) for c in p.terms.values())
+
+
 def root_bytes(p: Polynomial, unit: Fraction) -> int:
-    bits = int(sum(map(abs, p.terms.values())) / unit).bit_length()
+    bits = units_in(p, unit).bit_length()
     return _COPIES * math.prod(d + 1 for d in degrees_of(p).values()) * (_INTEGER_BYTES + bits // 4)
+
+
+def common_denominator(p: Polynomial) -> int:
+    """Return one for all the Bernstein coefficients."""
+    binomials = (math.lcm(*(math.comb(d, k) for k in range(d))) for d in degrees_of(p).values())
+    return math.lcm(*(c.denominator for c in p.terms.values())) * math.prod(binomials)
 
 
 def coefficients(p: Polynomial, unit: Fraction) -> tuple[Integers, int]:
     """Return the coefficients on the unit box in multiples of `unit`, rounded down, less their least; and that."""
     limits.check_memory(root_bytes(p, unit), "the Bernstein form of f", lambda _: "use a machine with more")
     degrees = degrees_of(p)
-    terms = {tuple(powers[j] for j in degrees): c / unit for powers, c in p.terms.items()}
-    terms = {powers: c / math.prod(map(math.comb, degrees.values(), powers)) for powers, c in terms.items()}
-    common = math.lcm(*(c.denominator for c in terms.values()))
+    common = common_denominator(p)
     array = np.zeros([d + 1 for d in degrees.values()], dtype=object)
-    for powers, c in terms.items():
-        array[powers] = c.numerator * (common // c.denominator)
+    for powers, c in p.terms.items():
+        own = tuple(powers[j] for j in degrees)
+        array[own] = c.numerator * common // (c.denominator * math.prod(map(math.comb, degrees.values(), own)))
     for axis, degree in enumerate(degrees.values()):
         view = np.moveaxis(array, axis, 0)
         for k in range(1, degree + 1):  # Pascal's triangle: b_i = Σ C(i, j)·a_j
             view[k:] = view[k:] + view[k - 1 : -1]
-    array = array[..., None] // common
+    array = array[..., None] * unit.denominator // (common * unit.numerator)
     least = array.min()
     array -= least
     return (array.astype(np.int64) if array.max() < _INT64_LIMIT else array), least

@@ -13,7 +13,15 @@ from exactub._core.numbers import log2, to_fmpq, to_fraction
 from exactub._domains.geometry.points import Extent, Point
 from exactub._domains.geometry.region import FlatShape, PolytopeShape
 from exactub._minimum.budget import Account
-from exactub._minimum.proof.reasons.bernstein import Bernstein, degrees_of, mixed, on_unit_boxes, root_bytes
+from exactub._minimum.proof.reasons.bernstein import (
+    Bernstein,
+    common_denominator,
+    degrees_of,
+    mixed,
+    on_unit_boxes,
+    root_bytes,
+    units_in,
+)
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least
 from exactub._minimum.search.bounders.subdivision import Boxes, Subdivision, joined, root_work
@@ -75,12 +83,9 @@ def _unit(forms: Sequence[Polynomial], tol: Fraction) -> Fraction:
     If the first coefficients have a short denominator, the unit divides them. A bound can then be the minimum itself.
     """
     degree = max(sum(degrees_of(p).values()) for p in forms)
-    halvings = int(max(sum(map(abs, p.terms.values())) for p in forms) / tol).bit_length() + 8
+    halvings = max(units_in(p, tol) for p in forms).bit_length() + 8
     unit = fmpq(2) ** (log2(to_fmpq(tol / (_ROUNDING_SHARE * (degree + 1) * halvings))) - 1)
-    common = 1
-    for p in forms:
-        binomials = (math.lcm(*(math.comb(d, k) for k in range(d))) for d in degrees_of(p).values())
-        common = math.lcm(common, math.lcm(*(c.denominator for c in p.terms.values())) * math.prod(binomials))
+    common = math.lcm(*map(common_denominator, forms))
     if common * unit <= 1:
         unit *= fmpq(2 ** (common.bit_length() - 1), common)
     return to_fraction(unit)
