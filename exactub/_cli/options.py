@@ -61,7 +61,7 @@ def add_constraints(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="TEXT",
-        help='a polynomial inequality or equation, such as "x*y >= 1/4"; it may repeat',
+        help='an inequality or equation, such as "x*y >= 1/4", or "k in Z" for an integer; it may repeat',
     )
 
 

@@ -115,6 +115,8 @@ def first_order(problem: Problem) -> int:
     degree = node_of(problem.f).degree
     if degree is None:
         raise InputError("a sum-of-squares bound needs a polynomial; for this f, use minimize with tol")
+    if problem.has_formula_constraints or problem.integers:
+        raise InputError("a sum-of-squares bound needs polynomial constraints in real variables; use minimize with tol")
     return max(least_order(problem), (degree + 1) // 2)
 
 

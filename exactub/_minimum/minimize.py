@@ -10,7 +10,12 @@ from exactub._core.reading.rationals import one_float_warning, read_positive
 from exactub._minimum.budget import Budget
 from exactub._minimum.result import Maximum, Minimum, result_of
 from exactub._minimum.solve import Options, least_of
+from exactub._poly.names import read_names
+from exactub._problems.implied import with_implied_constraints
 from exactub._problems.posing.constraints import pose_simplified
+from exactub._problems.posing.stated import as_list
+from exactub._problems.problem import Problem
+from exactub._problems.simplify import Substitution, with_simple_roots
 
 _USUAL_WORK = 10**9
 _LONGEST_SECONDS = 10**9
@@ -31,6 +36,7 @@ def minimize(
     progress: bool | None = None,
     constraints: Any = (),
     time_limit: Any = None,
+    integers: Any = None,
 ) -> Minimum:
     """Search for the minimum of f, and return a feasible point with the value there, rounded up.
 
@@ -52,9 +58,11 @@ def minimize(
     max_work : int, optional
         Ends that proof early, with a valid but wider bracket. Without either limit it is 10**9, or roughly a minute.
     constraints : optional
-        Polynomial inequalities and equations: text, SymPy's relations or SciPy's constraints; one, or a list.
+        Inequalities and equations: text, SymPy's relations or SciPy's constraints; one, or a list.
     time_limit : number, optional
         Ends the search after about so many seconds.
+    integers : names, optional
+        The variables that take only whole values. The constraint "k, m in Z" says the same.
 
     Examples
     --------
@@ -65,7 +73,7 @@ def minimize(
     (Fraction(1, 2), Fraction(1, 2))
     """
     with one_float_warning():
-        problem, substitution = pose_simplified(f, domain, constraints, variables)
+        problem, substitution = _posed(f, domain, constraints, integers, variables, maximize=False)
         options = _read_options(r, samples, starts, rng, tol, max_work, time_limit)
     return result_of(Minimum, problem, least_of(problem, options), substitution)
 
@@ -85,6 +93,7 @@ def maximize(
     progress: bool | None = None,
     constraints: Any = (),
     time_limit: Any = None,
+    integers: Any = None,
 ) -> Maximum:
     """Search for the maximum of f, as `minimize` does for the minimum.
 
@@ -95,9 +104,18 @@ def maximize(
     (Fraction(1, 4), True)
     """
     with one_float_warning():
-        problem, substitution = pose_simplified(f, domain, constraints, variables, maximize=True)
+        problem, substitution = _posed(f, domain, constraints, integers, variables, maximize=True)
         options = _read_options(r, samples, starts, rng, tol, max_work, time_limit)
     return result_of(Maximum, problem, least_of(problem, options), substitution)
+
+
+def _posed(
+    f: Any, domain: Any, constraints: Any, integers: Any, variables: Any, maximize: bool
+) -> tuple[Problem, Substitution | None]:
+    if integers is not None:
+        constraints = [*as_list(constraints), f"{', '.join(read_names(integers, 'integers'))} in Z"]
+    problem, substitution = pose_simplified(f, domain, constraints, variables, maximize)
+    return with_simple_roots(with_implied_constraints(problem)), substitution
 
 
 def _read_options(r: Any, samples: Any, starts: Any, rng: Any, tol: Any, max_work: Any, time_limit: Any) -> Options:

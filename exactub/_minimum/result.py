@@ -143,7 +143,7 @@ def result_of(kind: type[_Result], problem: Problem, outcome: Outcome, substitut
         bracket.tol,
         radius,
     )
-    hidden = write_bracket(problem, bracket), substitution and tuple(substitution)
+    hidden = write_bracket(problem, bracket, as_written=True), substitution and tuple(substitution)
     result = object.__new__(kind)
     vars(result).update(zip(kind._pickled, (*fields, *hidden), strict=True))
     return result

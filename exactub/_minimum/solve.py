@@ -21,8 +21,10 @@ from exactub._minimum.proof.bracket import Bracket, Checker
 from exactub._minimum.proof.tree import Least
 from exactub._minimum.search.bounding import bounding_proof, bounding_proofs
 from exactub._minimum.search.strategy import covers_for
+from exactub._minimum.singularities import check_has_values
 from exactub._poly.formulas.values import Undefined
 from exactub._problems.problem import Problem
+from exactub._problems.record import as_stored
 from exactub._upper.result import Bound
 
 
@@ -59,8 +61,11 @@ def least_of(problem: Problem, options: Options) -> Outcome:
 
 def _least_of(problem: Problem, options: Options) -> Outcome:
     tol, budget = options.tol, options.budget
-    checker = Checker(problem, FLOAT_BITS + (max(log2(to_fmpq(1 / tol)), 0) if tol else 0))
+    checker = Checker(as_stored(problem), FLOAT_BITS + (max(log2(to_fmpq(1 / tol)), 0) if tol else 0))
     boxes = bounding_proofs(checker, budget)
+    for subproblem, bounding in zip(checker.subproblems, boxes, strict=True):
+        if bounding.box is not None:
+            check_has_values(subproblem, bounding.box, budget)
     findings = findings_for(checker, boxes, tol, budget)
     bound = until_interrupted(Kept.BRACKET, partial(_search_locally, problem, checker.bits, options, findings))
     if is_interrupted(Kept.BRACKET) and findings.best is None:

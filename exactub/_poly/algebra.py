@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, reduce
+from typing import Any
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
@@ -12,6 +14,7 @@ from exactub._core.groups import linked_groups
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.progress import announce
 from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms
+from exactub._poly.terms import negated
 
 # Results under these sizes are within every limit, so they are not counted exactly.
 _SURELY_SMALL_BITS = 10_000
@@ -50,7 +53,7 @@ def as_objective(names: Sequence[str], f: "Expanded") -> Polynomial:
     bits = max(f.norm, f.denominator).bit_length()
     needed = len(f.poly) * (_TERM_BYTES + _EXPONENT_BYTES * len(names) + bits * _OWN_COPIES // 8)
     limits.check_memory(needed, "f, multiplied out,", lambda _: "lower the degree or the number of variables")
-    return from_mpoly(names, f.poly)
+    return replace(from_mpoly(names, f.poly), _form=f.form)
 
 
 def to_mpoly(f: Polynomial) -> fmpq_mpoly:
@@ -73,15 +76,17 @@ class Expanded:
     """A polynomial that is being multiplied out.
 
     `denominator` times it has integer coefficients, and their absolute values add up to at most `norm`.
+    If it came from products or powers of sums, its `form` may say how. Arithmetic here keeps none but for a negative.
     """
 
-    __slots__ = ("degree", "denominator", "norm", "poly")
+    __slots__ = ("degree", "denominator", "form", "norm", "poly")
 
-    def __init__(self, poly: fmpq_mpoly, degree: int, norm: fmpz, denominator: fmpz) -> None:
+    def __init__(self, poly: fmpq_mpoly, degree: int, norm: fmpz, denominator: fmpz, form: Any = None) -> None:
         self.poly = poly
         self.degree = degree
         self.norm = norm
         self.denominator = denominator
+        self.form = form
 
     @staticmethod
     def constant(ring: fmpq_mpoly_ctx, value: Fraction | int) -> "Expanded":
@@ -93,7 +98,13 @@ class Expanded:
         values = f.terms.values()
         common = math.lcm(*(c.denominator for c in values))
         norm = sum(abs(c.numerator) * (common // c.denominator) for c in values)
-        return Expanded(to_mpoly(f), f.degree, fmpz(norm), fmpz(common))
+        return Expanded(to_mpoly(f), f.degree, fmpz(norm), fmpz(common), f._form)
+
+    @staticmethod
+    def of_mpoly(poly: fmpq_mpoly) -> "Expanded":
+        common = reduce(fmpz.lcm, (c.q for c in poly.coeffs()), fmpz(1))
+        norm = sum((abs(c.p) * (common // c.q) for c in poly.coeffs()), fmpz(0))
+        return Expanded(poly, max(int(poly.total_degree()), 0), norm, common)
 
     @staticmethod
     def variables(ring: fmpq_mpoly_ctx) -> list["Expanded"]:
@@ -119,7 +130,10 @@ class Expanded:
         return to_fraction(self.poly.leading_coefficient())
 
     def __neg__(self) -> "Expanded":
-        return Expanded(-self.poly, self.degree, self.norm, self.denominator)
+        return Expanded(-self.poly, self.degree, self.norm, self.denominator, negated(self.form))
+
+    def with_form(self, form: Any) -> "Expanded":
+        return Expanded(self.poly, self.degree, self.norm, self.denominator, form)
 
     def __add__(self, other: "Expanded") -> "Expanded":
         denominator = self.denominator.lcm(other.denominator)

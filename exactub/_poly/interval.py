@@ -139,7 +139,7 @@ def round_up(x: fmpq, bits: int) -> fmpq:
         return x
     if log2(x) > limits.BITS:
         raise Unbounded
-    unit = max(_TWO ** (log2(x) - bits), _TINY)
+    unit = _TWO ** max(log2(x) - bits, -limits.BITS)
     return (x / unit).ceil() * unit
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -19,7 +19,7 @@ from exactub._core.reading.sequences import is_sequence, read_list
 from exactub._poly.coefficients import read_arrays
 from exactub._poly.latex import latex_of
 from exactub._poly.on_arrays import polynomial_values, read_points
-from exactub._poly.terms import Exponents, monomial
+from exactub._poly.terms import Exponents, monomial, negated
 
 
 def read_coordinates(point: Sequence[Any], names: Sequence[str]) -> list[Fraction]:
@@ -42,6 +42,7 @@ class Polynomial(Pickled):
 
     variables: tuple[str, ...]
     _items: tuple[tuple[Exponents, Fraction], ...]
+    _form: Any = field(default=None, compare=False)  # as that of `Expanded`
 
     _pickled = ("variables", "_items")
 
@@ -102,7 +103,7 @@ class Polynomial(Pickled):
         return latex_of(self)
 
     def __neg__(self) -> "Polynomial":
-        return Polynomial(self.variables, tuple((powers, -c) for powers, c in self._items))
+        return Polynomial(self.variables, tuple((powers, -c) for powers, c in self._items), negated(self._form))
 
     def __str__(self) -> str:
         parts: list[str] = []

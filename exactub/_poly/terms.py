@@ -1,7 +1,7 @@
 """A polynomial as a dict from exponents to coefficients."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactub._core.reading.arguments import is_integer, read_integer
 from exactub._core.reading.sequences import read_list
@@ -21,3 +21,17 @@ def monomial(n: int, *axes: int) -> Exponents:
     for axis in axes:
         powers[axis] += 1
     return tuple(powers)
+
+
+class Form(NamedTuple):
+    """A polynomial before it was multiplied out: an operation on operands, or on their forms."""
+
+    name: str
+    parts: tuple[Any, ...]
+
+
+NEGATIVE = "negative"  # the name of a form
+
+
+def negated(form: Any) -> Form | None:
+    return None if form is None else Form(NEGATIVE, (form,))

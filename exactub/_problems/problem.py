@@ -10,7 +10,7 @@ from exactub._domains.irrational import has_irrational_ends, placement_of, stand
 from exactub._domains.measure import Measure
 from exactub._domains.sets.space import AllSpace
 from exactub._poly.algebra import context
-from exactub._poly.formulas.formula import Function, function_of, node_of
+from exactub._poly.formulas.formula import Formula, Function, function_of, node_of
 from exactub._poly.formulas.tree import substituted
 from exactub._poly.polynomial import Polynomial
 
@@ -19,7 +19,8 @@ from exactub._poly.polynomial import Polynomial
 class Problem:
     """Minimise, or maximise, f over the points of a domain where the inequalities are ≥ 0 and the equations 0.
 
-    The variables of f are the domain's coordinates, in order. An upper bound of some order takes no constraints.
+    The variables of f are the domain's coordinates, in order. Constraints that are no polynomials are listed apart, and
+    hold only where they have a value. An upper bound of some order takes no constraints, and no `integers`.
     """
 
     f: Function
@@ -27,6 +28,9 @@ class Problem:
     maximize: bool = False
     inequalities: tuple[Polynomial, ...] = ()
     equations: tuple[Polynomial, ...] = ()
+    formula_inequalities: tuple[Formula, ...] = ()
+    formula_equations: tuple[Formula, ...] = ()
+    integers: tuple[int, ...] = ()  # the numbers of the variables that take only whole values
 
     @property
     def objective(self) -> Function:
@@ -51,11 +55,19 @@ class Problem:
     @property
     def constraints(self) -> tuple[str, ...]:
         """The constraints as text, which reads back given the same variables."""
-        return (*(f"{g} >= 0" for g in self.inequalities), *(f"{h} == 0" for h in self.equations))
+        texts = [f"{g} >= 0" for g in (*self.inequalities, *self.formula_inequalities)]
+        texts += [f"{h} == 0" for h in (*self.equations, *self.formula_equations)]
+        if self.integers:
+            texts.append(f"{', '.join(self.f.variables[j] for j in self.integers)} in Z")
+        return tuple(texts)
+
+    @property
+    def has_formula_constraints(self) -> bool:
+        return bool(self.formula_inequalities or self.formula_equations)
 
     @property
     def is_constrained(self) -> bool:
-        return bool(self.inequalities or self.equations)
+        return bool(self.inequalities or self.equations or self.integers) or self.has_formula_constraints
 
     @property
     def is_rational(self) -> bool:

@@ -1,5 +1,7 @@
 """Changes of a problem that keep its optimum. They come after reading, as they depend on the sense."""
 
+import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -7,9 +9,39 @@ from exactub._domains.geometry.points import Point
 from exactub._domains.sets.binary import BinaryCube
 from exactub._domains.sets.box import Box
 from exactub._domains.sets.space import AllSpace
-from exactub._poly.polynomial import Polynomial, bound_on_one_variable, from_terms, used_axes
+from exactub._poly.algebra import to_mpoly
+from exactub._poly.polynomial import Polynomial, bound_on_one_variable, from_mpoly, from_terms, used_axes
 from exactub._poly.terms import Terms, monomial
 from exactub._problems.problem import Problem
+
+
+def _is_algebraic(problem: Problem) -> bool:
+    return not problem.integers and not problem.has_formula_constraints
+
+
+def with_simple_roots(problem: Problem) -> Problem:
+    """Write h² = 0 and −h² ≥ 0 as h = 0. The gradient of a square is 0, which defeats the proof of a point."""
+    inequalities = []
+    equations = [_without_repeats(h) or h for h in problem.equations]
+    for g in problem.inequalities:
+        if root := _without_repeats(g, minus_a_square=True):
+            equations.append(root)
+        else:
+            inequalities.append(g)
+    return replace(problem, inequalities=tuple(inequalities), equations=tuple(equations))
+
+
+def _without_repeats(g: Polynomial, minus_a_square: bool = False) -> Polynomial | None:
+    """Return the product of the distinct factors, if one repeats; and if g is minus a square, where that is asked."""
+    if g.degree < 2:
+        return None
+    poly = to_mpoly(g)
+    factors = poly.factor_squarefree()[1]
+    if all(k == 1 for _, k in factors):
+        return None
+    if minus_a_square and (poly.leading_coefficient() > 0 or any(k % 2 for _, k in factors)):
+        return None
+    return from_mpoly(g.variables, math.prod((factor for factor, _ in factors), start=poly.context().constant(1)))
 
 
 def with_bounds_as_domain(problem: Problem) -> Problem:
@@ -20,7 +52,7 @@ def with_bounds_as_domain(problem: Problem) -> Problem:
     highs: list[list[Fraction]] = [[] for _ in range(n)]
     for j, end, is_lower in filter(None, bounds):
         (lows if is_lower else highs)[j].append(end)
-    if problem.given_domain is not None or None in bounds or not all(lows + highs):
+    if problem.given_domain is not None or not _is_algebraic(problem) or None in bounds or not all(lows + highs):
         return problem
     sides = [(max(low), min(high)) for low, high in zip(lows, highs, strict=True)]
     if not problem.equations and all(lo < hi for lo, hi in sides):
@@ -59,7 +91,7 @@ def without_objective_variable(problem: Problem, is_model: bool) -> tuple[Proble
     is the whole objective, and p = z counts too. Those sets are bounded with z, and are only slower to search.
     """
     f = problem.f
-    if problem.given_domain is not None or not isinstance(f, Polynomial):
+    if problem.given_domain is not None or not isinstance(f, Polynomial) or not _is_algebraic(problem):
         return problem, None
     for j in range(len(f.variables)):
         if _slope(f, j) and (row := _row_that_fixes(problem, j, f, is_model)):

@@ -14,8 +14,6 @@ from exactub._poly.formulas import tree
 from exactub._poly.formulas.tree import Call, Node
 from exactub._poly.formulas.values import Undefined, interval_on, sides_of
 from exactub._poly.interval import Interval
-from exactub._poly.names import numbered
-from exactub._poly.polynomial import from_mpoly
 from exactub._poly.terms import monomial
 from exactub._standin.model import rounded_polynomial
 
@@ -42,7 +40,9 @@ def smooth_parts(node: Node, shape: Shape, bits: int, may_cut: bool) -> Iterator
         if kink is None:
             yield shape, node
         else:
-            pending += [(part, _replaced(node, kink, value)) for part, value in _branches(kink, shape, bits, may_cut)]
+            pending += [
+                (part, tree.replaced(node, kink, value)) for part, value in _branches(kink, shape, bits, may_cut)
+            ]
 
 
 def without_kinks(node: Node, shape: Shape, bits: int) -> Node:
@@ -56,7 +56,7 @@ def without_kinks(node: Node, shape: Shape, bits: int) -> Node:
         chosen = max(rivals, key=lambda rival: interval_on(rival, centre, bits).middle)
         leads = [tree.total([rival, tree.negative(chosen)]) for rival in rivals if rival is not chosen]
         value = _widened(chosen, max([fmpq(0), *(_most(lead, shape, bits) for lead in leads)]))
-        node = _replaced(node, kink, tree.negative(value) if kink.name == "min" else value)
+        node = tree.replaced(node, kink, tree.negative(value) if kink.name == "min" else value)
     return node
 
 
@@ -76,18 +76,7 @@ def _first_kink(node: Node) -> Call | None:
 
 def _rivals(kink: Call) -> list[Node]:
     """A kink is the largest of these; or if it is a minimum, minus that."""
-    if kink.name == "abs":
-        return [kink.arguments[0], tree.negative(kink.arguments[0])]
-    return list(map(tree.negative, kink.arguments)) if kink.name == "min" else list(kink.arguments)
-
-
-def _replaced(node: Node, old: Call, new: Node) -> Node:
-    if node is old:
-        return new
-    if isinstance(node, Expanded):
-        return node
-    arguments = tuple(_replaced(argument, old, new) for argument in node.arguments)
-    return node if arguments == node.arguments else tree.apply(node.name, arguments, node.ring)
+    return list(map(tree.negative, kink.arguments)) if kink.name == "min" else tree.rivals(kink)
 
 
 def _branches(kink: Call, shape: Shape, bits: int, may_cut: bool) -> list[_Branch]:
@@ -115,7 +104,7 @@ def _maximum(kink: Call, rivals: Sequence[Node], shape: Shape, bits: int, may_cu
     for i, poly in enumerate(polys):
         part = _where_highest(i, polys, shape, kink, may_cut)
         if part is not None:
-            yield part, _widened(Expanded.of(from_mpoly(numbered(len(box)), poly)), error)
+            yield part, _widened(Expanded.of_mpoly(poly), error)
 
 
 def _where_highest(i: int, polys: Sequence[fmpq_mpoly], shape: Shape, kink: Call, may_cut: bool) -> Shape | None:

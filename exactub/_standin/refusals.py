@@ -1,12 +1,14 @@
 """Why a function has no stand-in, with the part of it and the place. Nothing here is part of a proof."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Context, Decimal
+from functools import partial
 
 from exactub._core.errors import InputError, LimitError, shortened
 from exactub._core.progress import report
 from exactub._domains.geometry.region import BoxShape, Corners, Shape
 from exactub._poly.formulas import tree
+from exactub._poly.formulas.calculus import closed_domain
 from exactub._poly.formulas.tree import Call, Node
 from exactub._poly.formulas.values import IntervalBox, interval_on, sides_of
 from exactub._poly.formulas.writing import written
@@ -23,7 +25,6 @@ _SUPPORTED = (
     "f must be analytic on the whole domain, boundary included, "
     "but for abs, max and min of affine forms on a box, simplex or polytope"
 )
-_ENDS = {"sqrt": (0,), "asin": (-1, 1), "acos": (-1, 1), "acosh": (1,)}  # where these have a value, but no slope
 
 
 def kink_error(error: Kinked, names: Sequence[str]) -> InputError:
@@ -62,17 +63,27 @@ def check_analytic(node: Node, shape: Shape, names: Sequence[str]) -> None:
     for call in tree.calls_in(node):
         if call.name in (tree.SUM, tree.PRODUCT, *tree.KINKS):
             continue
-        box = _singular_box(call, shape, whole)
+        box = singular_box(call, shape, partial(_is_regular, call), range(_MOST_BOXES))
         if box is None:
             continue
-        place = ", ".join(f"{names[j]} = {_coordinate(box[j], whole[j])}" for j in sorted(call.axes))
-        if not place:
-            raise InputError(f"{_text(call, names)} has no real value, or one past the limits; correct it")
-        if _is_too_large(call, box):
-            raise LimitError(f"{_text(call, names)} is past the limits on size near {place}; rescale the problem")
+        place = checked_place(call, box, whole, names)
         is_real_power = call.name == tree.POWER and tree.whole_of(call.arguments[1]) is None
         hint = "a real power or root needs a positive base, and " if is_real_power else ""
         raise InputError(f"{_text(call, names)} is not analytic at or very near {place}; {hint}{_SUPPORTED}")
+
+
+def place_in(box: IntervalBox, whole: IntervalBox, axes: Collection[int], names: Sequence[str]) -> str:
+    return ", ".join(f"{names[j]} = {_coordinate(box[j], whole[j])}" for j in sorted(axes))
+
+
+def checked_place(call: Call, box: IntervalBox, whole: IntervalBox, names: Sequence[str]) -> str:
+    """Return the place of a singular box; or raise, if the fault is in a constant or in the size of the values."""
+    place = place_in(box, whole, call.axes, names)
+    if not place:
+        raise InputError(f"{_text(call, names)} has no real value, or one past the limits; correct it")
+    if _is_too_large(call, box):
+        raise LimitError(f"{_text(call, names)} is past the limits on size near {place}; rescale the problem")
+    return place
 
 
 def _is_too_large(call: Call, box: IntervalBox) -> bool:
@@ -82,15 +93,19 @@ def _is_too_large(call: Call, box: IntervalBox) -> bool:
     return bool(base.lo > 0 or (base.hi < 0 and tree.whole_of(call.arguments[1]) is not None))
 
 
-def _singular_box(call: Call, shape: Shape, whole: IntervalBox) -> IntervalBox | None:
+def singular_box(
+    call: Call, shape: Shape, is_regular: Callable[[IntervalBox], bool], steps: Iterable[int]
+) -> IntervalBox | None:
+    """Return a tiny box that may meet the shape and is not regular, if one is found within the steps."""
+    whole = sides_of(shape.extent)
     others = [] if isinstance(shape, BoxShape | Corners) else [j for j in range(len(whole)) if j not in call.axes]
-    pending = [whole]
-    for step in range(_MOST_BOXES):
+    pending: list[IntervalBox] = [whole]
+    for step in steps:
         report("checking that f is analytic", step, _MOST_BOXES)
         if not pending:
             break
         box = pending.pop()
-        if _is_regular(call, box):
+        if is_regular(box):
             continue
         coarse = [j for j in call.axes if box[j].radius * _FINEST > whole[j].radius]
         j = widest(box, whole, coarse or [j for j in others if box[j].radius * _FINE > whole[j].radius])
@@ -104,10 +119,13 @@ def _singular_box(call: Call, shape: Shape, whole: IntervalBox) -> IntervalBox |
 def _is_regular(call: Call, box: IntervalBox) -> bool:
     if rough_values(call, box, _BITS) is None:
         return False
-    if call.name not in _ENDS or not any(box[j].radius for j in call.axes):
+    ends = closed_domain(call)  # where it has a value, but no slope
+    if call.name == tree.POWER and tree.whole_of(call.arguments[1]) is None:
+        ends = (0, None)
+    if ends is None or not any(box[j].radius for j in call.axes):
         return True
     argument = interval_on(call.arguments[0], box, _BITS)
-    return not any(argument.lo <= end <= argument.hi for end in _ENDS[call.name])
+    return not any(argument.lo <= end <= argument.hi for end in ends if end is not None)
 
 
 def _coordinate(side: Interval, whole: Interval) -> str:

@@ -36,7 +36,7 @@ def searched(f, sides, start, tol, work):
     checker = checker_of(f, sides)
     (problem,) = checker.subproblems
     box = tuple((Fraction(lo), Fraction(hi)) for lo, hi in sides)
-    incumbent = Incumbent(problem.f, tol, box, {})
+    incumbent = Incumbent(problem.f, tol, box, problem.piece)
     incumbent.offer(tuple(map(Fraction, start)))
     bounders = subdividing_bounders(checker.problem, BITS)
     search = TreeSearch([Goal(problem, box, incumbent)], bounders, Account(Budget(work)))

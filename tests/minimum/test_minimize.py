@@ -192,7 +192,7 @@ def test_flat_minima_tie(f):
 
 @pytest.mark.parametrize("end", [((Fraction(-5),), Fraction(-5)), ((Fraction(1),), Fraction(-5))])
 def test_the_local_search_is_not_trusted(end, monkeypatch):
-    monkeypatch.setattr(PieceSearch, "_rounded", lambda self, x: Candidate(*end))
+    monkeypatch.setattr(PieceSearch, "_rounded", lambda *_: Candidate(*end))
     with pytest.raises(exactub.PrecisionError, match="nothing was proved"):
         minimize("x", "box")
 

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from flint import fmpq
 
 from exactub._basis.contract import Monomials
-from exactub._core.errors import InputError, quote
+from exactub._core.errors import InputError, LimitError, quote
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point, report
 from exactub._core.reading.rationals import one_float_warning
@@ -17,13 +18,22 @@ from exactub._core.reading.sequences import read_list
 from exactub._domains.domain import Domain, measure_of, region_of
 from exactub._domains.geometry import hull
 from exactub._domains.geometry.overlap import interiors_meet, meeting_pairs
-from exactub._domains.geometry.points import Point, Row, affine_hull, edge_matrix, literal, read_point, read_points
+from exactub._domains.geometry.points import (
+    Point,
+    Row,
+    affine_hull,
+    edge_matrix,
+    height,
+    literal,
+    read_point,
+    read_points,
+)
 from exactub._domains.geometry.region import Patchwork, PolytopeShape, extent_of
 from exactub._domains.measure import Mass, Measure, Tile
 from exactub._domains.sets.box import Box, BoxMeasure, near_sides
 from exactub._domains.sets.cut_box import CutBox, as_cut_box
 from exactub._domains.sets.simplex import Simplex, SimplexMeasure, Vertices, mixed_means
-from exactub._poly.terms import Exponents
+from exactub._poly.terms import Exponents, Terms, monomial
 
 
 @public()
@@ -52,12 +62,20 @@ class Polytope(Domain):
     @classmethod
     @entry_point
     def from_inequalities(cls, A: Any, b: Any) -> Self:
-        """Return the polytope {x : A·x ≤ b}. Write an equation as two inequalities."""
+        """Return the polytope {x : A·x ≤ b}. Write an equation as two inequalities.
+
+        If it has too many vertices to list, it serves only `minimize`, `maximize` and `lower_bound`.
+        """
         with one_float_warning():
             rows = read_points(A, "A", "row of A")
             sides = read_point(b, "b", len(rows))
         faces = [(side, *(-x for x in row)) for row, side in zip(rows, sides, strict=True)]
-        vertices, unbounded = hull.corners(faces)
+        try:
+            vertices, unbounded = hull.corners(faces)
+        except LimitError as error:
+            if cls is not Polytope:
+                raise
+            return cast(Self, UnlistedPolytope(tuple(faces), str(error)))
         if not vertices:
             raise InputError("the set is empty, as the inequalities contradict each other; check their signs")
         if unbounded:
@@ -79,6 +97,48 @@ class Polytope(Domain):
 
     def _make_measure(self) -> Measure:
         return _measure_on(self.vertices, ())
+
+
+class UnlistedPolytope(Polytope):
+    """One with too many vertices. It is where the affine forms `faces` are ≥ 0, which may be empty or unbounded."""
+
+    faces: tuple[Row, ...]
+    _refusal: str
+
+    def __init__(self, faces: tuple[Row, ...], refusal: str) -> None:
+        self._set(faces=faces, _refusal=refusal)
+
+    @property
+    def vertices(self) -> Vertices:
+        raise LimitError(f"{self._refusal}, or use minimize, which needs only its inequalities")
+
+    @property
+    def inequalities(self) -> list[Terms]:
+        units = [monomial(self.dimension), *(monomial(self.dimension, j) for j in range(self.dimension))]
+        return [dict(zip(units, map(Fraction, row), strict=True)) for row in self.faces]
+
+    @property
+    def dimension(self) -> int:
+        return len(self.faces[0]) - 1
+
+    def _contains(self, x: Point) -> bool:
+        return all(height(row, x) >= 0 for row in self.faces)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, UnlistedPolytope) and self.faces == other.faces
+
+    def __hash__(self) -> int:
+        return hash(self.faces)
+
+    @property
+    def _a_and_b(self) -> tuple[Any, Any]:
+        return tuple(tuple(-a for a in row[1:]) for row in self.faces), tuple(row[0] for row in self.faces)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Polytope.from_inequalities, self._a_and_b
+
+    def __repr__(self) -> str:
+        return f"Polytope.from_inequalities({', '.join(map(literal, self._a_and_b))})"
 
 
 def _is_box(points: Sequence[Point]) -> bool:

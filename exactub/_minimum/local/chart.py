@@ -1,19 +1,15 @@
 """Constraints near a point, evaluated exactly: which are independent, and Newton's method for meeting them."""
 
 from collections.abc import Sequence
-from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mat
 
 from exactub._core.arrays import Floats
 from exactub._core.numbers import floats, log2, to_fmpq
 from exactub._domains.geometry.points import Extent
-from exactub._minimum.proof.piece import axes_in
-from exactub._poly.algebra import context
-
-Vector = list[fmpq]
+from exactub._minimum.local.smooth import Smooth, Vector
 
 _DEPENDENT = 1e-9  # a slope that is this near the span of earlier ones adds nothing
 _AFFINE_PREFERENCE = 1e4  # for solving for a variable in which the constraints have degree 1
@@ -21,45 +17,6 @@ _NEWTON_STEPS = 60
 _SLOW = fmpq(9, 10)  # a step of Newton's method that is not shorter than this share of the last has failed
 _PATIENCE = 3
 _GUARD_BITS = 8
-_DENSE_TERMS = 8  # for each variable
-
-
-class Smooth:
-    """A polynomial that knows its own variables, and its derivatives."""
-
-    def __init__(self, poly: fmpq_mpoly) -> None:
-        self.poly = poly
-        self.axes = axes_in(poly)
-        self.degree = int(poly.total_degree())
-        self._used = self.axes or [0]
-        terms = {tuple(powers[j] for j in self._used): c for powers, c in poly.terms()}
-        self._own = context(len(self._used)).from_dict(terms)
-        self._is_dense = len(terms) > _DENSE_TERMS * len(self._used)
-
-    def __call__(self, x: Sequence[fmpq]) -> fmpq:
-        own = [x[j] for j in self._used]
-        if not self._is_dense:
-            return self._own(*own)
-        form, denominator = self._form
-        common = reduce(fmpz.lcm, (a.q for a in own))
-        return fmpq(form(*(a.p * (common // a.q) for a in own), common), denominator * common**self.degree)
-
-    @cached_property
-    def _form(self) -> tuple[fmpz_mpoly, fmpz]:
-        """A multiple that is homogeneous and has whole coefficients. It is evaluated with no fraction to reduce."""
-        denominator = reduce(fmpz.lcm, (c.q for c in self._own.coeffs()))
-        terms = {(*powers, self.degree - sum(powers)): (c * denominator).p for powers, c in self._own.terms()}
-        return fmpz_mpoly_ctx.get(("x", len(self._used) + 1)).from_dict(terms), denominator
-
-    @cached_property
-    def slopes(self) -> dict[int, "Smooth"]:
-        return {j: Smooth(self.poly.derivative(j)) for j in self.axes}
-
-    def gradient(self, x: Sequence[fmpq]) -> Vector:
-        gradient = [fmpq(0)] * len(x)
-        for j, slope in self.slopes.items():
-            gradient[j] = slope(x)
-        return gradient
 
 
 class Chart(NamedTuple):
@@ -89,6 +46,7 @@ class Grid:
 
     def __init__(self, box: Extent, bits: int) -> None:
         self.units = [fmpq(2) ** log2(to_fmpq((hi - lo) / 2)) if lo < hi else fmpq(1) for lo, hi in box]
+        self.bits = bits
         self.fine = fmpq(2) ** -bits
         self._steps = [unit * self.fine / 2**_GUARD_BITS for unit in self.units]
 

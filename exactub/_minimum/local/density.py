@@ -1,6 +1,5 @@
 """The upper bound whose optimal density gives the starts."""
 
-import math
 from bisect import bisect_right
 
 from exactub._core.errors import InputError, LimitError
@@ -16,6 +15,8 @@ from exactub._upper.solve import Settings
 
 _DPS = 15
 _FEW_VERTICES = 100  # past those of a simplex, up to which the moments of a polytope are surely quick
+_FEW_VARIABLES = 40  # past which the quick order is under 2, and its density says next to nothing
+_SECONDS = 3  # that it may take, and it cannot be cut short
 # The default order is the highest whose basis is small enough to be quick.
 _HIGHEST_ORDER = 12
 _SPARSE_DEGREE = 12  # of f, up to which an orthogonal basis gives a sparse pencil
@@ -30,13 +31,11 @@ def _polytopes(problem: Problem, bits: int) -> list[PolytopeShape]:
 
 
 def has_quick_density(problem: Problem, bits: int, budget: Budget) -> bool:
-    """It cannot be cut short, so under a time limit it needs a polynomial, and a polytope of few vertices."""
-    if problem.given_domain is None or problem.is_constrained:
+    """That of a formula, or of a polytope with many vertices, costs more than the search that it would start."""
+    if problem.given_domain is None or problem.is_constrained or not isinstance(problem.f, Polynomial):
         return False
-    if math.isinf(budget.seconds_left):
-        return True
     has_few = all(len(each.vertices) <= len(each.extent) + _FEW_VERTICES for each in _polytopes(problem, bits))
-    return has_few and isinstance(problem.f, Polynomial)
+    return has_few and problem.domain.dimension <= _FEW_VARIABLES and budget.seconds_left > _SECONDS
 
 
 def starting_bound(problem: Problem, bits: int, r: int | None) -> Bound | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +11,11 @@ from exactub._core.arrays import Floats
 from exactub._core.numbers import floats
 from exactub._domains.geometry.points import Extent
 from exactub._minimum.local.floats import FloatConstraints
-from exactub._minimum.local.surfaces import NOISE, Scaling, surface_of
+from exactub._minimum.local.scaling import Scaling
+from exactub._minimum.local.surfaces import NOISE, surface_of
 from exactub._minimum.proof.identity import ScaledPiece, least
 from exactub._minimum.proof.piece import Piece, axes_in
+from exactub._poly.formulas import tree
 from exactub._poly.formulas.formula import Function
 
 BETWEEN = (Fraction(21, 100), Fraction(1, 2), Fraction(83, 100))  # where a ridge between two points is sought
@@ -36,6 +39,8 @@ class Descent:
         self._piece = piece
         self._box = box
         self._tied = {j for h in piece.equations for j in axes_in(h)}  # variables that cannot move alone
+        self._tied.update(j for node, is_equation in piece.formulas if is_equation for j in tree.axes_of(node))
+        self._integers = sorted(piece.integers - set(piece.values))
         self._levels = {}  # the values of the variables that have only a few
         for j, values in piece.values.items():
             inside = (x for x in values if box[j][0] <= x <= box[j][1])
@@ -48,7 +53,9 @@ class Descent:
         scaled = ScaledPiece(self._piece, self._box)
         inequalities = [g for g in scaled.inequalities if least(g) < 0]
         equations = [h for h in scaled.equations if h and not (len(axes_in(h)) == 1 and axes_in(h)[0] in self._levels)]
-        return FloatConstraints(inequalities, equations, len(self._box))
+        constraints = FloatConstraints(inequalities, equations, len(self._box))
+        constraints.add_formulas(self._piece.formulas, self.scaling)
+        return constraints
 
     def height(self, u: Floats) -> Fraction:
         """Return about f itself."""
@@ -86,18 +93,26 @@ class Descent:
         yield u
 
     def _solve_locally(self, start: Floats) -> Floats:
-        """Variables with a few values go to the nearest, and stay there."""
+        """Discrete variables go to their nearest values, and stay there."""
         bounds = np.column_stack([-self.scaling.reach, self.scaling.reach])
         for j, levels in self._levels.items():
             bounds[j] = levels[abs(levels - start[j]).argmin()]
+        for j in self._integers:
+            bounds[j] = self._whole(j, start[j], 0)
         start = np.clip(start, *bounds.T)
         value = self.surface.value
         u = self._constraints.minimise(value, self.surface.gradient, start, bounds)
         if self.violation(start) <= _INFEASIBLE and (self.violation(u) > _INFEASIBLE or value(u) > value(start)):
             u = start
-        if self.surface.has_kinks and len(u) <= _CREEPING_VARIABLES and not self._tied:
+        if self.surface.has_kinks and 1 < len(u) <= _CREEPING_VARIABLES and not (self._tied or self._integers):
             return self._creep(u)
         return u
+
+    def _whole(self, j: int, places: Any, steps: Any) -> Any:
+        """Return the whole values of a variable that are so many steps from the nearest to these places."""
+        middle, half = floats([self.scaling.middle[j], self.scaling.half[j]])
+        whole = np.rint(middle + half * places) + steps
+        return np.clip((whole - middle) / half, -self.scaling.reach[j], self.scaling.reach[j])
 
     def _creep(self, u: Floats) -> Floats:
         """A solver that follows slopes stops at a kink, and Nelder and Mead's goes on along it."""
@@ -116,6 +131,8 @@ class Descent:
         line = self.surface.line(u, j)
         if j in self._levels:
             places = self._levels[j]
+        elif j in self._integers:
+            places = self._whole(j, np.append(line.dips(), [-1, 1, u[j]])[:, None], np.array([-1, 0, 1])).ravel()
         elif j in self._tied:
             places = np.array([-u[j]])  # which keeps to a sphere
         else:
@@ -145,7 +162,7 @@ class Descent:
         """Say whether two local minimisers are close, or floats see no ridge between them."""
         if abs(u - v).max() < _SAME_PLACE:
             return True
-        if any(abs(u[j] - v[j]) > _SAME_PLACE for j in self._levels):
+        if any(abs(u[j] - v[j]) > _SAME_PLACE for j in self._piece.discrete):
             return False
         ceiling = max(self.surface.value(u), self.surface.value(v)) + NOISE
         between = (u + float(share) * (v - u) for share in BETWEEN)

@@ -12,6 +12,9 @@ from scipy.sparse import csr_array
 
 from exactub._core.arrays import CHUNK, Floats, Indices
 from exactub._core.numbers import floats
+from exactub._minimum.local.formulas import FloatFormulas
+from exactub._minimum.local.scaling import Scaling
+from exactub._minimum.proof.piece import Constraint
 from exactub._poly.polynomial import from_mpoly
 from exactub._poly.terms import Terms
 
@@ -135,12 +138,35 @@ def _lbfgs(
     return np.asarray(minimize(value, start, jac=gradient, method="L-BFGS-B", bounds=bounds, options=_LBFGS).x)
 
 
+class _Joined:
+    """Polynomials, and then formulas."""
+
+    def __init__(self, polynomials: FloatPolynomials, formulas: FloatFormulas) -> None:
+        self._parts = polynomials, formulas
+        self.count = polynomials.count + formulas.count
+
+    def values(self, u: Floats) -> Floats:
+        return np.concatenate([part.values(u) for part in self._parts])
+
+    def values_at(self, points: Floats) -> Floats:
+        return np.hstack([part.values_at(points) for part in self._parts])
+
+    def jacobian(self, u: Floats) -> Floats:
+        return np.vstack([part.jacobian(u) for part in self._parts])
+
+
 class FloatConstraints:
     """Inequalities that are ≥ 0, and equations."""
 
     def __init__(self, inequalities: Sequence[fmpq_mpoly], equations: Sequence[fmpq_mpoly], n: int) -> None:
-        self._inequalities = FloatPolynomials.of(inequalities, n)
-        self._equations = FloatPolynomials.of(equations, n)
+        self._inequalities: Any = FloatPolynomials.of(inequalities, n)
+        self._equations: Any = FloatPolynomials.of(equations, n)
+
+    def add_formulas(self, formulas: Sequence[Constraint], scaling: Scaling) -> None:
+        if inequalities := [node for node, is_equation in formulas if not is_equation]:
+            self._inequalities = _Joined(self._inequalities, FloatFormulas(inequalities, scaling, side=-1))
+        if equations := [node for node, is_equation in formulas if is_equation]:
+            self._equations = _Joined(self._equations, FloatFormulas(equations, scaling, side=-1))
 
     def violation(self, u: Floats) -> float:
         broken = -self._inequalities.values(u).min() if self._inequalities.count else 0

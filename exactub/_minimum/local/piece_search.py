@@ -9,17 +9,18 @@ from functools import cache, cached_property
 from exactub._core.errors import InputError
 from exactub._core.numbers import log2, to_fmpq, to_fraction
 from exactub._domains.geometry.points import Extent, Point
-from exactub._domains.geometry.region import BoxShape
 from exactub._minimum.budget import Budget
-from exactub._minimum.local.chart import Grid, Smooth, Vector
+from exactub._minimum.local.chart import Grid
 from exactub._minimum.local.descent import BETWEEN, Descent
 from exactub._minimum.local.polish import SAME_PLACE, Constraints, Polisher
-from exactub._minimum.local.rounding import FeasibleRounding
+from exactub._minimum.local.rounding import FeasibleRounding, pinned
+from exactub._minimum.local.smooth import Smooth, SmoothFormula, SmoothPolynomial, Vector
 from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.point import FeasiblePoint, is_feasible, value_of
-from exactub._minimum.proof.reasons.minorant import series_on
 from exactub._poly.algebra import to_mpoly
+from exactub._poly.formulas.calculus import continued
 from exactub._poly.formulas.formula import Function, node_of
+from exactub._poly.formulas.tree import as_written
 from exactub._poly.formulas.values import Undefined
 from exactub._poly.polynomial import Polynomial
 
@@ -27,9 +28,7 @@ _DEFAULT_TOL = Fraction(1, 10**12)  # and that share of the size of f, if this i
 _FLOAT_TOL = Fraction(1, 10**11)  # the share of the size of a formula to which floats find its least value
 _GRID_BITS = 90  # past those of the tolerance
 _NEGLIGIBLE = 2**50  # a gain of fewer steps of the grid, times the size of f
-_FIRST_MODEL_BITS = 14  # a formula is first replaced by a polynomial within 2^−this of the box
-_MODEL_GAIN = 8  # each bit that this shrinks gains about so many
-_MODEL_DEGREE = 12
+_FIRST_STEPS = 16  # of Newton's method
 _NUDGE = Fraction(1, 10**12)  # the relative change of a coordinate that makes no difference
 
 
@@ -55,7 +54,7 @@ def exact_values(f: Function, tol: Fraction | None) -> Callable[[Point], Fractio
     """Return what `value_of` does at exact points, in a form that is quicker for many."""
     if not isinstance(f, Polynomial):
         return lambda point: value_of(f, FeasiblePoint(point), tol)
-    smooth = cache(lambda: Smooth(to_mpoly(f)))
+    smooth = cache(lambda: SmoothPolynomial(to_mpoly(f)))
     return lambda point: to_fraction(smooth()(list(map(to_fmpq, point))))
 
 
@@ -83,44 +82,40 @@ class PieceSearch:
         return Constraints(self.piece, Grid(self.box, self._bits))
 
     @cached_property
-    def _polynomial(self) -> Smooth | None:
-        return Smooth(to_mpoly(self._f)) if isinstance(self._f, Polynomial) else None
+    def _smooth(self) -> Smooth:
+        if isinstance(self._f, Polynomial):
+            return SmoothPolynomial(to_mpoly(self._f))
+        return SmoothFormula(continued(as_written(node_of(self._f))), 2 * self._bits)
 
     def feasible_near(self, point: Point) -> Candidate | None:
         """Return a point near this one that is exactly feasible; with short fractions, if they lose nothing."""
-        given = list(map(to_fmpq, point))
-        return self._rounded(self._polished(Smooth(self.piece.ring.constant(0)), given) or given)
+        return self._finished(SmoothPolynomial(self.piece.ring.constant(0)), point)
 
     def minimiser_near(self, point: Point) -> Candidate | None:
         """Do the same for the local minimiser near the point, to as many digits as the tolerance needs."""
-        given = list(map(to_fmpq, point))
-        if self._polynomial is not None:
-            return self._rounded(self._polished(self._polynomial, given) or given)  # Newton fails at an isolated point
-        if self._tol is None or self._tol > _FLOAT_TOL * self.scale:
+        if self.is_formula and (self._tol is None or self._tol > _FLOAT_TOL * self.scale):
             return self.feasible_near(point)
-        return self._rounded(self._polished_formula(given) or given)
+        return self._finished(self._smooth, point)
 
-    def _polished(self, model: Smooth, x: Vector) -> Vector | None:
-        return Polisher(model, self._constraints, to_fmpq(self._negligible), self._budget).polished(x)
+    def _finished(self, f: Smooth, point: Point) -> Candidate | None:
+        """Newton's method fails at an isolated point, and where a formula has no value."""
+        x = list(map(to_fmpq, point))
+        constraints = self._constraints
+        if self.piece.integers:
+            x = pinned(self.piece, x)
+            constraints = constraints.fixing_integers(x)
+        polisher = Polisher(f, constraints, to_fmpq(self._negligible), self._budget)
+        with suppress(Undefined):
+            x = polisher.polished(x, _FIRST_STEPS) or x
+            if not polisher.is_done:  # in a flat valley, a short fraction may be the minimiser itself
+                short = self._rounded(x, constraints)
+                x = polisher.polished(list(map(to_fmpq, short.point)) if short else x) or x
+        return self._rounded(x, constraints)
 
-    def _polished_formula(self, start: Vector) -> Vector | None:
-        """Take Newton's steps on polynomials that are close to f on ever smaller boxes."""
-        x = self._polished(Smooth(self.piece.ring.constant(0)), start)
-        near_bits = _FIRST_MODEL_BITS
-        while x is not None and near_bits * _MODEL_GAIN < 4 * self._bits:
-            reaches = [(hi - lo) / 2**near_bits for lo, hi in self.box]
-            triples = zip(map(to_fraction, x), reaches, self.box, strict=True)
-            near = BoxShape(tuple((max(a - reach, lo), min(a + reach, hi)) for a, reach, (lo, hi) in triples))
-            model = series_on(node_of(self._f), near, min(near_bits * _MODEL_GAIN, self._bits), _MODEL_DEGREE)
-            better = None if model is None else self._polished(Smooth(model.poly), x)
-            if better is None or self._constraints.grid.distance(better, x) * 2**near_bits > 2**_MODEL_GAIN:
-                break
-            x = better
-            near_bits *= 2
-        return x
-
-    def _rounded(self, x: Vector) -> Candidate | None:
-        candidates = list(self._valued(x))
+    def _rounded(self, x: Vector, constraints: Constraints) -> Candidate | None:
+        candidates: list[Candidate] = []
+        with suppress(Undefined):
+            candidates.extend(self._valued(x, constraints))
         lowest = min((each.value for each in candidates), default=0)
 
         def is_as_good(each: Candidate) -> bool:
@@ -129,8 +124,8 @@ class PieceSearch:
 
         return next(filter(is_as_good, candidates), None)
 
-    def _valued(self, x: Vector) -> Iterator[Candidate]:
-        for point in FeasibleRounding(self._constraints).points(x):
+    def _valued(self, x: Vector, constraints: Constraints) -> Iterator[Candidate]:
+        for point in FeasibleRounding(constraints).points(x):
             with suppress(Undefined, InputError):  # a formula may have no value there
                 value = value_of(self._f, point, self._tol) if point.axes else self._value_at(point.at)
                 yield Candidate(point.at, value, point.axes, point.radius, self._number)

@@ -3,6 +3,7 @@
 Values and slopes are exact, so it sees what floats cannot on a wide box or in a flat valley.
 """
 
+import copy
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,8 +13,11 @@ from flint import fmpq, fmpq_mat
 from exactub._core.arrays import Floats
 from exactub._core.numbers import exact, floats
 from exactub._minimum.budget import Budget
-from exactub._minimum.local.chart import Chart, Grid, Smooth, Vector
+from exactub._minimum.local.chart import Chart, Grid
+from exactub._minimum.local.smooth import Smooth, SmoothFormula, SmoothPolynomial, Vector
 from exactub._minimum.proof.piece import Piece
+from exactub._poly.formulas.calculus import continued
+from exactub._poly.formulas.tree import as_written
 
 SAME_PLACE = fmpq(1, 10**15)  # in half-widths of the box
 
@@ -31,8 +35,19 @@ class Constraints:
     def __init__(self, piece: Piece, grid: Grid) -> None:
         self.piece = piece
         self.grid = grid
-        self.inequalities = list(map(Smooth, piece.inequalities))
-        self.equations = sorted(map(Smooth, piece.equations), key=lambda h: len(h.axes))
+        self.inequalities: list[Smooth] = list(map(SmoothPolynomial, piece.inequalities))
+        self.equations: list[Smooth] = list(map(SmoothPolynomial, piece.equations))
+        for node, is_equation in piece.formulas:
+            formula = SmoothFormula(continued(as_written(node)), 2 * grid.bits)
+            (self.equations if is_equation else self.inequalities).append(formula)
+        self.equations.sort(key=lambda h: len(h.axes))
+
+    def fixing_integers(self, x: Vector) -> "Constraints":
+        """Return these, with equations that hold the integer variables where they are."""
+        fixed = copy.copy(self)
+        pins = [SmoothPolynomial(self.piece.ring.gen(j) - x[j]) for j in sorted(self.piece.integers)]
+        fixed.equations = [*pins, *self.equations]
+        return fixed
 
     def touching(self, x: Vector, room: fmpq) -> list[Smooth]:
         """Return the inequalities that have less room, the tightest first."""
@@ -62,14 +77,16 @@ class Polisher:
         self._grid = constraints.grid
         self._negligible = negligible
         self._budget = budget
+        self.is_done = False  # whether the last call came to rest
 
-    def polished(self, start: Vector) -> Vector | None:
+    def polished(self, start: Vector, most_steps: int | None = None) -> Vector | None:
         """Return a point that is feasible to within the grid, if one is found."""
+        self.is_done = True
         here = self._feasible(start, self._constraints.touching(start, _TOUCHING)) or self._feasible(start, [])
         if here is None:
             return None
         released: set[Smooth] = set()  # since the last gain
-        for _ in range(_STEPS + int(self._grid.fine.q.bit_length())):
+        for _ in range(most_steps or _STEPS + self._grid.bits):
             chart = self._constraints.chart(here.active, here.x)
             multipliers = self._multipliers(chart, here.x)
             if multipliers is None or self._budget.is_late:
@@ -88,6 +105,8 @@ class Polisher:
                 break
             released.add(wrong)
             here = here._replace(active=[g for g in here.active if g is not wrong])
+        else:
+            self.is_done = False
         return here.x
 
     def _is_gain(self, here: _Position, there: _Position) -> bool:

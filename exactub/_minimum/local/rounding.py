@@ -7,8 +7,10 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactub._core.numbers import exact, to_fmpq, to_fraction
-from exactub._minimum.local.chart import Chart, Smooth, Vector
+from exactub._minimum.local.chart import Chart
 from exactub._minimum.local.polish import Constraints
+from exactub._minimum.local.smooth import Smooth, Vector
+from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.point import FeasiblePoint, is_feasible
 
 _DENOMINATORS = (100, 10**4, 10**6, 10**9, 10**12)  # of the fractions that are tried, for a side of length 1 or more
@@ -17,6 +19,14 @@ _NEAR = fmpq(1, 1000)  # such a fraction must be this near, in half-widths
 _TOUCHING = 2**56
 _MARGIN = 2**44
 _RADIUS = 2**16
+
+
+def pinned(piece: Piece, x: Vector) -> Vector:
+    """Put each discrete coordinate at its nearest value."""
+    moved = list(x)
+    for j in piece.discrete:
+        moved[j] = to_fmpq(piece.nearest_value(j, to_fraction(x[j])))
+    return moved
 
 
 class FeasibleRounding:
@@ -30,7 +40,7 @@ class FeasibleRounding:
         active.sort(key=lambda g: (g.degree, len(g.axes)))
         for short in self._shortened(x):
             yield from self._first([short]) or self._first([self._constraints.chart(active, x).stepped(short)])
-        x = self._pinned(x)
+        x = pinned(self._constraints.piece, x)
         linear = [g for g in active if g.degree == 1]
         bounds = [g for g in linear if len(g.axes) == 1]
         inner = []
@@ -50,9 +60,13 @@ class FeasibleRounding:
     def _first(self, points: Sequence[Vector | None]) -> list[FeasiblePoint]:
         """Return the first of the points that is feasible, if one is."""
         rules = self._constraints
-        for x in points:
-            if x is not None and not any(h(x) for h in rules.equations) and all(g(x) >= 0 for g in rules.inequalities):
-                return [FeasiblePoint(tuple(map(to_fraction, x)))]
+        for x in filter(None, points):
+            point = FeasiblePoint(tuple(map(to_fraction, x)))
+            if rules.piece.formulas or rules.piece.integers:
+                if self._holds(point):
+                    return [point]
+            elif not any(h(x) for h in rules.equations) and all(g(x) >= 0 for g in rules.inequalities):
+                return [point]  # that is the same test, and quicker in many variables
         return []
 
     def _shortened(self, x: Vector) -> Iterator[Vector]:
@@ -65,13 +79,6 @@ class FeasibleRounding:
             if short != last and self._grid.distance(short, x) < _NEAR:
                 yield short
             last = short
-
-    def _pinned(self, x: Vector) -> Vector:
-        """Put each coordinate that has only a few values at the nearest."""
-        pinned = list(x)
-        for j, values in self._constraints.piece.values.items():
-            pinned[j] = min(map(to_fmpq, values), key=lambda value, a=x[j]: abs(value - a))  # type: ignore[misc]
-        return pinned
 
     def _inside(self, x: Vector, chart: Chart, loosened: Sequence[Smooth]) -> Vector | None:
         """Return a point on the chart, very near x, at which the `loosened` inequalities have a little room."""
@@ -93,11 +100,11 @@ class FeasibleRounding:
                 a + exact(d) * length * unit for a, d, unit in zip(x, found.x.tolist(), self._grid.units, strict=False)
             ]
         restored = self._grid.restored(chart, x)
-        return None if restored is None else self._pinned(restored)
+        return None if restored is None else pinned(self._constraints.piece, restored)
 
     def _by_chords(self, x: Vector, kept: Sequence[Smooth]) -> Vector:
         """The line from a rational point of a quadric through x meets it again in a rational point, next to x."""
-        fixed = {*self._constraints.piece.values, *(g.axes[0] for g in kept if len(g.axes) == 1)}
+        fixed = {*self._constraints.piece.discrete, *(g.axes[0] for g in kept if len(g.axes) == 1)}
         for h in self._constraints.equations:
             poles = _rational_points(h, x, [j for j in h.axes if j not in fixed]) if h.degree == 2 and h(x) else ()
             chords = [(_slope_towards(h, pole, x), pole) for pole in poles]

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
@@ -71,10 +71,16 @@ class KnownEnds:
         if end.axis in self._piece.values:
             left = [x for x in map(to_fmpq, self._piece.values[end.axis]) if side.lo <= x <= side.hi]
             side = Interval(min(left, default=INFINITY), max(left, default=-INFINITY))
+        if end.axis in self._piece.integers:
+            side = Interval(-_floor(-side.lo), _floor(side.hi))
         if side.lo > side.hi:
             self.is_empty = True
         else:
             self.sides[end.axis] = side
+
+
+def _floor(x: Any) -> Any:
+    return fmpq(x.floor()) if isinstance(x, fmpq) else x
 
 
 def sparse_terms(piece: Piece, combination: Combination) -> list[SparseTerm]:

@@ -1,10 +1,12 @@
 """The set of a problem as a union of pieces, each of which is cut out by polynomials."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -13,18 +15,32 @@ from exactub._domains.domain import region_of
 from exactub._domains.geometry.region import BoxShape, PolytopeShape, Shape
 from exactub._domains.irrational import near_box
 from exactub._poly.algebra import context, to_mpoly
+from exactub._poly.formulas.formula import node_of
+from exactub._poly.formulas.tree import Node
 from exactub._poly.polynomial import from_terms
 from exactub._problems.problem import Problem
 
 
+class Constraint(NamedTuple):
+    """The tree has a value, and is ≥ 0 or is 0."""
+
+    tree: Node
+    is_equation: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """The points at which the `inequalities` are ≥ 0 and the `equations` are 0. Certificates refer to their order."""
+    """The points at which the `inequalities` are ≥ 0 and the `equations` are 0. Certificates refer to their order.
+
+    The `formulas` hold there too, and the coordinates with the numbers `integers` are whole.
+    """
 
     ring: fmpq_mpoly_ctx
     inequalities: tuple[fmpq_mpoly, ...]
     equations: tuple[fmpq_mpoly, ...]
     polytope: PolytopeShape | None = None  # in which it lies
+    formulas: tuple[Constraint, ...] = ()
+    integers: frozenset[int] = frozenset()
 
     @classmethod
     def of_values(cls, ring: fmpq_mpoly_ctx, values: Mapping[int, Sequence[Fraction]]) -> "Piece":
@@ -53,6 +69,21 @@ class Piece:
                     found[axes[0]] = sorted(map(to_fraction, roots))
         return found
 
+    @property
+    def discrete(self) -> set[int]:
+        return {*self.values, *self.integers}
+
+    def values_around(self, j: int, x: Fraction) -> tuple[Fraction | float, Fraction | float]:
+        """Return the last value of a discrete coordinate that is at most x, and the next one. They may be infinite."""
+        if j not in self.values:
+            return Fraction(math.floor(x)), Fraction(math.floor(x) + 1)
+        padded: list[Fraction | float] = [-math.inf, *self.values[j], math.inf]
+        i = bisect_right(padded, x)
+        return padded[i - 1], padded[i]
+
+    def nearest_value(self, j: int, x: Fraction) -> Fraction:
+        return min((each for each in self.values_around(j, x) if isinstance(each, Fraction)), key=lambda a: abs(a - x))
+
 
 def axes_in(poly: fmpq_mpoly) -> list[int]:
     return [j for j, degree in enumerate(poly.degrees()) if degree > 0]
@@ -64,14 +95,17 @@ def pieces_of(problem: Problem, bits: int, inside: bool = False) -> list[Piece]:
     ring = context(len(names))
     inequalities = list(map(to_mpoly, problem.inequalities))
     equations = list(map(to_mpoly, problem.equations))
+    formulas = [Constraint(node_of(g), False) for g in problem.formula_inequalities]
+    formulas += [Constraint(node_of(h), True) for h in problem.formula_equations]
+    complete = partial(replace, formulas=tuple(formulas), integers=frozenset(problem.integers))
     if problem.given_domain is None:
-        return [_piece(ring, inequalities, equations)]
+        return [complete(_piece(ring, inequalities, equations))]
     pieces = []
     for shape in region_of(near_box(problem.domain, bits, inside)).shapes:
         own = [] if isinstance(shape, BoxShape) else [to_mpoly(from_terms(names, g)) for g in shape.inequalities]
         zeros = [to_mpoly(from_terms(names, h)) for h in shape.equations]
         piece = _piece(ring, [*_ends(shape, ring), *own, *inequalities], [*zeros, *equations])
-        pieces.append(replace(piece, polytope=shape) if isinstance(shape, PolytopeShape) else piece)
+        pieces.append(complete(piece, polytope=shape if isinstance(shape, PolytopeShape) else None))
     return pieces
 
 

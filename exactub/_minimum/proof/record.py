@@ -18,7 +18,10 @@ from exactub._minimum.proof.piece import Piece, pieces_of
 from exactub._minimum.proof.point import FeasiblePoint
 from exactub._minimum.proof.reader import Reader
 from exactub._minimum.proof.reasons.bernstein import Bernstein
+from exactub._minimum.proof.reasons.bisection import Bisection
+from exactub._minimum.proof.reasons.branches import Branches
 from exactub._minimum.proof.reasons.intervals import Intervals
+from exactub._minimum.proof.reasons.mean_value import MeanValue
 from exactub._minimum.proof.reasons.minorant import Minorant
 from exactub._minimum.proof.reasons.separable import Separable
 from exactub._minimum.proof.reasons.squares import Infeasibility, SumOfSquares
@@ -39,6 +42,9 @@ NODES: list[type[TreeNode]] = [
     Infeasibility,
     Minorant,
     Separable,
+    Bisection,
+    MeanValue,
+    Branches,
 ]
 _SIGNS = {"<=": 1, ">=": -1}
 _RELATIONS = {1: "<=", -1: ">="}
@@ -53,11 +59,11 @@ def turned(problem: Problem, lower: Fraction | None, upper: Fraction | None) -> 
     return None if upper is None else -upper, None if lower is None else -lower
 
 
-def write_bracket(problem: Problem, bracket: Bracket) -> dict[str, Any]:
+def write_bracket(problem: Problem, bracket: Bracket, as_written: bool = False) -> dict[str, Any]:
     numbers = (*turned(problem, bracket.lower, bracket.upper), bracket.tol)
     lower, upper, tol = (None if x is None else to_text(x) for x in numbers)
     record = {"format": BRACKET_FORMAT, "version": VERSION, "exactub": __version__, "lower": lower, "upper": upper}
-    record |= write_constrained(problem) | {"bits": bracket.bits, "tol": tol, "point": None, "pieces": None}
+    record |= write_constrained(problem, as_written) | {"bits": bracket.bits, "tol": tol, "point": None, "pieces": None}
     if point := bracket.point:
         record["point"] = {"at": _texts(point.at), "axes": list(point.axes), "radius": to_text(point.radius)}
     if bracket.lower is not None:

@@ -100,8 +100,9 @@ class Cut(Split):
         lo, hi = box[self.axis]
         if not lo <= self.below <= self.above <= hi:
             raise VerificationError("a cut is outside its box")
-        values = problem.piece.values.get(self.axis)
-        if self.below < self.above and (values is None or any(self.below < x < self.above for x in values)):
+        piece = problem.piece
+        following = piece.values_around(self.axis, self.below)[1] if self.axis in piece.discrete else self.below
+        if following < self.above:
             raise VerificationError("a cut leaves out points of the set")
         sides = (lo, self.below), (self.above, hi)
         return [BoxShape((*box[: self.axis], side, *box[self.axis + 1 :])) for side in sides]

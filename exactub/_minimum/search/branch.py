@@ -7,6 +7,9 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from itertools import count
 from typing import Generic, Protocol, TypeVar
 
+import numpy as np
+
+from exactub._core.arrays import Indices
 from exactub._minimum.proof.tree import Least
 
 
@@ -68,3 +71,18 @@ class BranchAndBound(Generic[_Open]):
                 return
             self._push(following)
             self._in_hand = []
+
+
+def in_level_order(splits: Sequence[Indices], count: int) -> tuple[Indices, Indices]:
+    """Return the numbers of the boxes of a binary tree level by level, and the step of each, which is 0 for a leaf.
+
+    Each of the `splits` has rows for the numbers of some boxes, their steps, and the numbers of their two halves.
+    """
+    table = np.zeros((3, count), dtype=np.int64)
+    for own in splits:
+        table[:, own[0]] = own[1:]
+    levels = [np.zeros(1, dtype=np.int64)]
+    while len(inner := levels[-1][table[0, levels[-1]] > 0]):
+        levels.append(table[1:, inner].T.ravel())
+    order = np.concatenate(levels)
+    return order, table[0, order]

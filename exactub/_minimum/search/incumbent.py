@@ -1,34 +1,28 @@
 """The best point that a search knows, and so how high its bounds must get."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from exactub._domains.geometry.points import Extent, Point
 from exactub._minimum.local.findings import Findings
 from exactub._minimum.local.piece_search import Candidate, exact_values
+from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.tree import Least
 from exactub._poly.formulas.formula import Function
 
 
 class Incumbent:
-    """Points are moved into the `box`, and a variable that has only a few `values` to the nearest.
+    """Points are moved into the `box`, and a discrete variable of the `piece` to its nearest value.
 
     With an `outer` incumbent, the goal is no higher than that one's.
     """
 
-    def __init__(
-        self,
-        f: Function,
-        tol: Fraction,
-        box: Extent,
-        values: Mapping[int, Sequence[Fraction]],
-        outer: "Incumbent | None" = None,
-    ) -> None:
+    def __init__(self, f: Function, tol: Fraction, box: Extent, piece: Piece, outer: "Incumbent | None" = None) -> None:
         self.tol = tol
         self.box = box
-        self.values = values
+        self.piece = piece
         self._value_at = exact_values(f, tol)
         self._outer = outer
         self._best: Candidate | None = None
@@ -49,8 +43,8 @@ class Incumbent:
     def offer(self, point: Point) -> Fraction:
         """Keep a point if it is the best so far, and return the value there. Once moved, it must be feasible."""
         moved = [min(max(x, lo), hi) for x, (lo, hi) in zip(point, self.box, strict=True)]
-        for j, values in self.values.items():
-            moved[j] = min((abs(x - moved[j]), x) for x in values)[1]
+        for j in self.piece.discrete:
+            moved[j] = self.piece.nearest_value(j, moved[j])
         candidate = Candidate(tuple(moved), self._value_at(tuple(moved)))
         if candidate.value < self.value:
             self._keep(candidate)
@@ -66,18 +60,18 @@ class Incumbent:
 class WholeIncumbent(Incumbent):
     """That of the whole problem, as seen from the piece of this number. It has a local search."""
 
-    def __init__(self, f: Function, tol: Fraction, findings: Findings, piece: int) -> None:
-        search = findings.searches[piece]
-        super().__init__(f, tol, search.box if search else (), search.piece.values if search else {})
+    def __init__(self, f: Function, tol: Fraction, findings: Findings, number: int, piece: Piece) -> None:
+        search = findings.searches[number]
+        super().__init__(f, tol, search.box if search else (), piece)
         self._findings = findings
-        self._piece = piece
+        self._number = number
 
     @property
     def best(self) -> Candidate | None:
         return self._findings.best
 
     def _keep(self, candidate: Candidate) -> None:
-        self._findings.replace_offered(replace(candidate, piece=self._piece))
+        self._findings.replace_offered(replace(candidate, piece=self._number))
 
     def suggest(self, box: Extent, points: Sequence[Point]) -> None:
-        self._findings.suggest(self._piece, box, points)
+        self._findings.suggest(self._number, box, points)

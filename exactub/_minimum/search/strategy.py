@@ -10,26 +10,31 @@ from exactub._core.interrupt import Kept, is_interrupted, until_interrupted
 from exactub._core.numbers import log2, to_fmpq
 from exactub._core.progress import report
 from exactub._domains.domain import region_of
-from exactub._domains.geometry.region import Corners, FlatShape
+from exactub._domains.geometry.region import BoxShape, Corners, FlatShape, Shape
 from exactub._domains.irrational import near_box
 from exactub._minimum.budget import Account, Budget
 from exactub._minimum.local.findings import Findings
 from exactub._minimum.proof.bounding import BoundingProof
 from exactub._minimum.proof.bracket import Checker, Cover
 from exactub._minimum.search.bounders.bernstein import BernsteinBounder
+from exactub._minimum.search.bounders.bisection import BisectionBounder
+from exactub._minimum.search.bounders.branches import BranchesBounder
 from exactub._minimum.search.bounders.formula import FormulaBounder
 from exactub._minimum.search.bounders.intervals import IntervalBounder
+from exactub._minimum.search.bounders.mean_value import MeanValueBounder
 from exactub._minimum.search.bounders.separable import SeparableBounder
 from exactub._minimum.search.bounders.splits import Bisector, KinkCutter, PolytopeFinder
 from exactub._minimum.search.bounders.squares import SquaresBounder
 from exactub._minimum.search.cells import Bounder, Goal, TreeSearch
 from exactub._minimum.search.incumbent import WholeIncumbent
+from exactub._poly.formulas.formula import has_form
 from exactub._poly.polynomial import Polynomial
 from exactub._problems.problem import Problem
 
 _HEAD_START = 3 * 10**6  # the work that subdivision has before any relaxation
 _GRACE = 10**7  # that a formula has past a time limit
 _SUBDIVISION_WEIGHT = 2.0
+_SIDE_WEIGHT = 8.0  # of a search that seldom suits the problem
 _WEIGHT_GROWTH = 2.0  # each order gets this many times less work than the one below
 _HIGHER_ORDERS = 3
 _FORMULA_ORDER = 2
@@ -43,11 +48,22 @@ def subdividing_bounders(problem: Problem, bits: int) -> list[Bounder]:
     last: list[Bounder] = [BernsteinBounder()]
     if not isinstance(problem.f, Polynomial):
         last += [KinkCutter(bits), FormulaBounder(), Bisector()]
+        first.insert(1, BranchesBounder([*first, *last]))
     return [*first, SeparableBounder([*first, *last]), *last]
 
 
+def bisecting_bounders(problem: Problem, bits: int) -> list[Bounder]:
+    """Return the bounders of interval branch and bound, which take any problem."""
+    finer: list[Bounder] = [IntervalBounder(bits), MeanValueBounder(bits), Bisector(constraints_count=True)]
+    if not _is_a_box(problem, bits):
+        return [IntervalBounder(bits), BisectionBounder(finer)]
+    finer[2:] = [BernsteinBounder(), FormulaBounder(), Bisector()]
+    own = [IntervalBounder(bits), BisectionBounder(finer)]
+    return [IntervalBounder(bits), SeparableBounder(own), BisectionBounder(finer)]
+
+
 def relaxing_bounders(problem: Problem, bits: int, order: int) -> list[Bounder]:
-    """Return the bounders of one order of relaxation, which take any set."""
+    """Return the bounders of one order of relaxation. They take any set, and see only its polynomial constraints."""
     if isinstance(problem.f, Polynomial):
         return [SquaresBounder(order)]
     return [IntervalBounder(bits), SquaresBounder(order)]
@@ -67,10 +83,19 @@ def _orders(problem: Problem) -> list[int]:
     return [*low, *range(first, first + _HIGHER_ORDERS + 1)]
 
 
-def _has_flat_sides(problem: Problem, bits: int) -> bool:
+def _shapes(problem: Problem, bits: int) -> Sequence[Shape | None]:
+    """Return the shapes of the domain, or None for a set that has constraints."""
     if problem.given_domain is None or problem.is_constrained:
-        return False
-    return all(isinstance(shape, FlatShape | Corners) for shape in region_of(near_box(problem.domain, bits)).shapes)
+        return [None]
+    return region_of(near_box(problem.domain, bits)).shapes
+
+
+def _has_flat_sides(problem: Problem, bits: int) -> bool:
+    return all(isinstance(shape, FlatShape | Corners) for shape in _shapes(problem, bits))
+
+
+def _is_a_box(problem: Problem, bits: int) -> bool:
+    return all(isinstance(shape, BoxShape) for shape in _shapes(problem, bits))
 
 
 @dataclass(eq=False)
@@ -111,24 +136,35 @@ def _turns(
 ) -> list[_Turn]:
     problem = checker.problem
     roots = [
-        Goal(subproblem, bounding.box, WholeIncumbent(problem.f, tol or Fraction(1), findings, number))
+        Goal(
+            subproblem, bounding.box, WholeIncumbent(problem.f, tol or Fraction(1), findings, number, subproblem.piece)
+        )
         for number, (subproblem, bounding) in enumerate(zip(checker.subproblems, boxes, strict=True))
         if bounding.box is not None
     ]
     size = abs(findings.best.value) if findings.best else Fraction(0)
     bits = _SPARE_BITS + max(log2(to_fmpq((size + 1) / (tol or Fraction(1)))), 0)
-    turns = []
-    if tol is not None and _has_flat_sides(problem, checker.bits):
-        is_alone = not isinstance(problem.f, Polynomial)  # and a formula may have no bound at all on its first cells
-        account = Account(budget, shared=False, grace=_GRACE if is_alone else 0)
-        search = TreeSearch(roots, subdividing_bounders(problem, bits), account)
-        turns.append(_Turn(search, _SUBDIVISION_WEIGHT, spent=-_HEAD_START))
-        if is_alone:
-            return turns
-    for k, order in enumerate(_orders(problem)):
-        search = TreeSearch(roots, relaxing_bounders(problem, bits, order), Account(budget))
-        turns.append(_Turn(search, _WEIGHT_GROWTH**k))
-    return turns
+    is_formula = not isinstance(problem.f, Polynomial) or problem.has_formula_constraints
+    grace = _GRACE if is_formula else 0  # a formula may have no bound at all on its first cells
+
+    def turn(bounders: list[Bounder], account: Account, weight: float, spent: float = 0) -> _Turn:
+        return _Turn(TreeSearch(roots, bounders, account), weight, spent)
+
+    bisecting = bisecting_bounders(problem, bits), Account(budget, shared=False, grace=grace)
+    is_flat = tol is not None and _has_flat_sides(problem, checker.bits)
+    subdividing = subdividing_bounders(problem, bits), Account(budget, shared=False, grace=grace)
+    relaxations = [(relaxing_bounders(problem, bits, order), Account(budget)) for order in _orders(problem)]
+    if not is_formula:
+        suits = has_form(problem.f) or problem.integers
+        turns = [turn(*bisecting, _SUBDIVISION_WEIGHT if suits else _SIDE_WEIGHT, 0 if suits else _HEAD_START)]
+        turns += [turn(*subdividing, _SUBDIVISION_WEIGHT, -_HEAD_START)] if is_flat else []
+        return turns + [turn(*each, _WEIGHT_GROWTH**k) for k, each in enumerate(relaxations)]
+    if is_flat and all(len(axes) == 1 for root in roots for axes, _ in root.problem.parts):
+        return [turn(*subdividing, 1, -_HEAD_START), turn(*bisecting, 1)]
+    turns = [turn(*bisecting, 1, -_HEAD_START)]
+    if is_flat:
+        return [*turns, turn(*subdividing, _SIDE_WEIGHT, _HEAD_START)]
+    return turns + [turn(*each, _SIDE_WEIGHT * _WEIGHT_GROWTH**k, _HEAD_START) for k, each in enumerate(relaxations)]
 
 
 def _take_turns(turns: Sequence[_Turn], tol: Fraction | None, findings: Findings) -> None:

@@ -24,7 +24,7 @@ from exactub._poly.interval import Interval
 from exactub._poly.latex import latex_of
 from exactub._poly.on_arrays import one_by_one, read_points
 from exactub._poly.polynomial import Polynomial, read_coordinates
-from exactub._poly.record import restore_polynomial, write_polynomial
+from exactub._poly.record import restore_polynomial, shortened_record, write_polynomial
 
 _SPARE_BITS = 32
 _FLOAT_BITS = 64
@@ -111,6 +111,11 @@ def node_of(f: Function) -> Node:
     return f._root if isinstance(f, Formula) else Expanded.of(f)
 
 
+def has_form(f: Function) -> bool:
+    """Say whether f is a polynomial that was written with products or powers of sums."""
+    return isinstance(f, Polynomial) and f._form is not None
+
+
 def constant_node(x: Real, n: int) -> Node:
     """Return the number as a node in n variables."""
     return tree.moved(x._root, [], n) if isinstance(x, Formula) else Expanded.constant(context(n), x)
@@ -161,6 +166,13 @@ def sign_between(a: Real, b: Real) -> int:
 def write_function(f: Function) -> Any:
     """Return plain JSON data: a list for a polynomial, and an object for a call. It must stay readable for good."""
     return write_polynomial(f) if isinstance(f, Polynomial) else _write(f._root)
+
+
+def write_as_written(f: Function) -> Any:
+    """Do the same, with nothing multiplied out. It reads back as f."""
+    if isinstance(f, Polynomial) and not has_form(f):
+        return write_polynomial(f)
+    return shortened_record(_write(tree.as_written(node_of(f))))
 
 
 def _write(node: Node) -> Any:

@@ -1,4 +1,7 @@
-"""Formulas as trees whose leaves are polynomials. Whatever can be a leaf is one, so polynomials never become trees."""
+"""Formulas as trees whose leaves are polynomials. Whatever can be a leaf is one, so polynomials never become trees.
+
+Only `as_written` and the derivatives of `calculus` are trees of another kind, in which nothing is multiplied out.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -7,10 +10,11 @@ from fractions import Fraction
 from flint import fmpq_mpoly_ctx, fmpz
 
 from exactub._core import limits
-from exactub._core.errors import InputError
+from exactub._core.errors import InputError, LimitError
 from exactub._poly.algebra import Expanded, compose, context
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Polynomial, from_mpoly
+from exactub._poly.terms import NEGATIVE, Form
 
 # The names of calls. Those of `exactub._poly.formulas.elementary` are the others.
 SUM = "sum"
@@ -19,7 +23,10 @@ POWER = "power"
 PI = "pi"
 KINKS = ("abs", "max", "min")
 OF_NUMBERS = ("gamma", "erf")  # which take no variable
-WITHIN = "within"  # of a number δ: at each point, some value between −δ and δ. It is in no formula of a user.
+# These are in no formula of a user.
+WITHIN = "within"  # of a number δ: at each point, some value between −δ and δ
+CHOICE = "choice"  # of d, p and q: p where d > 0, q where d < 0, and anything between them where d = 0
+AVERAGE = "average"  # of g in one variable, and numbers a and k: the integral of s^k·g(a + s·(x − a)) from 0 to 1
 
 HALF = Fraction(1, 2)
 _AT_ZERO = {"exp": 1, "cos": 1, "cosh": 1} | dict.fromkeys(
@@ -105,18 +112,32 @@ def _degree(name: str, arguments: Sequence[Node]) -> int | None:
 def total(terms: Iterable[Node]) -> Node:
     """Add one or more terms."""
     calls: list[Node] = []
+    formed: list[Expanded] = []
 
-    def leaves() -> Iterator[Expanded]:
+    def plain_leaves() -> Iterator[Expanded]:
         for term in terms:
             for part in parts_of(term, SUM):
-                if isinstance(part, Expanded):
+                if isinstance(part, Call):
+                    calls.append(part)
+                elif part.form is None:
                     yield part
                 else:
-                    calls.append(part)
-        if calls:
-            yield Expanded.constant(ring_of(calls[0]), 0)
+                    formed.append(part)
+        if calls or formed:
+            yield rational([*calls, *formed][0], 0)
 
-    return _joined(SUM, Expanded.total(leaves()), 0, calls)
+    leaf = Expanded.total(plain_leaves())
+    if formed:
+        parts = formed if leaf.number == 0 else [leaf, *formed]
+        leaf = _formed(Expanded.total(parts), SUM, parts)
+    return _joined(SUM, leaf, 0, calls)
+
+
+def _formed(leaf: Expanded, name: str, parts: Sequence[Expanded]) -> Expanded:
+    """Return the leaf, which is the result of this operation, with that as its form."""
+    if len(parts) == 1 or len(leaf.poly) <= 1:
+        return leaf
+    return leaf.with_form(Form(name, tuple(part if part.form is None else part.form for part in parts)))
 
 
 def product(*factors: Node) -> Node:
@@ -130,7 +151,11 @@ def product(*factors: Node) -> Node:
             else:
                 calls.append(part)
     first = leaves[0] if leaves else Expanded.constant(ring_of(calls[0]), 1)
-    return _joined(PRODUCT, math.prod(leaves[1:], start=first), 1, calls)
+    leaf = math.prod(leaves[1:], start=first)
+    sums = [each for each in leaves if len(each.poly) > 1]
+    if sums and (sum(each.degree > 0 for each in leaves) > 1 or sums[0].form is not None):
+        leaf = _formed(leaf, PRODUCT, leaves)
+    return _joined(PRODUCT, leaf, 1, calls)
 
 
 def _joined(name: str, leaf: Expanded, neutral: int, calls: list[Node]) -> Node:
@@ -165,7 +190,7 @@ def power(base: Node, exponent: Node, where: object = "") -> Node:
         if root is not None:
             return rational(base, 1 / root if share < 0 else root).power(abs(share.numerator))
     if isinstance(base, Expanded) and share is not None and share.denominator == 1 and share >= 0:
-        return base.power(int(share))
+        return _formed(base.power(int(share)), POWER, [base, rational(base, share)])
     if share == HALF:
         return Call("sqrt", [base], ring_of(base))
     return Call(POWER, [base, exponent], ring_of(base))
@@ -253,7 +278,58 @@ def moved(node: Node, places: Sequence[int | None], n: int) -> Node:
     targets = ring.gens()
     images = [ring.constant(0) if place is None else targets[place] for place in places]
 
-    def change(leaf: Expanded) -> Expanded:
+    def plain(leaf: Expanded) -> Expanded:
         return Expanded(leaf.poly.compose(*images, ctx=ring), leaf.degree, leaf.norm, leaf.denominator)
 
+    def change(leaf: Expanded) -> Expanded:
+        form = as_written(leaf)
+        if isinstance(form, Expanded) or any(places[j] is None for j in form.axes):
+            return plain(leaf)
+        return plain(leaf).with_form(with_new_leaves(form, plain, ring))
+
     return with_leaves(node, change, ring)
+
+
+def with_new_leaves(node: Node, change: Callable[[Expanded], Node], ring: fmpq_mpoly_ctx) -> Node:
+    """Do as `with_leaves` does, and multiply nothing out."""
+    if isinstance(node, Expanded):
+        return change(node)
+    return Call(node.name, [with_new_leaves(argument, change, ring) for argument in node.arguments], ring)
+
+
+def as_written(node: Node) -> Node:
+    """Return the tree with its leaves in their forms. Intervals see that (x − 4)² ≥ 0, but not that x² − 8x + 16 is."""
+    try:
+        return with_new_leaves(node, lambda leaf: _tree_of(leaf.form) if leaf.form else leaf, ring_of(node))
+    except (LimitError, RecursionError):
+        return node
+
+
+def _tree_of(form: Form | Node) -> Node:
+    if not isinstance(form, Form):
+        return form
+    arguments = []
+    pending = list(reversed(form.parts))
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Form) and part.name == form.name and form.name in (SUM, PRODUCT):
+            pending += reversed(part.parts)
+        else:
+            arguments.append(_tree_of(part))
+    if form.name == NEGATIVE:
+        return Call(PRODUCT, [rational(arguments[0], -1), *arguments], ring_of(arguments[0]))
+    return Call(form.name, arguments, ring_of(arguments[0]))
+
+
+def replaced(node: Node, old: Call, new: Node) -> Node:
+    if node is old:
+        return new
+    if isinstance(node, Expanded):
+        return node
+    arguments = tuple(replaced(argument, old, new) for argument in node.arguments)
+    return node if arguments == node.arguments else apply(node.name, arguments, node.ring)
+
+
+def rivals(kink: Call) -> list[Node]:
+    """At each point a kink is one of these."""
+    return [kink.arguments[0], negative(kink.arguments[0])] if kink.name == "abs" else list(kink.arguments)

@@ -84,6 +84,11 @@ def operate(call: Call, operands: Sequence[Interval], bits: int) -> Interval:
             return abs(operands[0])
         if call.name == tree.WITHIN:
             return ZERO.widened(operands[0].size)
+        if call.name == tree.CHOICE:
+            test, positive, negative = operands
+            if test.holds_zero:
+                return positive | negative
+            return positive if test.lo > 0 else negative
         if call.name == tree.POWER:
             return _power(operands[0], operands[1], bits)
         if call.name == tree.PI:
@@ -104,6 +109,8 @@ def _short(x: Interval, bits: int) -> Interval:
 
 def _power(base: Interval, exponent: Interval, bits: int) -> Interval:
     if exponent.radius or exponent.lo.q != 1:
+        if base.lo == 0 and exponent.lo > 0:
+            return ZERO | _power(Interval.point(base.hi), exponent, bits) if base.hi else ZERO
         return _function("exp", exponent * _function("log", base, bits), bits)
     k = int(exponent.lo.p)
     if k < 0:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from exactub._core.errors import InputError
-from exactub._poly.formulas.formula import Formula, Function, function_of, node_of
+from exactub._poly.formulas.formula import Formula, Function, function_of, has_form, node_of
 from exactub._poly.formulas.tree import moved
 from exactub._poly.names import foreign_letter, in_natural_order, listed, numbered
 from exactub._poly.polynomial import from_terms
@@ -55,7 +55,7 @@ def arrange(f: Function, names: Sequence[str]) -> Function:
         )
     if f.variables == tuple(names):
         return f
-    if isinstance(f, Formula):
+    if has_form(f) or isinstance(f, Formula):
         targets = {name: i for i, name in enumerate(names)}
         return function_of(names, moved(node_of(f), [targets[name] for name in f.variables], len(names)))
     own = {name: i for i, name in enumerate(f.variables)}

@@ -1,8 +1,7 @@
-"""What a model in the LP or PIP format means: default bounds and binary variables. It is given as it is written."""
+"""What a model in the LP or PIP format means: default bounds and integer variables. It is given as it is written."""
 
 import math
 import re
-from collections.abc import Mapping
 from fractions import Fraction
 
 from exactub._core.errors import InputError, quote
@@ -10,7 +9,7 @@ from exactub._core.reading.arguments import read_dimension
 from exactub._domains.sets.space import AllSpace
 from exactub._poly.algebra import check_size
 from exactub._poly.formulas.elementary import FUNCTIONS
-from exactub._poly.names import canonical, in_natural_order, listed
+from exactub._poly.names import canonical, in_natural_order
 from exactub._poly.polynomial import Polynomial, from_terms
 from exactub._problems.formats.lp_syntax import Dialect, ExtendedNumber, LpModel, Row, Sum, parse_model
 from exactub._problems.problem import Problem
@@ -26,7 +25,7 @@ def read_lp(text: str, dialect: Dialect) -> Problem:
     model = parse_model(text, dialect)
     used = _names_in(model.objective, *(row.body for row in model.rows))
     sides = _sides_of(model, used)
-    binaries = _binaries_of(model, sides)
+    binaries = {*model.binaries, *(x for x in model.integers if sides[x][0] >= 0 and sides[x][1] <= 1)}
     sides = {x: (lo, hi) for x, (lo, hi) in sides.items() if x in used or hi - lo != math.inf}
     if not sides:
         raise InputError("the model has no variable that matters; give it an objective")
@@ -37,7 +36,9 @@ def read_lp(text: str, dialect: Dialect) -> Problem:
     rows = [row for row in [*rows, *model.rows] if _is_binding(row)]
     inequalities = tuple(writer.slack(row) for row in rows if row.sense != "=")
     equations = tuple(writer.slack(row) for row in rows if row.sense == "=")
-    return with_bounds_as_domain(Problem(f, AllSpace(len(f.variables)), model.maximize, inequalities, equations))
+    integers = tuple(sorted({writer.axes[x] for x in model.integers if x in sides and x not in binaries}))
+    space = AllSpace(len(f.variables))
+    return with_bounds_as_domain(Problem(f, space, model.maximize, inequalities, equations, integers=integers))
 
 
 def _names_in(*sums: Sum) -> set[str]:
@@ -60,15 +61,6 @@ def _sides_of(model: LpModel, used: set[str]) -> dict[str, _Side]:
             raise InputError(f"{name} has an infinite bound on the wrong side; correct it")
         sides[name] = (max(lo, Fraction(0)), min(hi, Fraction(1))) if name in model.binaries else (lo, hi)
     return sides
-
-
-def _binaries_of(model: LpModel, sides: Mapping[str, _Side]) -> set[str]:
-    if wide := [name for name in model.integers if sides[name][0] < 0 or sides[name][1] > 1]:
-        raise InputError(
-            f"the model has general integer variables ({listed(wide)}), and only binary ones are read; "
-            "write each as a sum of binary variables, or drop the section to solve the continuous problem"
-        )
-    return {*model.binaries, *model.integers}
 
 
 def _rows_of(name: str, side: _Side) -> list[Row]:

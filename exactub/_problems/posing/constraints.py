@@ -16,14 +16,16 @@ from exactub._domains.readers.conditions import Relation, are_conditions, check_
 from exactub._domains.readers.from_scipy import is_scipy_set
 from exactub._domains.readers.named import NamedSet, is_an_end
 from exactub._domains.readers.strict import check_is_closed, open_part
+from exactub._domains.sets.polytope import UnlistedPolytope
 from exactub._domains.sets.space import AllSpace
 from exactub._poly.formulas.formula import Formula, Function
 from exactub._poly.names import canonical, check_names, in_natural_order, listed, numbered, read_names
-from exactub._poly.polynomial import Polynomial
+from exactub._poly.polynomial import Polynomial, from_terms
 from exactub._poly.readers.read import read_function
 from exactub._poly.readers.trace import parameters
 from exactub._poly.readers.variables import ConstraintHints, Coordinates
 from exactub._problems.posing import scipy_constraints
+from exactub._problems.posing.integers import axes_of_integers, split_off_integers
 from exactub._problems.posing.pose import pose, uses_names
 from exactub._problems.posing.signs import check_signs
 from exactub._problems.posing.stated import Stated, as_list, with_constraints
@@ -50,26 +52,41 @@ def pose_constrained(
 ) -> Problem:
     f, domain, variables, _, constraints, _ = with_constraints(f, domain, variables, constraints, maximize)
     declared = None if variables is None else read_names(variables, "the variables")
+    stated = [f, domain, variables, constraints]
+    whole, domain = split_off_integers(domain)
+    parts = list(map(split_off_integers, constraints))
+    whole += [name for names, _ in parts for name in names]
+    constraints = [rest for names, rest in parts if rest is not None or not names]
     with one_float_warning():
         given = _read(constraints, declared or (f.variables if isinstance(f, Polynomial | Formula) else ()))
         if declared is None and domain is None and isinstance(f, Polynomial | Formula):
             declared = _own_names(f, given)
-        if constraints:
+        if constraints or whole:
             check_is_closed(open_part(domain, declared or ()))
         function, known, given = _with_domain(f, domain, given, declared)
         names = function.variables
         if declared is None:
             _check_names(f, names, given)
             _check_indices([f, domain, *constraints], given)
-        polynomials = [(_polynomial(relation, names), relation.sign == "=") for relation in given.named]
+        slacks = [(_slack(relation, names), relation.sign == "=") for relation in given.named]
         for item in given.positional:
-            polynomials += scipy_constraints.read_constraint(item, names)
-    inequalities = tuple(g for g, is_equation in polynomials if not is_equation)
-    equations = tuple(h for h, is_equation in polynomials if is_equation)
-    if polynomials:
-        both_ways = [*inequalities, *equations, *(-h for h in equations)]
-        check_signs([f, domain, variables, constraints], names, known, both_ways)
-    return Problem(function, known or AllSpace(len(names)), maximize, inequalities, equations)
+            slacks += scipy_constraints.read_constraint(item, names)
+    if isinstance(domain, UnlistedPolytope):
+        slacks += [(from_terms(names, g), False) for g in domain.inequalities]
+    problem = Problem(
+        function,
+        known or AllSpace(len(names)),
+        maximize,
+        tuple(g for g, is_equation in slacks if isinstance(g, Polynomial) and not is_equation),
+        tuple(h for h, is_equation in slacks if isinstance(h, Polynomial) and is_equation),
+        tuple(g for g, is_equation in slacks if isinstance(g, Formula) and not is_equation),
+        tuple(h for h, is_equation in slacks if isinstance(h, Formula) and is_equation),
+        axes_of_integers(whole, names),
+    )
+    if problem.is_constrained:
+        both_ways = [*problem.inequalities, *problem.equations, *(-h for h in problem.equations)]
+        check_signs(stated, names, known, both_ways, is_cut=True)
+    return problem
 
 
 def pose_simplified(
@@ -112,6 +129,9 @@ def _with_domain(
     """Return f, the domain if it is one of ours, and the constraints with those that the domain adds if it is not."""
     if domain is None and not given.named and not given.positional:
         raise InputError("give a domain, such as 'box', 'ball' or [(0, 1), (-2, 2)], or constraints that bound the set")
+    if isinstance(domain, UnlistedPolytope):
+        hints = ConstraintHints(given.names, bool(given.positional))
+        return read_function(f, Coordinates(domain.dimension, False, declared, hints=hints)), None, given
     own = _Given([], [])
     if are_conditions(domain):
         own.named.extend(read_conditions(domain, declared or ()))
@@ -190,7 +210,7 @@ def _check_indices(arguments: Sequence[Any], given: _Given) -> None:
         )
 
 
-def _polynomial(relation: Relation, names: Sequence[str]) -> Polynomial:
+def _slack(relation: Relation, names: Sequence[str]) -> Function:
     """Return the upper side less the lower."""
     lower, sign, upper = relation
     text = shortened(f"{lower} {sign} {upper}")
@@ -200,10 +220,4 @@ def _polynomial(relation: Relation, names: Sequence[str]) -> Polynomial:
         raise InputError(
             f"the constraint {text} uses {listed(stray)}, but the variables are {listed(names)}; make them agree"
         )
-    g = relation.slack(names)
-    if not isinstance(g, Polynomial):
-        raise InputError(
-            f"the constraint {text} is no polynomial with rational coefficients; clear its denominators and roots, "
-            "with a new variable if need be"
-        )
-    return g
+    return relation.slack(names)

@@ -1,4 +1,4 @@
-"""SciPy's constraints as polynomials. Their functions are called once, on symbols."""
+"""SciPy's constraints as functions of ours. Theirs are called once, on symbols."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,6 +11,8 @@ from exactub._core.errors import InputError, quote
 from exactub._core.foreign import is_a
 from exactub._domains.geometry.points import read_points
 from exactub._domains.readers.from_scipy import BOUNDS, LINEAR, NONLINEAR, lower_end, paired_ends, upper_end
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.formula import Function, constant_node, function_of, node_of
 from exactub._poly.polynomial import Polynomial, from_terms, minus
 from exactub._poly.readers.trace import trace_array
 from exactub._poly.terms import monomial
@@ -41,17 +43,23 @@ def dimension_of(items: Sequence[Any]) -> int | None:
     return None
 
 
-def read_constraint(item: Any, names: Sequence[str]) -> Iterator[tuple[Polynomial, bool]]:
-    """Yield polynomials g, each with whether it is g = 0 and not g ≥ 0."""
+def read_constraint(item: Any, names: Sequence[str]) -> Iterator[tuple[Function, bool]]:
+    """Yield functions g, each with whether it is g = 0 and not g ≥ 0."""
     bodies = _bodies(item, names)
     lows, highs = _ends_of_dict(item) if isinstance(item, Mapping) else (item.lb, item.ub)
     for body, (low, high) in zip(bodies, paired_ends(item, lows, highs, len(bodies)), strict=True):
         lo = lower_end(low)
         hi = upper_end(high)
         if lo is not None:
-            yield minus(body, lo), lo == hi
+            yield _less(body, lo), lo == hi
         if hi is not None and lo != hi:
-            yield -minus(body, hi), False
+            yield -_less(body, hi), False
+
+
+def _less(body: Function, c: Fraction) -> Function:
+    if isinstance(body, Polynomial):
+        return minus(body, c)
+    return function_of(body.variables, tree.total([node_of(body), constant_node(-c, len(body.variables))]))
 
 
 def _ends_of_dict(item: Mapping[str, Any]) -> tuple[float, float]:
@@ -61,7 +69,7 @@ def _ends_of_dict(item: Mapping[str, Any]) -> tuple[float, float]:
     return _ENDS[kind]
 
 
-def _bodies(item: Any, names: Sequence[str]) -> list[Polynomial]:
+def _bodies(item: Any, names: Sequence[str]) -> Sequence[Function]:
     n = len(names)
     if is_bounds(item):
         return [from_terms(names, {monomial(n, j): Fraction(1)}) for j in range(n)]
@@ -73,12 +81,4 @@ def _bodies(item: Any, names: Sequence[str]) -> list[Polynomial]:
             )
         return [from_terms(names, {monomial(n, j): c for j, c in enumerate(row) if c}) for row in rows]
     function = (lambda x: item["fun"](x, *item.get("args", ()))) if isinstance(item, Mapping) else item.fun
-    bodies = []
-    for body in trace_array(function, names, "a constraint"):
-        if not isinstance(body, Polynomial):
-            raise InputError(
-                f"a constraint returns {quote(str(body))}, which is no polynomial with rational coefficients; "
-                "clear its denominators and roots, with a new variable if need be"
-            )
-        bodies.append(body)
-    return bodies
+    return list(trace_array(function, names, "a constraint"))

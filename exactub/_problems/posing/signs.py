@@ -13,11 +13,15 @@ from exactub._poly.readers.from_sympy import declared_symbols, is_sympy
 
 
 def check_signs(
-    given: Sequence[Any], names: Sequence[str], domain: Domain | None, constraints: Sequence[Polynomial] = ()
+    given: Sequence[Any],
+    names: Sequence[str],
+    domain: Domain | None,
+    constraints: Sequence[Polynomial] = (),
+    is_cut: bool = False,
 ) -> None:
     """Refuse a symbol in the user's `given` arguments if the set has points without its sign.
 
-    The set is the domain, cut by `constraints` that are ≥ 0. A positive symbol may reach 0 where nothing cuts the
+    If the domain `is_cut`, the `constraints` are ≥ 0 on the set. A positive symbol may reach 0 where nothing cuts the
     domain, as that adds only limits of its points.
     """
     signed = [symbol for symbol in _symbols_in(given) if symbol.is_nonnegative or symbol.is_nonpositive]
@@ -32,7 +36,7 @@ def check_signs(
     by_name = dict(zip(map(canonical, names), spans, strict=True))
     for symbol in signed:
         span = by_name.get(canonical(symbol_name(symbol)))
-        if span is not None and not _has_its_sign(symbol, span, is_cut=bool(constraints)):
+        if span is not None and not _has_its_sign(symbol, span, is_cut):
             sign = next(s for s in ("positive", "negative", "nonnegative", "nonpositive") if getattr(symbol, f"is_{s}"))
             raise InputError(
                 f"the SymPy symbol {symbol} is declared {sign}, and the set may have other points too; "

@@ -14,11 +14,13 @@ from exactub._minimum.proof.reader import Reader
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least, Reason, Tree, TreeNode, least_on
 from exactub._poly.algebra import to_mpoly
+from exactub._poly.formulas.removable import regular_form, removable_points
 from exactub._poly.formulas.tree import Node
 from exactub._poly.formulas.values import Undefined, sides_of
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Polynomial
 from exactub._poly.record import restore_polynomial, write_polynomial
+from exactub._standin.averages import without_averages
 from exactub._standin.kinks import without_kinks
 from exactub._standin.model import Approximation, TooSteep, approximate
 from exactub._standin.series import Laurent
@@ -30,6 +32,10 @@ def series_on(root: Node, cell: FlatShape, bits: int, degree: int) -> Approximat
     if degree**2 * bits > limits.MINORANT_WORK:
         return None
     try:
+        for a in removable_points(root):
+            if cell.contains((a,)) and (form := regular_form(root, a)):
+                root = without_averages(form, cell, bits, degree)
+                break
         return approximate(without_kinks(root, cell, 2 * bits), cell, bits, lambda _: degree)
     except (TooSteep, Undefined, LimitError):
         return None

@@ -16,9 +16,12 @@ from exactub._minimum.proof.tree import Reason
 from exactub._minimum.search.bounders.bernstein import subdivide
 from exactub._minimum.search.cells import Bounder, Cell, Proposal
 from exactub._minimum.search.incumbent import Incumbent
-from exactub._poly.formulas.tree import Call
-from exactub._poly.formulas.values import Undefined, interval_on, sides_of
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.removable import removable_points
+from exactub._poly.formulas.tree import Call, Node
+from exactub._poly.formulas.values import sides_of
 from exactub._poly.polynomial import Polynomial, from_mpoly, used_axes
+from exactub._standin.ranges import rough_values
 
 _MARGIN = 3  # times the series' error, by which a minorant lies under it; so another series will show that too
 _FAR_UNDER = 8  # an error counts as small if it is this many times under the accuracy
@@ -52,7 +55,7 @@ class FormulaBounder(Bounder):
             minorant = _close_minorant(cell, accuracy)
             if minorant is None:
                 return
-            own = Incumbent(minorant.polynomial, accuracy / 2, whole.box, whole.values, outer=whole)
+            own = Incumbent(minorant.polynomial, accuracy / 2, whole.box, whole.piece, outer=whole)
             is_inside = whole.best is not None and cell.shape.contains(whole.best.point)
             own.offer(whole.best.point if whole.best and is_inside else cell.shape.centre)
             height = Fraction(0)
@@ -71,12 +74,18 @@ def _best_value(incumbent: Incumbent) -> Fraction:
     return Fraction(incumbent.value)
 
 
+def _size_on(root: Node, shape: FlatShape) -> fmpq | None:
+    if values := rough_values(tree.as_written(root), sides_of(shape.extent), _ROUGH_BITS):
+        return values.size
+    series = series_on(root, shape, _LEAST_BITS, 2 * _LEAST_DEGREE) if removable_points(root) else None
+    return series.size if series else None
+
+
 def _close_minorant(cell: Cell, accuracy: Fraction) -> Minorant | None:
     """Return one that is close and short enough, if there is one."""
     allowed = to_fmpq(accuracy) / _FAR_UNDER
-    try:
-        size = interval_on(cell.problem.root, sides_of(cell.shape.extent), _ROUGH_BITS).size
-    except Undefined:
+    size = _size_on(cell.problem.root, cell.shape)
+    if size is None:
         return None
     bits = max(log2(size / allowed + 1), _LEAST_BITS)
     found = minorant_of(cell.problem, cell.shape, bits, _LEAST_DEGREE + bits // 3)

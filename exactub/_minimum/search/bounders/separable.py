@@ -48,7 +48,7 @@ class SeparableBounder(Bounder):
 
 def _root_of(cell: Cell, axes: Sequence[int], part: Subproblem, tol: Fraction) -> Goal:
     whole = cell.incumbent
-    incumbent = Incumbent(part.f, tol, tuple(whole.box[j] for j in axes), part.piece.values)
+    incumbent = Incumbent(part.f, tol, tuple(whole.box[j] for j in axes), part.piece)
     start = whole.best.point if whole.best else cell.shape.centre
     incumbent.offer(tuple(start[j] for j in axes))
     return Goal(part, sides_on(cell.shape, axes).extent, incumbent)

@@ -16,13 +16,14 @@ from exactub._standin.ranges import widest
 
 
 def cut_at(cell: Cell, axis: int, at: Fraction) -> Split:
-    """The place must be inside the cell. A variable with only a few values is cut between two of them."""
+    """The place must be inside the cell. A discrete variable is cut between two of its values."""
     if not isinstance(cell.shape, BoxShape):
         return Hyperplane((-at, *map(Fraction, monomial(len(cell.shape.extent), axis))))
-    values = cell.problem.piece.values.get(axis)
-    if values is None:
+    if axis not in cell.problem.piece.discrete:
         return Cut(axis, at, at)
-    return Cut(axis, max(x for x in values if x <= at), min(x for x in values if x > at))
+    lo, hi = cell.shape.extent[axis]
+    below, above = cell.problem.piece.values_around(axis, at)
+    return Cut(axis, Fraction(max(below, lo)), Fraction(min(above, hi)))
 
 
 def bisection(cell: Cell, axes: Collection[int]) -> Iterator[Split]:
@@ -33,10 +34,14 @@ def bisection(cell: Cell, axes: Collection[int]) -> Iterator[Split]:
 
 
 class Bisector(Bounder):
-    """It halves only the variables of f."""
+    """It halves only the variables of f, unless the constraints count."""
+
+    def __init__(self, constraints_count: bool = False) -> None:
+        self._constraints_count = constraints_count
 
     def propose(self, cell: Cell, account: Account) -> Iterator[Proposal]:
-        return bisection(cell, tree.axes_of(cell.problem.root))
+        axes = range(len(cell.shape.extent)) if self._constraints_count else tree.axes_of(cell.problem.root)
+        return bisection(cell, axes)
 
 
 class PolytopeFinder(Bounder):

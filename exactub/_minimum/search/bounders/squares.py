@@ -36,6 +36,7 @@ _EMPTY_LOSS = fmpq(1, 100)
 _LEAST_SPREAD = 1e-3  # that each two variables are taken to have
 _CUT_STEPS = 16  # a cut is at a whole number of these parts of the half-width
 _FURTHEST_CUT = 0.5
+_WHOLE = 1e-3  # a mean that is nearer to a whole number counts as one
 _ROUGH_BITS = 16  # of the first minorant of a formula
 _MINORANT_SHARE = 8  # its error is to be the tolerance over this
 _MINORANT_DEGREE = 12  # that is allowed for a function
@@ -99,6 +100,7 @@ class SquaresBounder(Bounder):
         yield from objective.reasons(SumOfSquares(attempt.identity(spare / _ROUNDING_SHARE)))
         if goal is not None and attempt.may_reach(goal):
             yield from _sharpened(attempt, objective, goal, to_fmpq(cell.incumbent.tol) / _ROUNDING_SHARE, account)
+        yield from _most_fractional(cell, mean)
         if isinstance(cell.problem.f, Polynomial):
             yield from _most_spread(cell, sparsity.piece, objective.poly, mean, covariance)
         yield from bisection(cell, range(len(mean)))
@@ -140,6 +142,15 @@ def _sharpened(
 def _at(side: tuple[Fraction, Fraction], u: Fraction) -> Fraction:
     lo, hi = side
     return (lo + hi + u * (hi - lo)) / 2
+
+
+def _most_fractional(cell: Cell, mean: Floats) -> Iterator[Split]:
+    """Cut along the integer variable whose mean is furthest from a whole number."""
+    integers = sorted(cell.problem.piece.integers)
+    places = {j: _at(cell.shape.extent[j], Fraction(np.clip(mean[j], -1, 1))) for j in integers}
+    j = max(places, key=lambda j: abs(places[j] - round(places[j])), default=None)
+    if j is not None and abs(places[j] - round(places[j])) > _WHOLE:
+        yield cut_at(cell, j, places[j])
 
 
 def _most_spread(cell: Cell, piece: Piece, f: fmpq_mpoly, mean: Floats, covariance: Floats) -> Iterator[Split]:

@@ -11,6 +11,7 @@ from exactub._core.arrays import Indices
 from exactub._domains.geometry.points import Point
 from exactub._minimum.proof.reasons.bernstein import Integers, coefficients, degrees_of, flatten, halves
 from exactub._minimum.proof.tree import Least
+from exactub._minimum.search.branch import in_level_order
 from exactub._poly.polynomial import Polynomial
 
 _BATCH = 2**16  # coefficients that are split together
@@ -125,13 +126,7 @@ class Subdivision:
 
     def steps(self) -> Indices:
         """Return the steps level by level, as the reason holds them."""
-        table = np.zeros((3, self._count), dtype=np.int64)
-        for splits in self._splits:
-            table[:, splits[0]] = splits[1:]
-        levels = [np.zeros(1, dtype=np.int64)]
-        while len(inner := levels[-1][table[0, levels[-1]] > 0]):
-            levels.append(table[1:, inner].T.ravel())
-        return np.asarray(table[0, np.concatenate(levels)])
+        return in_level_order(self._splits, self._count)[1]
 
 
 def _flatten_monotone(boxes: Boxes) -> Indices:

@@ -1,0 +1,1 @@
+"""Trees on many points or boxes at once, in float64."""
