@@ -17,7 +17,7 @@ def main():
     for p in map(exactub.problems.get, (*exactub.problems.names[:9], "rosenbrock-10", "styblinski-tang-10")):
         b = exactub.minimize(p.f, p.domain).bound
         (piece,) = pieces_of(Problem(b.f, p.domain), 0)
-        descent = Descent(b.f, piece, bounding_proof(piece, b.variables, Budget()).box)
+        descent = Descent(b.f, piece, bounding_proof(piece, b.variables, Budget()).box, Budget())
         goal = float(p.minimum) + 1e-6
         row = {"problem": p.name, "r": b.r}
         for search, along_lines in {"local": False, "lines": True}.items():

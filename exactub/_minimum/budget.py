@@ -5,6 +5,7 @@ import time
 from collections.abc import Generator
 
 WORK_PER_SECOND = 3 * 10**7  # roughly
+_OVERTIME = 0.4  # seconds
 
 
 class Budget:
@@ -13,6 +14,7 @@ class Budget:
     def __init__(self, work: float = math.inf, seconds: float = math.inf) -> None:
         self.allowed = work
         self.spent = 0.0
+        self._seconds = seconds
         self._deadline = time.monotonic() + seconds
 
     def end(self) -> None:
@@ -26,6 +28,15 @@ class Budget:
     @property
     def is_late(self) -> bool:
         return self.seconds_left <= 0
+
+    @property
+    def is_half_gone(self) -> bool:
+        return self.seconds_left < self._seconds / 2
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether even the work without which there is no result must stop."""
+        return self.seconds_left <= -_OVERTIME
 
     @property
     def in_time(self) -> float:
@@ -50,7 +61,8 @@ class Account:
     def can_afford(self, work: float, later: float = 0) -> bool:
         """Time must be left for `later` work too."""
         spent = self.budget.spent if self._shared else self._spent
-        in_time = work + later <= self.budget.in_time or self._spent + work <= self._grace
+        has_grace = self._spent + work <= self._grace and not self.budget.is_overdue
+        in_time = work + later <= self.budget.in_time or has_grace
         return not self._is_closed and math.isfinite(work) and spent + work <= self.budget.allowed and in_time
 
     def ask(self, work: float, later: float = 0) -> Generator[float, None, bool]:

@@ -73,8 +73,8 @@ def minimize(
     (Fraction(1, 2), Fraction(1, 2))
     """
     with one_float_warning():
-        problem, substitution = _posed(f, domain, constraints, integers, variables, maximize=False)
         options = _read_options(r, samples, starts, rng, tol, max_work, time_limit)
+        problem, substitution = _posed(f, domain, constraints, integers, variables, maximize=False)
     return result_of(Minimum, problem, least_of(problem, options), substitution)
 
 
@@ -104,8 +104,8 @@ def maximize(
     (Fraction(1, 4), True)
     """
     with one_float_warning():
-        problem, substitution = _posed(f, domain, constraints, integers, variables, maximize=True)
         options = _read_options(r, samples, starts, rng, tol, max_work, time_limit)
+        problem, substitution = _posed(f, domain, constraints, integers, variables, maximize=True)
     return result_of(Maximum, problem, least_of(problem, options), substitution)
 
 

@@ -96,7 +96,7 @@ def findings_for(checker: Checker, boxes: Sequence[BoundingProof], tol: Fraction
     for number, (piece, subproblem) in enumerate(zip(checker.inner_pieces, checker.subproblems, strict=True)):
         box = (boxes[number] if piece is subproblem.piece else bounding_proof(piece, f.variables, budget)).box
         searches.append(None if box is None else PieceSearch(f, piece, number, box, tol, budget))
-    return Findings(searches, budget)
+    return Findings(searches, budget, wants_a_bound=tol is not None)
 
 
 def _search_locally(problem: Problem, bits: int, options: Options, findings: Findings) -> Bound | None:
@@ -129,6 +129,6 @@ def _check_is_settled(lower: Least, tol: Fraction | None, findings: Findings) ->
         )
     if tol is not None and lower == -math.inf:
         raise LimitError(
-            "no lower bound on f was found within the work allowed; check that f has a value all over the set, "
-            "or raise max_work or time_limit"
+            "no lower bound on f was found within the work allowed, as a part of it comes near a pole or is vast; "
+            "shrink the set, or raise max_work or time_limit"
         )

@@ -24,14 +24,14 @@ from exactub._minimum.proof.reader import Reader
 from exactub._minimum.proof.reasons.intervals import Intervals
 from exactub._minimum.proof.reasons.minorant import Minorant, series_on
 from exactub._minimum.proof.reasons.squares import Infeasibility, SumOfSquares
-from exactub._minimum.proof.record import check_constraints, reader_for, restore_archimedean
+from exactub._minimum.proof.record import reader_for, restore_archimedean
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Cut, Reason, TreeNode
 from exactub._minimum.search.bounding import bounding_proofs, propagated_from
 from exactub._minimum.search.strategy import covers_for
 from exactub._minimum.solve import findings_for
 from exactub._poly.polynomial import Polynomial, from_mpoly
-from exactub._poly.record import listed_field
+from exactub._poly.record import listed_field, write_polynomial
 
 _MOST_WORK = 10**11  # that format 1 could ask for
 _USUAL_WORK = 10**9
@@ -92,7 +92,9 @@ def _searched(checker: Checker, claim: Bracket, lower: Fraction, budget: Budget)
 
 
 def _cover(problem: Subproblem, record: dict[str, Any], reader: Reader) -> Cover:
-    check_constraints(problem.piece, record)
+    for key, polys in (("inequalities", problem.piece.inequalities), ("equations", problem.piece.equations)):
+        if record[key] != [write_polynomial(from_mpoly((), poly)) for poly in polys]:
+            raise ValueError(f"the {key} of a piece and the problem do not agree")
     fence = record["fence"]
     propagator = propagated_from(problem.piece, fence and restore_archimedean(fence | {"reach": "0"}, reader))
     if not propagator.is_done:

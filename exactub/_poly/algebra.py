@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, reduce
+from itertools import compress, count
 from typing import Any
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz
@@ -14,7 +15,7 @@ from exactub._core.groups import linked_groups
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.progress import announce
 from exactub._poly.polynomial import Polynomial, from_mpoly, from_terms
-from exactub._poly.terms import negated
+from exactub._poly.terms import MANY_VARIABLES, axes_in, negated, sparse_terms_of
 
 # Results under these sizes are within every limit, so they are not counted exactly.
 _SURELY_SMALL_BITS = 10_000
@@ -53,17 +54,37 @@ def as_objective(names: Sequence[str], f: "Expanded") -> Polynomial:
     bits = max(f.norm, f.denominator).bit_length()
     needed = len(f.poly) * (_TERM_BYTES + _EXPONENT_BYTES * len(names) + bits * _OWN_COPIES // 8)
     limits.check_memory(needed, "f, multiplied out,", lambda _: "lower the degree or the number of variables")
-    return replace(from_mpoly(names, f.poly), _form=f.form)
+    objective = replace(from_mpoly(names, f.poly), _form=f.form)
+    if len(names) >= MANY_VARIABLES:
+        vars(objective)["_mpoly"] = f.poly
+    return objective
 
 
 def to_mpoly(f: Polynomial) -> fmpq_mpoly:
-    return context(len(f.variables)).from_dict({powers: to_fmpq(c) for powers, c in f.terms.items()})
+    """In many variables that is slow, so f keeps the result."""
+    poly: fmpq_mpoly | None = vars(f).get("_mpoly")
+    if poly is None:
+        poly = context(len(f.variables)).from_dict({powers: to_fmpq(c) for powers, c in f.terms.items()})
+        if len(f.variables) >= MANY_VARIABLES:
+            vars(f)["_mpoly"] = poly
+    return poly
+
+
+def composed(poly: fmpq_mpoly, images: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+    """Put a polynomial in place of each variable. FLINT's own way takes a time in n², however few of them occur."""
+    ring = images[0].context()
+    if len(images) < MANY_VARIABLES or len(poly) > len(images):
+        return poly.compose(*images, ctx=ring)
+    total = ring.constant(0)
+    for exponents, c in sparse_terms_of(poly):
+        total += math.prod((images[j] ** k for j, k in exponents.items()), start=ring.constant(c))
+    return total
 
 
 def separate(f: Polynomial) -> list[tuple[list[int], Polynomial]]:
     """Split f into a sum of parts that share no variable. Return each with the indices of its variables."""
     terms = list(f.terms.items())
-    used = [[j for j, k in enumerate(powers) if k] or [0] for powers, _ in terms]
+    used = [list(compress(count(), powers)) or [0] for powers, _ in terms]
     parts = []
     for group in linked_groups(used):
         axes = sorted({j for i in group for j in used[i]})
@@ -79,7 +100,7 @@ class Expanded:
     If it came from products or powers of sums, its `form` may say how. Arithmetic here keeps none but for a negative.
     """
 
-    __slots__ = ("degree", "denominator", "form", "norm", "poly")
+    __slots__ = ("_axes", "degree", "denominator", "form", "norm", "poly")
 
     def __init__(self, poly: fmpq_mpoly, degree: int, norm: fmpz, denominator: fmpz, form: Any = None) -> None:
         self.poly = poly
@@ -87,6 +108,14 @@ class Expanded:
         self.norm = norm
         self.denominator = denominator
         self.form = form
+        self._axes: frozenset[int] | None = None
+
+    @property
+    def axes(self) -> frozenset[int]:
+        """The variables in it."""
+        if self._axes is None:
+            self._axes = frozenset(axes_in(self.poly)) if self.degree else frozenset()
+        return self._axes
 
     @staticmethod
     def constant(ring: fmpq_mpoly_ctx, value: Fraction | int) -> "Expanded":
@@ -114,12 +143,12 @@ class Expanded:
     def total(terms: Iterable["Expanded"]) -> "Expanded":
         """Add one or more terms in pairs, so that a long sum takes about linear time."""
         stack: list[Expanded] = []
-        for count, term in enumerate(terms, 1):
+        for number, term in enumerate(terms, 1):
             stack.append(term)
-            while count % 2 == 0:
+            while number % 2 == 0:
                 last = stack.pop()
                 stack[-1] = stack[-1] + last
-                count //= 2
+                number //= 2
         return sum(reversed(stack[:-1]), stack[-1])
 
     @property

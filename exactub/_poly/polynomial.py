@@ -19,7 +19,7 @@ from exactub._core.reading.sequences import is_sequence, read_list
 from exactub._poly.coefficients import read_arrays
 from exactub._poly.latex import latex_of
 from exactub._poly.on_arrays import polynomial_values, read_points
-from exactub._poly.terms import Exponents, monomial, negated
+from exactub._poly.terms import MANY_VARIABLES, Exponents, monomial, negated, sparse_terms_of
 
 
 def read_coordinates(point: Sequence[Any], names: Sequence[str]) -> list[Fraction]:
@@ -132,7 +132,16 @@ def from_terms(variables: Iterable[str], terms: Mapping[Exponents, Fraction]) ->
 
 
 def from_mpoly(variables: Iterable[str], poly: fmpq_mpoly) -> Polynomial:
-    return from_terms(variables, {tuple(map(int, powers)): to_fraction(c) for powers, c in poly.terms()})
+    n = poly.context().nvars()
+    if n < MANY_VARIABLES:
+        return from_terms(variables, {tuple(map(int, powers)): to_fraction(c) for powers, c in poly.terms()})
+    terms = {}
+    for exponents, c in sparse_terms_of(poly):
+        powers = [0] * n
+        for j, k in exponents.items():
+            powers[j] = k
+        terms[tuple(powers)] = to_fraction(c)
+    return from_terms(variables, terms)
 
 
 def constant(variables: Sequence[str], value: Fraction) -> Polynomial:

@@ -4,16 +4,23 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from flint import fmpq_mpoly
+
 from exactub._core.errors import quote
 from exactub._core.numbers import from_text, to_text
 from exactub._core.reading.arguments import read_integer
 from exactub._poly.algebra import check_size
 from exactub._poly.polynomial import Polynomial, from_terms
-from exactub._poly.terms import Exponents, read_exponents
+from exactub._poly.terms import Exponents, read_exponents, sparse_terms_of
 
 
 def write_polynomial(f: Polynomial) -> list[Any]:
     return [[list(powers), to_text(c)] for powers, c in f.terms.items()]
+
+
+def write_sparse(poly: fmpq_mpoly) -> list[Any]:
+    """Write only the exponents that are not 0, by their variables."""
+    return [[{str(j): k for j, k in exponents.items()}, str(c)] for exponents, c in sparse_terms_of(poly)]
 
 
 def shortened_record(record: Any) -> Any:

@@ -64,11 +64,11 @@ def _between(node: Node, ends: Interval) -> Iterator[Node]:
 
 def _range_of(node: Node) -> Interval:
     """Return an interval that holds its values in all of space."""
-    if not tree.axes_of(node):
+    if not node.axes:
         return interval_on(node, (), _BITS)
     if isinstance(node, Expanded):
         terms = {powers: Interval.point(c) for powers, c in node.poly.terms()}
-        return term_by_term(terms, [_LINE] * tree.ring_of(node).nvars(), sorted(tree.axes_of(node)))
+        return term_by_term(terms, [_LINE] * tree.ring_of(node).nvars(), sorted(node.axes))
     ranges = list(map(_range_of, node.arguments))
     if node.name == tree.SUM:
         return sum(ranges, ZERO)
@@ -83,7 +83,7 @@ def _range_of(node: Node) -> Interval:
 
 def _leaf_margins(node: Node, target: Interval) -> Iterator[Node]:
     """Yield polynomials that are ≥ 0 wherever the node has a value in the target."""
-    if not tree.axes_of(node):
+    if not node.axes:
         return
     if isinstance(node, Expanded):
         yield from _between(node, target)

@@ -20,7 +20,7 @@ from exactub._problems.problem import Problem
 
 
 def _axes_in(f: Function) -> list[int]:
-    return used_axes(f) if isinstance(f, Polynomial) else sorted(tree.axes_of(node_of(f)))
+    return used_axes(f) if isinstance(f, Polynomial) else sorted(node_of(f).axes)
 
 
 def needed_axes(problem: Problem) -> list[int]:

@@ -61,7 +61,7 @@ def _terms(node: tree.Node) -> Iterator[tree.Node]:
     """Yield terms that add up to the tree. A number such as π is multiplied into a polynomial."""
     for term in terms_of(node):
         leaf, *numbers = tree.parts_of(term, tree.PRODUCT)
-        if isinstance(leaf, Expanded) and numbers and not any(map(tree.axes_of, numbers)):
+        if isinstance(leaf, Expanded) and numbers and not any(each.axes for each in numbers):
             yield from (tree.product(part, *numbers) for part in _monomials(leaf))
         else:
             yield term

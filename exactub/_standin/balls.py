@@ -52,7 +52,7 @@ def analytic(name: str) -> Callable[[acb], acb]:
 
 def ball_function(node: Node, elementary: Elementary, bits: int) -> BallFunction:
     """Constants are taken to `bits`, which must be FLINT's precision. Raise `Undefined` if one has no value."""
-    if not tree.axes_of(node):
+    if not node.axes:
         constant = interval_on(node, (), bits).ball()
         return lambda _: constant
     if isinstance(node, Expanded):

@@ -87,7 +87,7 @@ def approximate(node: Node, shape: Shape, bits: int, most: Callable[[int], int],
 def rounded_polynomial(node: Node, box: IntervalBox, bits: int) -> Approximation:
     """Round the irrational coefficients of a tree that has a degree, or raise `Undefined`."""
     ring = tree.ring_of(node)
-    used = sorted(tree.axes_of(node))
+    used = sorted(node.axes)
     if isinstance(node, Expanded):
         return Approximation(node.poly, fmpq(0), interval_on(node, box, bits).size)
     exact = coefficients(node, bits + _GUARD_BITS)
@@ -128,7 +128,7 @@ class _Builder:
         if node.name != tree.POWER:
             return self._compose(node, chebyshev.elementary(node.name), [])
         base, exponent = node.arguments
-        if any(self._box[j].radius for j in tree.axes_of(exponent)):
+        if any(self._box[j].radius for j in exponent.axes):
             logarithm = tree.apply("log", [base], node.ring)
             return self.model(tree.apply("exp", [tree.product(exponent, logarithm)], node.ring))
         constant = interval_on(exponent, self._box, self._bits)

@@ -48,7 +48,7 @@ def tight_values(node: Node, shape: Shape) -> Interval | None:
 def _lowest(node: Node, shape: Shape) -> Interval | None:
     """Return the interval of a box that has the lowest lower end of all in a cover of the shape."""
     whole = sides_of(shape.extent)
-    axes = tree.axes_of(node)
+    axes = node.axes
     tickets = count()
     cover: list[tuple[object, int, Interval, IntervalBox]] = []
     pending: list[IntervalBox] = [whole]

@@ -84,7 +84,7 @@ def _factors(
         return [_Factor(list(range(n)), piecewise(term, measure, region, names, degree, bits))]
     factors = []
     for node in separate_factors(term):
-        axes = sorted(tree.axes_of(node)) or [0]
+        axes = sorted(node.axes) or [0]
         marginal = measure.marginal(axes)
         if marginal is None or marginal.support is None:
             raise TypeError("independent coordinates have marginals with points")

@@ -12,9 +12,9 @@ def terms_of(node: Node) -> Iterator[Node]:
     """Yield terms that add up to the tree. A constant factor is multiplied into a sum."""
     for term in tree.parts_of(node, tree.SUM):
         factors = tree.parts_of(term, tree.PRODUCT)
-        varying = [factor for factor in factors if tree.axes_of(factor)]
+        varying = [factor for factor in factors if factor.axes]
         if len(varying) == 1 and tree.is_call(varying[0], tree.SUM):
-            constants = [factor for factor in factors if not tree.axes_of(factor)]
+            constants = [factor for factor in factors if not factor.axes]
             yield from (tree.product(*constants, inner) for inner in terms_of(varying[0]))
         else:
             yield term
@@ -34,7 +34,7 @@ def in_own_variables(node: Node) -> Iterator[tuple[tuple[int, ...], Node]]:
         yield from ((tuple(axes), Expanded.of(part)) for axes, part in separate(tree.polynomial_of(node)))
         return
     for part in separate_sums(node):
-        axes = sorted(tree.axes_of(part)) or [0]
+        axes = sorted(part.axes) or [0]
         yield tuple(axes), tree.in_axes(part, axes)
 
 
@@ -60,6 +60,6 @@ def separate_factors(term: Node) -> list[Node]:
 
 def _groups(nodes: Sequence[Node]) -> list[list[Node]]:
     """Put nodes together that are linked by their variables. Constants join the first variable that occurs."""
-    supports = list(map(tree.axes_of, nodes))
+    supports = [node.axes for node in nodes]
     first = min((min(axes) for axes in supports if axes), default=0)
     return [[nodes[i] for i in group] for group in linked_groups([axes or {first} for axes in supports])]

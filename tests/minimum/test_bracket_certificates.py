@@ -136,7 +136,7 @@ def test_a_claim_on_an_empty_set_says_so(path):
     never = [[[0], "-1"]]
     record["inequalities"] = [never]
     (piece,) = record["pieces"]
-    piece["inequalities"].append(never)
+    piece["inequalities"].append([[{}, "-1"]])
     piece["tree"] = [
         {"infeasible": {"squares": [{"weight": "1", "factors": [2], "basis": [[]], "rows": ["1"]}], "multiples": []}}
     ]

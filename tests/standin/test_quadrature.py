@@ -20,7 +20,6 @@ from exactub._basis.integrals import means_times
 from exactub._domains.domain import measure_of
 from exactub._poly.formulas.elementary import FUNCTIONS
 from exactub._poly.formulas.formula import node_of
-from exactub._poly.formulas.tree import axes_of
 from exactub._problems.posing.pose import pose
 from exactub._standin import patches, projection, quadrature, strip
 from exactub._standin.angles import Angles
@@ -75,7 +74,7 @@ def test_a_function_of_a_wide_ball_holds_its_values_and_crosses_no_cut(name):
 
 def in_angles(text, domain):
     node = node_of(pose(text, domain, list("xyz"[: domain.dimension])).f)
-    angles = Angles.of(measure_of(domain), axes_of(node))
+    angles = Angles.of(measure_of(domain), node.axes)
     return angles.standard(node), angles
 
 

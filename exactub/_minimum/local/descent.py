@@ -10,13 +10,14 @@ import numpy as np
 from exactub._core.arrays import Floats
 from exactub._core.numbers import floats
 from exactub._domains.geometry.points import Extent
+from exactub._minimum.budget import Budget
 from exactub._minimum.local.floats import FloatConstraints
 from exactub._minimum.local.scaling import Scaling
 from exactub._minimum.local.surfaces import NOISE, surface_of
 from exactub._minimum.proof.identity import ScaledPiece, least
-from exactub._minimum.proof.piece import Piece, axes_in
-from exactub._poly.formulas import tree
+from exactub._minimum.proof.piece import Piece
 from exactub._poly.formulas.formula import Function
+from exactub._poly.terms import axes_in
 
 BETWEEN = (Fraction(21, 100), Fraction(1, 2), Fraction(83, 100))  # where a ridge between two points is sought
 
@@ -33,13 +34,14 @@ _CREEPING_VARIABLES = 6
 
 
 class Descent:
-    def __init__(self, f: Function, piece: Piece, box: Extent) -> None:
+    def __init__(self, f: Function, piece: Piece, box: Extent, budget: Budget) -> None:
+        self._budget = budget
         self.scaling = Scaling(box)
         self.surface = surface_of(f, self.scaling)
         self._piece = piece
         self._box = box
         self._tied = {j for h in piece.equations for j in axes_in(h)}  # variables that cannot move alone
-        self._tied.update(j for node, is_equation in piece.formulas if is_equation for j in tree.axes_of(node))
+        self._tied.update(j for node, is_equation in piece.formulas if is_equation for j in node.axes)
         self._integers = sorted(piece.integers - set(piece.values))
         self._levels = {}  # the values of the variables that have only a few
         for j, values in piece.values.items():
@@ -53,7 +55,7 @@ class Descent:
         scaled = ScaledPiece(self._piece, self._box)
         inequalities = [g for g in scaled.inequalities if least(g) < 0]
         equations = [h for h in scaled.equations if h and not (len(axes_in(h)) == 1 and axes_in(h)[0] in self._levels)]
-        constraints = FloatConstraints(inequalities, equations, len(self._box))
+        constraints = FloatConstraints(inequalities, equations, len(self._box), self._budget)
         constraints.add_formulas(self._piece.formulas, self.scaling)
         return constraints
 
@@ -83,7 +85,7 @@ class Descent:
                 return
             moved = u.copy()
             axes = range(len(u)) if along_lines and not self._was_seen(u) else ()
-            gains = [self._move_along(moved, j) for j in axes]
+            gains = [self._move_along(moved, j) for j in axes if not self._budget.is_late]
             if not any(gains):
                 break
             has_left = abs(moved - u).max() > _ELSEWHERE and value(u) < value(start)
@@ -122,6 +124,8 @@ class Descent:
             return _WALL if self.violation(v) > 0 else self.surface.value(v)
 
         simplex = u - np.vstack([0 * u, np.diag(np.copysign(_ELSEWHERE, u) * self.scaling.reach)])
+        if self._budget.is_late:
+            return u
         options = {"initial_simplex": simplex, "xatol": NOISE, "fatol": NOISE}
         found = minimize(value, u, method="Nelder-Mead", options=options).x
         return np.array(found if value(found) < self.surface.value(u) - NOISE else u)

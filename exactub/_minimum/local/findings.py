@@ -16,6 +16,7 @@ from exactub._minimum.local.starts import spread_starts
 # Shares of the size of f.
 _BLUR = Fraction(1, 10**8)  # under which a search in floats cannot rank two points
 _TIE = Fraction(1, 10**12)  # past which two values are no tie
+_BLIND = Fraction(1, 100)  # an error of floats past which they see nothing of f, as it cancels
 _MOST_IDLE = 40  # suggestions that are finished though they promise no gain
 _UNSEEN = Fraction(1, 10**5)  # floats see too little of a box whose sides are under this share of the whole
 _RANDOM_SHARE = 3  # one in so many starts under constraints is taken at random
@@ -24,7 +25,8 @@ _RANDOM_SHARE = 3  # one in so many starts under constraints is taken at random
 class Findings:
     """There is one search for each piece; or None, for one that has no points."""
 
-    def __init__(self, searches: Sequence[PieceSearch | None], budget: Budget) -> None:
+    def __init__(self, searches: Sequence[PieceSearch | None], budget: Budget, wants_a_bound: bool = False) -> None:
+        self._wants_a_bound = wants_a_bound
         self.searches = searches
         self.best: Candidate | None = None
         self._live = {number: search for number, search in enumerate(searches) if search}
@@ -34,6 +36,7 @@ class Findings:
         self._offered: Candidate | None = None
         self._sharpened: dict[Candidate, Candidate] = {}
         self._idle = 0
+        self._are_floats_blind = False
         self._is_same = cache(self._compare)
         self._in_floats = cache(lambda piece, each: self._live[piece].descent.scaling.coordinates(each.point))
 
@@ -78,12 +81,21 @@ class Findings:
     def _descend(self, placed: Sequence[tuple[PieceSearch, Floats]]) -> None:
         for done, (search, start) in enumerate(placed):
             report("searching", done, len(placed))
-            if self.best and self._budget.is_late:
+            if self._must_stop(done):
                 break
             for u in search.descent.descend(start):
                 if search.descent.is_new(u):
-                    self._add(search.feasible_near(search.descent.scaling.point_at(u)))
+                    candidate = search.feasible_near(search.descent.scaling.point_at(u))
+                    self._add(candidate)
+                    if candidate and abs(candidate.value - search.descent.height(u)) > _BLIND * search.scale:
+                        self._are_floats_blind = search.is_formula and self._wants_a_bound
         self.distinct()
+
+    def _must_stop(self, done: int) -> bool:
+        """Half of the time is left for a lower bound, if one is wanted."""
+        if self.best is None:
+            return done > 0 and self._budget.is_overdue
+        return self._are_floats_blind or (self._budget.is_half_gone if self._wants_a_bound else self._budget.is_late)
 
     def suggest(self, piece: int, box: Extent, points: Sequence[Point]) -> None:
         """Search from points that a relaxation on this box suggests, the likeliest first."""
@@ -119,7 +131,8 @@ class Findings:
         """Return one point for each local minimiser, the best first. Those near the best get all their digits."""
         kept = self._merged([*self._found, *([self._offered] if self._offered else [])])
         for each in kept:
-            if each.value - kept[0].value <= _BLUR * self._scale and each not in self._sharpened:
+            is_near = each.value - kept[0].value <= _BLUR * self._scale
+            if is_near and each not in self._sharpened and not self._budget.is_late:
                 sharp = self._live[each.piece].minimiser_near(each.point)
                 is_better = sharp is not None and sharp.value < each.value
                 self._add_sharp(sharp if is_better else None)

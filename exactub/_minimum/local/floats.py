@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 
 from exactub._core.arrays import CHUNK, Floats, Indices
 from exactub._core.numbers import floats
+from exactub._minimum.budget import Budget
 from exactub._minimum.local.formulas import FloatFormulas
 from exactub._minimum.local.scaling import Scaling
 from exactub._minimum.proof.piece import Constraint
@@ -21,6 +22,8 @@ from exactub._poly.terms import Terms
 _STEPS = 500
 _ACCURACY = 1e-16
 _LBFGS = {"ftol": 1e-17, "gtol": 1e-15, "maxcor": 20, "maxiter": 1000}
+_EVALUATIONS = 50  # for each variable, and as many more
+_FEASIBLE = 1e-9
 _PATIENCE = 4  # steps
 _STILL = 1e-12  # a move over that many, against the size of the point
 _MOST_GAIN = 1e3
@@ -99,6 +102,7 @@ def _slsqp(
     start: Floats,
     bounds: Floats,
     constraints: list[dict[str, Any]],
+    must_stop: Callable[[Floats], bool],
 ) -> Floats:
     """Run SciPy's SLSQP to the end of float64, and stop it once it no longer moves.
 
@@ -110,7 +114,8 @@ def _slsqp(
 
     def watch(u: Floats) -> None:
         path.append(u.copy())
-        if len(path) > _PATIENCE and abs(u - path[-1 - _PATIENCE]).max() <= _STILL * abs(u).max():
+        is_still = len(path) > _PATIENCE and abs(u - path[-1 - _PATIENCE]).max() <= _STILL * abs(u).max()
+        if is_still or must_stop(u):
             raise _Stalled
 
     gain = float(1 / np.clip(np.nan_to_num(abs(gradient(start)).max()), 1 / _MOST_GAIN, 1))
@@ -131,11 +136,21 @@ def _slsqp(
 
 
 def _lbfgs(
-    value: Callable[[Floats], float], gradient: Callable[[Floats], Floats], start: Floats, bounds: Floats
+    value: Callable[[Floats], float],
+    gradient: Callable[[Floats], Floats],
+    start: Floats,
+    bounds: Floats,
+    budget: Budget,
 ) -> Floats:
     from scipy.optimize import minimize  # slow to load
 
-    return np.asarray(minimize(value, start, jac=gradient, method="L-BFGS-B", bounds=bounds, options=_LBFGS).x)
+    def watch(_: Floats) -> None:
+        if budget.is_late:
+            raise StopIteration
+
+    options = _LBFGS | {"maxfun": _EVALUATIONS * (len(start) + 1)}
+    found = minimize(value, start, jac=gradient, method="L-BFGS-B", bounds=bounds, callback=watch, options=options)
+    return np.asarray(found.x)
 
 
 class _Joined:
@@ -158,7 +173,10 @@ class _Joined:
 class FloatConstraints:
     """Inequalities that are ≥ 0, and equations."""
 
-    def __init__(self, inequalities: Sequence[fmpq_mpoly], equations: Sequence[fmpq_mpoly], n: int) -> None:
+    def __init__(
+        self, inequalities: Sequence[fmpq_mpoly], equations: Sequence[fmpq_mpoly], n: int, budget: Budget
+    ) -> None:
+        self._budget = budget
         self._inequalities: Any = FloatPolynomials.of(inequalities, n)
         self._equations: Any = FloatPolynomials.of(equations, n)
 
@@ -175,6 +193,9 @@ class FloatConstraints:
     def violations(self, points: Floats) -> Floats:
         errors = np.hstack([-self._inequalities.values_at(points), abs(self._equations.values_at(points))])
         return np.asarray(errors.max(axis=1, initial=0))
+
+    def _must_stop(self, u: Floats) -> bool:
+        return self._budget.is_overdue or (self._budget.is_late and self.violation(u) < _FEASIBLE)
 
     def minimise(
         self, value: Callable[[Floats], float], gradient: Callable[[Floats], Floats], start: Floats, bounds: Floats
@@ -193,8 +214,8 @@ class FloatConstraints:
                 errors, slopes = self._equations.values, self._equations.jacobian
                 constraints.append({"type": "eq", "fun": lambda u: errors(u)[kept], "jac": lambda u: slopes(u)[kept]})
             found = (
-                _slsqp(value, gradient, start, bounds, constraints)
+                _slsqp(value, gradient, start, bounds, constraints, self._must_stop)
                 if constraints
-                else _lbfgs(value, gradient, start, bounds)
+                else _lbfgs(value, gradient, start, bounds, self._budget)
             )
         return np.asarray(np.clip(found, *bounds.T) if np.isfinite(found).all() else start)

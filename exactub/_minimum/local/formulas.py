@@ -8,7 +8,7 @@ import numpy as np
 from exactub._core.arrays import Floats
 from exactub._core.numbers import to_fmpq
 from exactub._minimum.local.scaling import Scaling
-from exactub._poly.algebra import Expanded, context
+from exactub._poly.algebra import Expanded, composed, context
 from exactub._poly.batch.plain import FLOATS
 from exactub._poly.batch.tape import Tape
 from exactub._poly.formulas import tree
@@ -28,7 +28,7 @@ class FloatFormulas:
         images = [middle + half * u for middle, half, u in pairs]
 
         def moved(leaf: Expanded) -> Expanded:
-            return leaf if leaf.number is not None else Expanded.of_mpoly(leaf.poly.compose(*images))
+            return leaf if leaf.number is not None else Expanded.of_mpoly(composed(leaf.poly, images))
 
         roots = [tree.with_new_leaves(tree.as_written(node), moved, ring) for node in nodes]
         gradients = list(map(gradient, roots))

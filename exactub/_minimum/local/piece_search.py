@@ -29,6 +29,7 @@ _FLOAT_TOL = Fraction(1, 10**11)  # the share of the size of a formula to which 
 _GRID_BITS = 90  # past those of the tolerance
 _NEGLIGIBLE = 2**50  # a gain of fewer steps of the grid, times the size of f
 _FIRST_STEPS = 16  # of Newton's method
+_SPARE_BITS = 128  # for what cancels in a formula
 _NUDGE = Fraction(1, 10**12)  # the relative change of a coordinate that makes no difference
 
 
@@ -64,7 +65,7 @@ class PieceSearch:
     ) -> None:
         self.piece = piece
         self.box = box
-        self.descent = Descent(f, piece, box)
+        self.descent = Descent(f, piece, box, budget)
         self.scale = self.descent.surface.scale or Fraction(1)
         self.is_formula = not isinstance(f, Polynomial)
         self._f = f
@@ -85,7 +86,7 @@ class PieceSearch:
     def _smooth(self) -> Smooth:
         if isinstance(self._f, Polynomial):
             return SmoothPolynomial(to_mpoly(self._f))
-        return SmoothFormula(continued(as_written(node_of(self._f))), 2 * self._bits)
+        return SmoothFormula(continued(as_written(node_of(self._f))), self._bits + _SPARE_BITS)
 
     def feasible_near(self, point: Point) -> Candidate | None:
         """Return a point near this one that is exactly feasible; with short fractions, if they lose nothing."""

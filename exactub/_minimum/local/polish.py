@@ -18,6 +18,7 @@ from exactub._minimum.local.smooth import Smooth, SmoothFormula, SmoothPolynomia
 from exactub._minimum.proof.piece import Piece
 from exactub._poly.formulas.calculus import continued
 from exactub._poly.formulas.tree import as_written
+from exactub._poly.interval import round_up
 
 SAME_PLACE = fmpq(1, 10**15)  # in half-widths of the box
 
@@ -25,6 +26,7 @@ _TOUCHING = fmpq(1, 10**9)  # an inequality with less room at the start is taken
 _VIOLATED = 2**16  # steps of the grid
 _STEPS = 100  # and one more for each bit, as where f is flatter along one axis than another each gains only a few
 _FLATTEST = 1e-14  # curvature, against the largest
+_STEP_BITS = 64
 _HALVINGS = 12
 _LONGEST_STEP = 4  # half-widths of the box
 
@@ -87,9 +89,11 @@ class Polisher:
             return None
         released: set[Smooth] = set()  # since the last gain
         for _ in range(most_steps or _STEPS + self._grid.bits):
+            if self._budget.is_late or self._f.degree <= 0:
+                break
             chart = self._constraints.chart(here.active, here.x)
             multipliers = self._multipliers(chart, here.x)
-            if multipliers is None or self._budget.is_late:
+            if multipliers is None:
                 break
             there = self._along(here, self._direction(chart, multipliers, here.x))
             has_gained = there is not None and self._is_gain(here, there)
@@ -147,7 +151,7 @@ class Polisher:
         for g, weight in [(self._f, fmpq(1)), *((g, -y) for g, y in zip(chart.rows, multipliers, strict=True))]:
             for i, slope in g.slopes.items() if free else ():
                 gradient[i] += weight * slope(x) * units[i]
-                for j in (j for j in slope.axes if j <= i):
+                for j in (j for j in slope.slopes if j <= i):
                     hessian[i, j] = hessian.get((i, j), 0) + weight * slope.slopes[j](x) * units[i] * units[j]
         length = max(map(abs, gradient))
         if not length:
@@ -161,6 +165,7 @@ class Polisher:
         tangents[chart.axes] = -np.linalg.lstsq(slopes[:, chart.axes], slopes[:, free])[0] if chart.axes else 0
         step = tangents @ _newton_step(tangents.T @ curvatures @ tangents, floats(gradient[free] / length))
         factor = min(length / size, _LONGEST_STEP / exact(float(abs(step).max()) or 1.0))
+        factor = round_up(factor, _STEP_BITS)  # so that the point has no more digits than are right
         return [exact(share) * factor * unit for share, unit in zip(step.tolist(), units, strict=True)]
 
     def _along(self, here: _Position, step: Vector) -> _Position | None:

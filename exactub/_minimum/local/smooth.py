@@ -6,12 +6,12 @@ from functools import cached_property, reduce
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from exactub._minimum.proof.piece import axes_in
 from exactub._poly.algebra import context
-from exactub._poly.formulas import calculus, tree
+from exactub._poly.formulas import calculus
 from exactub._poly.formulas.tree import Node
 from exactub._poly.formulas.values import interval_on
 from exactub._poly.interval import Interval
+from exactub._poly.terms import axes_in, sparse_terms_of
 
 Vector = list[fmpq]
 
@@ -43,7 +43,7 @@ class SmoothFormula(Smooth):
     """Its values are good to about `bits`. It raises `Undefined` where it has none."""
 
     def __init__(self, node: Node, bits: int) -> None:
-        self.axes = sorted(tree.axes_of(node))
+        self.axes = sorted(node.axes)
         self.degree = _FORMULA_DEGREE
         self._node = node
         self._bits = bits
@@ -56,15 +56,33 @@ class SmoothFormula(Smooth):
         return {j: SmoothFormula(slope, self._bits) for j, slope in calculus.gradient(self._node).items()}
 
 
+class _Constant(Smooth):
+    def __init__(self, value: fmpq) -> None:
+        self.axes = []
+        self.degree = 0
+        self._value = value
+
+    def __call__(self, x: Sequence[fmpq]) -> fmpq:
+        return self._value
+
+    @property
+    def slopes(self) -> Mapping[int, Smooth]:
+        return {}
+
+
 class SmoothPolynomial(Smooth):
-    def __init__(self, poly: fmpq_mpoly) -> None:
-        self.poly = poly
-        self.axes = axes_in(poly)
+    """It is kept in a ring of its own variables. Variable i of `poly` is the coordinate `places[i]`."""
+
+    def __init__(self, poly: fmpq_mpoly, places: Sequence[int] | None = None) -> None:
+        own = axes_in(poly)
+        self.axes = [places[i] for i in own] if places else own
         self.degree = int(poly.total_degree())
         self._used = self.axes or [0]
-        terms = {tuple(powers[j] for j in self._used): c for powers, c in poly.terms()}
-        self._own = context(len(self._used)).from_dict(terms)
-        self._is_dense = len(terms) > _DENSE_TERMS * len(self._used)
+        self._own = poly
+        if len(self._used) < poly.context().nvars():
+            terms = {tuple(each.get(i, 0) for i in own or [0]): c for each, c in sparse_terms_of(poly)}
+            self._own = context(len(self._used)).from_dict(terms)
+        self._is_dense = len(poly) > _DENSE_TERMS * len(self._used)
 
     def __call__(self, x: Sequence[fmpq]) -> fmpq:
         own = [x[j] for j in self._used]
@@ -83,4 +101,6 @@ class SmoothPolynomial(Smooth):
 
     @cached_property
     def slopes(self) -> Mapping[int, Smooth]:
-        return {j: SmoothPolynomial(self.poly.derivative(j)) for j in self.axes}
+        if self.degree == 1:  # the terms are in the order of their variables
+            return {j: _Constant(c) for j, c in zip(self.axes, self._own.coeffs(), strict=False)}
+        return {j: SmoothPolynomial(self._own.derivative(i), self._used) for i, j in enumerate(self.axes)}

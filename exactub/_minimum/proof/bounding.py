@@ -12,9 +12,10 @@ from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._core.progress import report
 from exactub._domains.geometry.points import Extent
 from exactub._minimum.proof.identity import Identity, ScaledPiece, constant_and_rest
-from exactub._minimum.proof.piece import Piece, axes_in
+from exactub._minimum.proof.piece import Piece
 from exactub._poly.formulas.values import IntervalBox, term_range
 from exactub._poly.interval import INFINITY, Interval
+from exactub._poly.terms import axes_in, sparse_terms_of
 
 SparseTerm = tuple[dict[int, int], Interval]  # the exponent of each variable that occurs, and the coefficient
 Combination = tuple[tuple[int, fmpq], ...]  # of the constraints, by their numbers in `Piece.nonnegative`, with weights
@@ -39,7 +40,7 @@ class PowerBound(NamedTuple):
 
 
 class Propagation(NamedTuple):
-    """A sum of constraints, which is ≥ 0, gives these `ends`. They have the power 1."""
+    """A sum of constraints, which is ≥ 0, gives these `ends`, which have the power 1. With none, it has no solution."""
 
     combination: Combination
     ends: tuple[PowerBound, ...]
@@ -87,8 +88,12 @@ def sparse_terms(piece: Piece, combination: Combination) -> list[SparseTerm]:
     if any(weight < 0 or i >= len(piece.nonnegative) for i, weight in combination):
         raise VerificationError("a sum of constraints has a negative weight, or one that the set lacks")
     poly = sum((weight * piece.nonnegative[i] for i, weight in combination), piece.ring.constant(0))
-    axes = axes_in(poly)
-    return [({j: int(powers[j]) for j in axes if powers[j]}, Interval.point(c)) for powers, c in poly.terms()]
+    return [(exponents, Interval.point(c)) for exponents, c in sparse_terms_of(poly)]
+
+
+def are_negative(terms: Sequence[SparseTerm], sides: IntervalBox) -> bool:
+    """Say whether the terms are shown to add up to less than 0 all over the box."""
+    return bool(sum((term_range(c, exponents, sides).hi for exponents, c in terms), fmpq(0)) < 0)
 
 
 def bounds_by_terms(terms: Sequence[SparseTerm], sides: IntervalBox, axes: Collection[int]) -> Iterator[PowerBound]:
@@ -191,6 +196,8 @@ def check_box(piece: Piece, proof: BoundingProof) -> None:
     for done, (combination, ends) in enumerate(proof.propagations):
         report("bounding the set", done, len(proof.propagations))
         terms = sparse_terms(piece, combination)
+        if not ends and are_negative(terms, known.sides):
+            return
         axes = {end.axis for end in ends}
         bounds = list(bounds_by_terms(terms, known.sides, axes))
         for end in ends:

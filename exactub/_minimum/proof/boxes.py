@@ -15,7 +15,6 @@ from exactub._minimum.proof.subproblem import Differentiable, Subproblem
 from exactub._poly.batch.intervals import INTERVALS, PARTIAL_INTERVALS, Ends, at
 from exactub._poly.batch.rounding import float_above, sum_up, up
 from exactub._poly.batch.tape import Tape
-from exactub._poly.formulas import tree
 from exactub._poly.formulas.values import interval_on, sides_of
 
 _WHOLE = 2.0**52  # up to which floats hold every integer, and the next
@@ -66,7 +65,7 @@ class BoxProver:
 
         self.constraints = {i: g for i, g in enumerate(problem.constraints) if not always_holds(g)}
         self._functions = [problem.objective, *self.constraints.values()]
-        self._axes = [np.array(sorted(tree.axes_of(each.tree)), dtype=int) for each in self._functions]
+        self._axes = [np.array(sorted(each.tree.axes), dtype=int) for each in self._functions]
         trees = [each.tree for each in self._functions]
         self._values = Tape(trees)
         self._with_slopes = Tape([*trees, *(s for each in self._functions for s in (each.gradient or {}).values())])

@@ -20,7 +20,7 @@ from exactub._core.numbers import from_text, height_bits, to_fmpq, to_text
 from exactub._domains.geometry.points import Extent
 from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.reader import Reader
-from exactub._poly.algebra import check_size
+from exactub._poly.algebra import check_size, composed
 from exactub._poly.record import listed_field
 from exactub._poly.terms import monomial
 
@@ -123,7 +123,7 @@ class ScaledPiece:
     def moved(self, poly: fmpq_mpoly) -> fmpq_mpoly:
         """Return a polynomial in x as one in u."""
         _check_moved(poly, self.middle, self._bits)
-        return poly.compose(*self._images)
+        return composed(poly, self._images)
 
     @cached_property
     def inequalities(self) -> tuple[fmpq_mpoly, ...]:

@@ -18,6 +18,7 @@ from exactub._poly.algebra import context, to_mpoly
 from exactub._poly.formulas.formula import node_of
 from exactub._poly.formulas.tree import Node
 from exactub._poly.polynomial import from_terms
+from exactub._poly.terms import axes_in
 from exactub._problems.problem import Problem
 
 
@@ -83,10 +84,6 @@ class Piece:
 
     def nearest_value(self, j: int, x: Fraction) -> Fraction:
         return min((each for each in self.values_around(j, x) if isinstance(each, Fraction)), key=lambda a: abs(a - x))
-
-
-def axes_in(poly: fmpq_mpoly) -> list[int]:
-    return [j for j, degree in enumerate(poly.degrees()) if degree > 0]
 
 
 def pieces_of(problem: Problem, bits: int, inside: bool = False) -> list[Piece]:

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq_mpoly
-
 from exactub._core import limits
 from exactub._core.numbers import from_text, to_fmpq, to_text
 from exactub._core.reading.files import BRACKET_FORMAT
@@ -26,8 +24,7 @@ from exactub._minimum.proof.reasons.minorant import Minorant
 from exactub._minimum.proof.reasons.separable import Separable
 from exactub._minimum.proof.reasons.squares import Infeasibility, SumOfSquares
 from exactub._minimum.proof.tree import Cut, Hyperplane, IntoPolytope, TreeNode
-from exactub._poly.polynomial import from_mpoly
-from exactub._poly.record import listed_field, write_polynomial
+from exactub._poly.record import listed_field, write_sparse
 from exactub._problems.problem import Problem
 from exactub._problems.record import write_constrained
 
@@ -108,14 +105,11 @@ def _write_box(box: Extent) -> list[list[str]]:
 
 def _write_constraints(piece: Piece) -> dict[str, Any]:
     """These follow from the problem. They are there so that a few lines of Python can check an identity."""
-
-    def write(polys: Sequence[fmpq_mpoly]) -> list[Any]:
-        return [write_polynomial(from_mpoly((), poly)) for poly in polys]
-
-    return {"inequalities": write(piece.inequalities), "equations": write(piece.equations)}
+    own = {"inequalities": piece.inequalities, "equations": piece.equations}
+    return {key: list(map(write_sparse, polys)) for key, polys in own.items()}
 
 
-def check_constraints(piece: Piece, record: dict[str, Any]) -> None:
+def _check_constraints(piece: Piece, record: dict[str, Any]) -> None:
     for key, expected in _write_constraints(piece).items():
         if record[key] != expected:
             raise ValueError(f"the {key} of a piece and the problem do not agree")
@@ -134,7 +128,7 @@ def _write_cover(piece: Piece, cover: Cover) -> dict[str, Any]:
 
 
 def _restore_cover(piece: Piece, record: dict[str, Any], reader: Reader) -> Cover:
-    check_constraints(piece, record)
+    _check_constraints(piece, record)
     own = record["archimedean"]
     archimedean = None if own is None else restore_archimedean(own, reader)
     propagations = [_restore_propagation(each, reader) for each in listed_field(record["propagations"], "the steps")]

@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from exactub._core.arrays import Floats
-from exactub._core.errors import InputError, VerificationError
+from exactub._core.errors import InputError, LimitError, VerificationError
 from exactub._core.numbers import floats
 from exactub._domains.geometry.points import Extent
 from exactub._minimum.budget import WORK_PER_SECOND, Budget
@@ -17,10 +17,11 @@ from exactub._minimum.local.floats import FloatConstraints
 from exactub._minimum.proof.bounding import Archimedean, BoundingProof, minus_powers, power_of_reach
 from exactub._minimum.proof.bracket import Checker
 from exactub._minimum.proof.identity import ScaledPiece
-from exactub._minimum.proof.piece import Piece, axes_in
+from exactub._minimum.proof.piece import Piece
 from exactub._minimum.search.propagation import Propagator
 from exactub._minimum.sos.attempt import Attempt, Size
 from exactub._minimum.sos.relaxation import Sparsity
+from exactub._poly.terms import axes_in
 
 _EXTRA_ORDERS = 2
 _MOST_WORK = 10 * WORK_PER_SECOND  # of one try
@@ -39,10 +40,10 @@ def bounding_proofs(checker: Checker, budget: Budget) -> list[BoundingProof]:
 
 def bounding_proof(piece: Piece, names: Sequence[str], budget: Budget) -> BoundingProof:
     """Raise `InputError` if nothing shows the piece to be bounded."""
-    plain = Propagator(piece)
+    plain = Propagator(piece, budget=budget)
     if plain.is_done:
         return plain.proof()
-    lows, highs = _sampled_ends(piece)
+    lows, highs = _sampled_ends(piece, budget)
     for guess in _identities(piece, _box_about(lows, highs), budget):
         with suppress(VerificationError):
             propagator = propagated_from(piece, guess)
@@ -51,6 +52,8 @@ def bounding_proof(piece: Piece, names: Sequence[str], budget: Budget) -> Boundi
     plain.insist()
     if plain.is_done:
         return plain.proof()
+    if budget.is_late:
+        raise LimitError("the set was not proved bounded within the time; raise time_limit, or bound each variable")
     name = names[max(plain.known.loose, key=lambda j: highs[j] - lows[j])]
     raise InputError(
         f"the set is unbounded, or could not be proved bounded: nothing was found to bound {name} on both sides; "
@@ -76,7 +79,7 @@ def _identities(piece: Piece, box: Extent, budget: Budget) -> Iterator[Archimede
         for unwanted in dict.fromkeys([(), _defined_axes(piece)]):
             axes = tuple(j for j in range(len(box)) if j not in unwanted)
             sparsity = Sparsity(minus_powers(piece, axes, order), scaled, order, in_box=False, unwanted=unwanted)
-            if sparsity.constraints and Size.of(sparsity).work < _MOST_WORK:
+            if sparsity.constraints and Size.of(sparsity).work < min(_MOST_WORK, budget.in_time):
                 attempt = Attempt(sparsity, budget)
                 attempt.pursue(None)
                 yield Archimedean(box, axes, order, attempt.identity(_LOSS), fmpq(0))
@@ -93,14 +96,16 @@ def _defined_axes(piece: Piece) -> tuple[int, ...]:
     return tuple(defined)
 
 
-def _sampled_ends(piece: Piece) -> tuple[Floats, Floats]:
+def _sampled_ends(piece: Piece, budget: Budget) -> tuple[Floats, Floats]:
     """Return the box around the feasible points that local searches find, each pushing one coordinate out."""
     n = piece.ring.nvars()
-    constraints = FloatConstraints(piece.inequalities, piece.equations, n)
+    constraints = FloatConstraints(piece.inequalities, piece.equations, n, budget)
     bounds = np.full((n, 2), [-_FAR, _FAR])
     rng = np.random.default_rng(0)
     points: list[Floats] = []
     for slope in [*np.eye(n), *-np.eye(n)] * _STARTS:
+        if budget.is_late:
+            break
         start = rng.normal(size=n) + (points[rng.integers(len(points))] if points else 0)
         x = constraints.minimise(slope.dot, lambda _, slope=slope: slope, start, bounds)  # type: ignore[misc]
         with np.errstate(all="ignore"):

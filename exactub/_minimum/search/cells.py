@@ -13,8 +13,10 @@ from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least, Reason, Split, Tree, TreeNode, checked
 from exactub._minimum.search.branch import BranchAndBound, Brancher
 from exactub._minimum.search.incumbent import Incumbent
+from exactub._poly.algebra import Expanded
 
 _SPLIT_WORK = 10**5
+_EXPONENT_WORK = 25  # for each variable of each term
 
 Proposal = Reason | Split | float  # a number is an amount of work that comes next, as `Account.ask` yields it
 
@@ -47,6 +49,12 @@ class Cell:
     @property
     def incumbent(self) -> Incumbent:
         return self.root.incumbent
+
+
+def reading_work(problem: Subproblem) -> float:
+    """Return the work of going over f and the constraints a few times, which in many variables is not small."""
+    terms = len(problem.root.poly) if isinstance(problem.root, Expanded) else problem.root.size
+    return _EXPONENT_WORK * len(problem.f.variables) * (terms + sum(map(len, problem.piece.nonnegative)))
 
 
 class Bounder(ABC):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 from exactub._domains.geometry.points import Extent, Point
 from exactub._minimum.local.findings import Findings
@@ -25,6 +26,7 @@ class Incumbent:
         self.piece = piece
         self._value_at = exact_values(f, tol)
         self._outer = outer
+        self._goal_of = lru_cache(1)(lambda best: math.inf if best is None else best.value - tol)  # long ones are slow
         self._best: Candidate | None = None
 
     @property
@@ -37,7 +39,7 @@ class Incumbent:
 
     @property
     def goal(self) -> Least:
-        own = math.inf if self.best is None else self.best.value - self.tol
+        own: Least = self._goal_of(self.best)
         return own if self._outer is None else min(own, self._outer.goal)
 
     def offer(self, point: Point) -> Fraction:

@@ -1,12 +1,14 @@
 """Bound propagation: ends for each variable of a piece, from its constraints one or two at a time."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache, partial
 from itertools import islice, product
 
 from flint import fmpq
 
 from exactub._core import limits
 from exactub._core.progress import report
+from exactub._minimum.budget import Budget
 from exactub._minimum.proof.bounding import (
     Archimedean,
     BoundingProof,
@@ -14,6 +16,7 @@ from exactub._minimum.proof.bounding import (
     PowerBound,
     Propagation,
     SparseTerm,
+    are_negative,
     bounds_by_leading_power,
     bounds_by_terms,
     first_ends,
@@ -39,9 +42,10 @@ def root_above(power: fmpq, k: int) -> fmpq:
 
 
 class Propagator:
-    """It keeps the steps that gave an end."""
+    """It keeps the steps that gave an end. Once the `budget` is late, any box will do."""
 
-    def __init__(self, piece: Piece, archimedean: Archimedean | None = None) -> None:
+    def __init__(self, piece: Piece, archimedean: Archimedean | None = None, budget: Budget | None = None) -> None:
+        self._budget = budget or Budget()
         self._piece = piece
         self._archimedean = archimedean
         self._steps: list[Propagation] = []
@@ -64,14 +68,20 @@ class Propagator:
 
     def _repeat(self, combinations: Sequence[Combination], rules: Sequence[_Rule]) -> None:
         """Apply the rules until they give no end that was lacking."""
-        every = [(combination, sparse_terms(self._piece, combination)) for combination in combinations]
+        terms_of = cache(partial(sparse_terms, self._piece))
         lacking = None
+        has_box = False
         while lacking != (lacking := sum((side.lo == -INFINITY) + (side.hi == INFINITY) for side in self.known.sides)):
-            for done, (rule, (combination, terms)) in enumerate(product(rules, every)):
+            for done, (rule, combination) in enumerate(product(rules, combinations)):
                 report("bounding the set", done)
-                if self.known.is_empty:
+                if done % len(self.known.sides) == 0:
+                    has_box = not self.known.loose
+                if self.known.is_empty or (has_box and self._budget.is_late):
                     return
-                self._take(combination, rule(terms))
+                self._take(combination, rule(terms_of(combination)))
+                if not lacking and are_negative(terms_of(combination), self.known.sides):
+                    self.known.is_empty = True
+                    self._steps.append(Propagation(combination, ()))
 
     def _take(self, combination: Combination, bounds: Sequence[PowerBound]) -> None:
         ends = []

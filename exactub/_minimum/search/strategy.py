@@ -54,10 +54,11 @@ def subdividing_bounders(problem: Problem, bits: int) -> list[Bounder]:
 
 def bisecting_bounders(problem: Problem, bits: int) -> list[Bounder]:
     """Return the bounders of interval branch and bound, which take any problem."""
-    finer: list[Bounder] = [IntervalBounder(bits), MeanValueBounder(bits), Bisector(constraints_count=True)]
+    finer: list[Bounder] = [IntervalBounder(bits)]
     if not _is_a_box(problem, bits):
+        finer += [MeanValueBounder(bits, splits=True), Bisector(constraints_count=True)]
         return [IntervalBounder(bits), BisectionBounder(finer)]
-    finer[2:] = [BernsteinBounder(), FormulaBounder(), Bisector()]
+    finer += [MeanValueBounder(bits, splits=False), BernsteinBounder(), FormulaBounder(), Bisector()]
     own = [IntervalBounder(bits), BisectionBounder(finer)]
     return [IntervalBounder(bits), SeparableBounder(own), BisectionBounder(finer)]
 
@@ -156,7 +157,7 @@ def _turns(
     relaxations = [(relaxing_bounders(problem, bits, order), Account(budget)) for order in _orders(problem)]
     if not is_formula:
         suits = has_form(problem.f) or problem.integers
-        turns = [turn(*bisecting, _SUBDIVISION_WEIGHT if suits else _SIDE_WEIGHT, 0 if suits else _HEAD_START)]
+        turns = [turn(*bisecting, _SUBDIVISION_WEIGHT if suits else _SIDE_WEIGHT, 0 if suits else _HEAD_START / 3)]
         turns += [turn(*subdividing, _SUBDIVISION_WEIGHT, -_HEAD_START)] if is_flat else []
         return turns + [turn(*each, _WEIGHT_GROWTH**k) for k, each in enumerate(relaxations)]
     if is_flat and all(len(axes) == 1 for root in roots for axes, _ in root.problem.parts):
@@ -172,7 +173,7 @@ def _take_turns(turns: Sequence[_Turn], tol: Fraction | None, findings: Findings
         lower = _best(turns).loop.lower
         if findings.best is None:
             return lower == math.inf
-        return tol is None or lower >= findings.best.value - tol
+        return tol is None or lower >= turns[0].search.goal
 
     waiting = list(turns)
     total = 0.0

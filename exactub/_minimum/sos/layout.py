@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mpoly
 from exactub._core.groups import linked_groups
 from exactub._core.numbers import log2
 from exactub._minimum.proof.identity import Axes
-from exactub._minimum.proof.piece import axes_in
+from exactub._poly.terms import axes_in
 
 _CHEAP_MOMENTS = 500  # up to which variables that are linked at all are taken as one clique
 

@@ -19,7 +19,7 @@ from exactub._poly.batch.rounding import LARGEST, UNIT, up
 
 _DEGREE = 11
 _SPACING_BITS = 3  # s is 2^−this; for a logarithm, times about x/2
-_FURTHEST = 700  # past which only a logarithm has a table
+FURTHEST = 700  # past which only a logarithm has a table
 _BITS = 128
 _POOR = 64 * UNIT  # a remainder, against the size of the polynomial
 _HORNER = 2 * _DEGREE + 4  # roundings that a term passes through, with that of its coefficient, and some to spare
@@ -39,7 +39,7 @@ def bounds(name: str, x: Floats) -> Floats:
     """Return minus a lower bound and an upper bound on the function at each x, stacked. They are NaN if it has none."""
     flat = x.ravel()
     exponents = np.frexp(flat)[1] - 1 if name == "log" else np.zeros(len(flat), dtype=int)
-    is_tabled = (flat > 0) & (abs(exponents) < _FURTHEST) & (flat < np.inf) if name == "log" else abs(flat) < _FURTHEST
+    is_tabled = (flat > 0) & (abs(exponents) < FURTHEST) & (flat < np.inf) if name == "log" else abs(flat) < FURTHEST
     scaled = np.ldexp(np.where(is_tabled, flat, 0), _SPACING_BITS - exponents)
     whole = np.rint(scaled)
     t = scaled - whole
@@ -87,8 +87,8 @@ def _series(name: str, centre: arb, spacing: arb) -> list[arb]:
 
 @lru_cache(2**12)
 def _by_arb(name: str, x: float) -> tuple[float, float]:
-    if name in ("exp", "sinh", "cosh") and abs(x) > 2 * _FURTHEST:  # its bounds are the ends of float64, there as here
-        x = math.copysign(2 * _FURTHEST, x)
+    if name in ("exp", "sinh", "cosh") and abs(x) > 2 * FURTHEST:  # its bounds are the ends of float64, there as here
+        x = math.copysign(2 * FURTHEST, x)
     with arb_precision(_BITS + max(math.frexp(x)[1], 0)):
         ball = getattr(arb(x), name)()
         if not ball.is_finite():

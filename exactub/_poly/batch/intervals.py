@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from exactub._core.arrays import Floats
-from exactub._poly.batch.functions import bounds
+from exactub._poly.batch.functions import FURTHEST, bounds
 from exactub._poly.batch.rounding import TINY, float_above, up
 from exactub._poly.interval import Interval
 
@@ -103,6 +103,10 @@ class IntervalArithmetic:
             return _unless(~(a[0] <= 0), up(np.copysign(np.sqrt(np.abs(a)), a), underflow=0))
         if name == "cosh":
             a = self.absolute(a)
+        if name in ("sin", "cos", "tan"):  # whole turns are taken out, as only small arguments have a table
+            turns = np.where(abs(a[1]) > FURTHEST / 2, np.rint(a[1] / math.tau), 0)
+            if turns.any():
+                a = np.where(turns != 0, self.add(a, self.scale(at(turns), -math.tau)), a)
         both = bounds(name, np.array([-a[0], a[1]]))
         result = np.maximum(both[:, 0], both[:, 1])
         if name == "tan":

@@ -12,6 +12,7 @@ from exactub._poly.formulas import tree
 from exactub._poly.formulas.tree import Call, Node
 from exactub._poly.formulas.values import interval_on
 from exactub._poly.interval import Interval
+from exactub._poly.terms import sparse_terms_of
 
 _CONSTANT_BITS = 128
 _PLAIN = fmpq(2) ** 500  # a factor between this and its inverse is far from the ends of float64
@@ -111,18 +112,16 @@ class Tape:
 
     def _compiled(self, node: Node) -> int:
         if node not in self._done:
-            if not tree.axes_of(node):
+            if not node.axes:
                 self._done[node] = self._added("constant", parameters=(interval_on(node, (), _CONSTANT_BITS),))
             else:
                 self._done[node] = self._leaf(node) if isinstance(node, Expanded) else self._call(node)
         return self._done[node]
 
     def _leaf(self, leaf: Expanded) -> int:
-        axes = sorted(tree.axes_of(leaf))
-        variables = [self._added("variable", parameters=(j,)) for j in axes]
         terms = []
-        for powers, c in leaf.poly.terms():
-            factors = [self._raised(x, int(powers[j])) for j, x in zip(axes, variables, strict=True) if powers[j]]
+        for exponents, c in sparse_terms_of(leaf.poly):
+            factors = [self._raised(self._added("variable", parameters=(j,)), k) for j, k in exponents.items()]
             if factors:
                 terms.append(self._scaled(self._folded("multiply", factors), c))
             else:

@@ -79,7 +79,7 @@ def gradient(node: Node) -> Gradient:
     """At a kink, a CHOICE takes in the slopes of both sides. So the mean value theorem holds for their intervals."""
     if isinstance(node, Expanded):
         norm = node.norm * node.degree
-        axes = sorted(tree.axes_of(node))
+        axes = sorted(node.axes)
         return {j: Expanded(node.poly.derivative(j), node.degree - 1, norm, node.denominator) for j in axes}
     if not node.axes:
         return {}

@@ -1,11 +1,13 @@
 """A function that is no polynomial with rational coefficients, as a value; and its stored form."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
+
+from flint import fmpq_mpoly
 
 from exactub._core import limits
 from exactub._core.errors import InputError, PrecisionError, quote, shortened
@@ -23,8 +25,8 @@ from exactub._poly.formulas.writing import in_sympy, written
 from exactub._poly.interval import Interval
 from exactub._poly.latex import latex_of
 from exactub._poly.on_arrays import one_by_one, read_points
-from exactub._poly.polynomial import Polynomial, read_coordinates
-from exactub._poly.record import restore_polynomial, shortened_record, write_polynomial
+from exactub._poly.polynomial import Polynomial, from_mpoly, read_coordinates
+from exactub._poly.record import restore_polynomial, write_polynomial, write_sparse
 
 _SPARE_BITS = 32
 _FLOAT_BITS = 64
@@ -165,20 +167,22 @@ def sign_between(a: Real, b: Real) -> int:
 
 def write_function(f: Function) -> Any:
     """Return plain JSON data: a list for a polynomial, and an object for a call. It must stay readable for good."""
-    return write_polynomial(f) if isinstance(f, Polynomial) else _write(f._root)
+    if isinstance(f, Polynomial):
+        return write_polynomial(f)
+    return _write(f._root, lambda poly: write_polynomial(from_mpoly((), poly)))
 
 
 def write_as_written(f: Function) -> Any:
     """Do the same, with nothing multiplied out. It reads back as f."""
     if isinstance(f, Polynomial) and not has_form(f):
         return write_polynomial(f)
-    return shortened_record(_write(tree.as_written(node_of(f))))
+    return _write(tree.as_written(node_of(f)), write_sparse)
 
 
-def _write(node: Node) -> Any:
+def _write(node: Node, write_leaf: Callable[[fmpq_mpoly], Any]) -> Any:
     if isinstance(node, Expanded):
-        return write_polynomial(tree.polynomial_of(node))
-    return {node.name: list(map(_write, node.arguments))}
+        return write_leaf(node.poly)
+    return {node.name: [_write(argument, write_leaf) for argument in node.arguments]}
 
 
 def restore_function(names: Sequence[str], record: Any) -> Function:

@@ -11,7 +11,7 @@ from flint import fmpq_mpoly_ctx, fmpz
 
 from exactub._core import limits
 from exactub._core.errors import InputError, LimitError
-from exactub._poly.algebra import Expanded, compose, context
+from exactub._poly.algebra import Expanded, compose, composed, context
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Polynomial, from_mpoly
 from exactub._poly.terms import NEGATIVE, Form
@@ -47,7 +47,7 @@ class Call:
         self.name = name
         self.arguments = tuple(arguments)
         self.ring = ring
-        self.axes: frozenset[int] = frozenset().union(*map(axes_of, arguments))
+        self.axes: frozenset[int] = frozenset().union(*(each.axes for each in arguments))
         self.degree: int | None = _degree(name, self.arguments) if self.axes else 0
         calls = [argument for argument in arguments if isinstance(argument, Call)]
         self.depth: int = 1 + max((call.depth for call in calls), default=0)
@@ -62,12 +62,6 @@ Node = Expanded | Call
 
 def ring_of(node: Node) -> fmpq_mpoly_ctx:
     return node.ring if isinstance(node, Call) else node.poly.context()
-
-
-def axes_of(node: Node) -> frozenset[int]:
-    if isinstance(node, Call):
-        return node.axes
-    return frozenset(j for j, k in enumerate(node.poly.degrees()) if k > 0)
 
 
 def number_of(node: Node) -> Fraction | None:
@@ -215,7 +209,7 @@ def apply(name: str, arguments: Sequence[Node], ring: fmpq_mpoly_ctx) -> Node:
         return power(*arguments)
     if name == "sqrt":
         return power(arguments[0], Expanded.constant(ring, HALF))
-    if name in OF_NUMBERS and axes_of(arguments[0]):
+    if name in OF_NUMBERS and arguments[0].axes:
         raise InputError(
             f"{name} may be taken only of a number; for a product with a variable {name}, write * after it"
         )
@@ -279,7 +273,8 @@ def moved(node: Node, places: Sequence[int | None], n: int) -> Node:
     images = [ring.constant(0) if place is None else targets[place] for place in places]
 
     def plain(leaf: Expanded) -> Expanded:
-        return Expanded(leaf.poly.compose(*images, ctx=ring), leaf.degree, leaf.norm, leaf.denominator)
+        poly = composed(leaf.poly, images) if images else ring.constant(leaf.poly.leading_coefficient())
+        return Expanded(poly, leaf.degree, leaf.norm, leaf.denominator)
 
     def change(leaf: Expanded) -> Expanded:
         form = as_written(leaf)

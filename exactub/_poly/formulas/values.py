@@ -10,11 +10,11 @@ from flint import arb, fmpq
 from exactub._core import limits
 from exactub._core.numbers import arb_precision, to_fmpq
 from exactub._core.progress import report
-from exactub._poly.algebra import Expanded
+from exactub._poly.algebra import Expanded, composed
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.tree import Call, Node
 from exactub._poly.interval import Interval, Unbounded
-from exactub._poly.terms import Exponents, monomial
+from exactub._poly.terms import Exponents, monomial, sparse_terms_of
 
 IntervalBox = Sequence[Interval]
 Coefficients = dict[Exponents, Interval]
@@ -148,18 +148,22 @@ def _leaf(leaf: Expanded, box: IntervalBox) -> Interval:
     poly = leaf.poly
     if poly.is_constant():
         return Interval.point(poly.leading_coefficient())
-    used = sorted(tree.axes_of(leaf))
+    used = sorted(leaf.axes)
     if not any(box[j].radius for j in used):
         limits.check_power(max(_height(box[j]) for j in used), leaf.degree)
         return Interval.point(poly(*(side.lo for side in box)))
-    plain = term_by_term({powers: Interval.point(c) for powers, c in poly.terms()}, box, used)
+    plain = sum((term_range(Interval.point(c), exponents, box) for exponents, c in sparse_terms_of(poly)), ZERO)
     if len(poly) == 1 or leaf.degree == 1 or len(poly) * 2 ** min(leaf.degree, 2 * len(used)) > _CENTRED_WORK:
         return plain
     if max(_height(box[j]) for j in used) * leaf.degree**2 > limits.VALUE_DIGITS:
         return plain
-    centred = poly.compose(*(x + side.middle for x, side in zip(poly.context().gens(), box, strict=True)))
-    offsets = [ZERO.widened(side.radius) for side in box]
-    return plain & term_by_term({powers: Interval.point(c) for powers, c in centred.terms()}, offsets, used)
+    images = list(poly.context().gens())
+    offsets = list(box)
+    for j in used:
+        images[j] += box[j].middle
+        offsets[j] = ZERO.widened(box[j].radius)
+    centred = sparse_terms_of(composed(poly, images))
+    return plain & sum((term_range(Interval.point(c), exponents, offsets) for exponents, c in centred), ZERO)
 
 
 def term_by_term(terms: Coefficients, box: IntervalBox, used: Sequence[int]) -> Interval:

@@ -51,7 +51,7 @@ def _product(factors: Sequence[Node], names: Sequence[str]) -> str:
 def _numbers_first(factors: Sequence[Node]) -> Sequence[Node]:
     """Turn 2*x*pi into 2*pi*x. Only the first factor can be a leaf."""
     leaf = factors[0]
-    numbers = list(takewhile(lambda factor: not tree.axes_of(factor) and not _is_divisor(factor), factors[1:]))
+    numbers = list(takewhile(lambda factor: not factor.axes and not _is_divisor(factor), factors[1:]))
     if not isinstance(leaf, Expanded) or len(leaf.poly) != 1 or leaf.number is not None or not numbers:
         return factors
     c = to_fraction(leaf.poly.leading_coefficient())

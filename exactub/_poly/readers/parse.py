@@ -155,7 +155,7 @@ class _Parser:
         if last.kind != "number" or not is_factor or last.stop < following.start:
             return
         is_tex = self.source.is_latex and first.kind == "number"
-        if self.source.is_julia or not (tree.axes_of(base) or is_tex):
+        if self.source.is_julia or not (base.axes or is_tex):
             self.source.fail(following, "may be in the exponent or after it; put the exponent in brackets, or write *")
 
     def check_power(self, base: Token, exponent: Node) -> None:
@@ -273,7 +273,7 @@ class _Parser:
         argument = self.nested(self.atom)
         following = self.tokens[self.next]
         # By custom sin x cos y is a product. But cos π sin x may well be cos(π sin x).
-        may_go_on = not _is_root(function) and (_is_named(first) or _is_root(first) or not tree.axes_of(argument))
+        may_go_on = not _is_root(function) and (_is_named(first) or _is_root(first) or not argument.axes)
         if following.text == "*":
             is_clear = _is_root(function) or (_is_named(self.tokens[self.next + 1]) and not may_go_on)
         else:

@@ -213,10 +213,11 @@ def _check_indices(arguments: Sequence[Any], given: _Given) -> None:
 def _slack(relation: Relation, names: Sequence[str]) -> Function:
     """Return the upper side less the lower."""
     lower, sign, upper = relation
-    text = shortened(f"{lower} {sign} {upper}")
+    stray = [x for x in relation.variables if x not in names]
+    text = shortened(f"{lower} {sign} {upper}") if stray or sign == "<" else ""
     if sign == "<":
         raise InputError(f"the constraint {text} is strict, so the minimum may not be attained; write <= or >=")
-    if stray := [x for x in relation.variables if x not in names]:
+    if stray:
         raise InputError(
             f"the constraint {text} uses {listed(stray)}, but the variables are {listed(names)}; make them agree"
         )

@@ -26,7 +26,7 @@ from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least
 from exactub._minimum.search.bounders.subdivision import Boxes, Subdivision, joined, root_work
 from exactub._minimum.search.branch import BranchAndBound, Brancher
-from exactub._minimum.search.cells import Bounder, Cell, Proposal
+from exactub._minimum.search.cells import Bounder, Cell, Proposal, reading_work
 from exactub._minimum.search.incumbent import Incumbent
 from exactub._poly.polynomial import Polynomial
 
@@ -42,7 +42,7 @@ _COPIES = 4  # of the open boxes
 
 class BernsteinBounder(Bounder):
     def propose(self, cell: Cell, account: Account) -> Iterator[Proposal]:
-        if not isinstance(cell.problem.f, Polynomial):
+        if not isinstance(cell.problem.f, Polynomial) or not (yield from account.ask(reading_work(cell.problem))):
             return
         if isinstance(cell.shape, PolytopeShape) and len(cell.shape.vertices) > len(cell.shape.extent) + _FEW_VERTICES:
             yield _TILING_WORK

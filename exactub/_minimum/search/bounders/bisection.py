@@ -17,9 +17,15 @@ from exactub._minimum.proof.boxes import BoxProver, Survey, are_empty, middles, 
 from exactub._minimum.proof.reasons.bisection import Bisection, Steps, batch_size, shrunk
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least, Tree
-from exactub._minimum.search.bounders.box_steps import axis_scores, multipliers_for, noise_of, parts_lost
+from exactub._minimum.search.bounders.box_steps import (
+    axis_scores,
+    lagrangian_at_middle,
+    multipliers_for,
+    noise_of,
+    parts_lost,
+)
 from exactub._minimum.search.branch import BranchAndBound, Brancher, in_level_order
-from exactub._minimum.search.cells import Bounder, Cell, Goal, Proposal, TreeSearch
+from exactub._minimum.search.cells import Bounder, Cell, Goal, Proposal, TreeSearch, reading_work
 from exactub._poly.algebra import Expanded
 from exactub._poly.batch.intervals import Ends
 from exactub._poly.batch.rounding import float_above
@@ -35,7 +41,7 @@ _CHECK_SHARE = 0.6  # of the search's work, that its check takes
 _FIRST_REPORT = 10**8  # the work after which the bisection so far is proposed
 _REPORT_GROWTH = 4
 
-_NOISES = 64  # a box whose bound is short by fewer than so many rounding errors is left to exact methods
+_NOISES = 64  # a box on which the bound is good to so many rounding errors is left to exact methods
 _HAIR = Fraction(1, 2**40)  # of a bound under the goal, which is given up so that no last bit decides its check
 _BOX_BYTES = 200  # of the records of a box, and for each of its variables
 _MOST_INNER = 200
@@ -48,7 +54,9 @@ class BisectionBounder(Bounder):
         self._finer = finer
 
     def propose(self, cell: Cell, account: Account) -> Iterator[Proposal]:
-        if not (yield from account.ask(_setting_up(cell.problem))):
+        if not account.can_afford(reading_work(cell.problem)):
+            return
+        if not (yield from account.ask(_setting_up(cell.problem) + reading_work(cell.problem))):
             return
         try:
             prover = prover_for(cell.problem, cell.shape.extent)
@@ -175,7 +183,8 @@ class _Bisecting(Brancher[_OpenBoxes]):
             parts = parts_lost(prover, ends, narrowed)
             scores = axis_scores(prover, survey, prover.rounded(shrunk(ends, parts)))
             blur = _NOISES * noise_of(survey, multipliers)
-            is_unsettled = (level - lows < blur) & (float_above(self._cell.incumbent.tol) < blur)
+            height = np.fmax(level, lagrangian_at_middle(survey, multipliers))
+            is_unsettled = (height - lows < blur) & (float_above(self._cell.incumbent.tol) < blur)
             if (scores < 0).all(axis=0).any():  # a box that has just shrunk to a point is surveyed once more
                 is_unsettled |= (axis_scores(prover, survey, ends) < 0).all(axis=0)
         boxes = _OpenBoxes(lows, ends, numbers, parts, scores.argmax(axis=0))

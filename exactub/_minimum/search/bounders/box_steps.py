@@ -55,6 +55,11 @@ def multipliers_for(survey: Survey) -> tuple[Indices, Indices]:
     return np.rint(np.ldexp(shares, _MANTISSA_BITS)).astype(int), (exponents - _MANTISSA_BITS).astype(int)
 
 
+def lagrangian_at_middle(survey: Survey, multipliers: Floats) -> Floats:
+    terms = (row * _middle(g.at_middle) for g, row in zip(survey.constraints, multipliers, strict=True))
+    return _middle(survey.objective.at_middle) - sum(terms)
+
+
 def noise_of(survey: Survey, multipliers: Floats) -> Floats:
     """Return about how far rounding alone keeps a bound from the truth."""
     noise = survey.objective.at_middle.sum(axis=0)

@@ -31,6 +31,7 @@ _LEAST_BITS = 8
 _LEAST_DEGREE = 16  # that is allowed for a function, and to which a third of the bits is added
 _MOST_COEFFICIENTS = 20_000  # in the Bernstein form of a minorant
 _SERIES_WORK = 100_000  # for each operation of the formula
+_QUICK_BITS = 300  # at which it takes twice that
 
 
 def minorant_of(problem: Subproblem, shape: FlatShape, bits: int, degree: int) -> tuple[Minorant, fmpq] | None:
@@ -51,7 +52,7 @@ class FormulaBounder(Bounder):
         if not isinstance(root, Call):
             return
         accuracy = max((whole.offer(cell.shape.centre) - _best_value(whole)) / _ROUGH_SHARE, whole.tol)
-        while (yield from account.ask(_SERIES_WORK * root.size)):
+        while (yield from account.ask(_series_work(root, accuracy))):
             minorant = _close_minorant(cell, accuracy)
             if minorant is None:
                 return
@@ -68,6 +69,11 @@ class FormulaBounder(Bounder):
             if accuracy == whole.tol:
                 return
             accuracy = max(min(height, accuracy) / _ROUGH_SHARE, whole.tol)
+
+
+def _series_work(root: Call, accuracy: Fraction) -> float:
+    bits = max(-log2(to_fmpq(accuracy)), 0)
+    return _SERIES_WORK * root.size * (1 + (bits / _QUICK_BITS) ** 3)
 
 
 def _best_value(incumbent: Incumbent) -> Fraction:

@@ -6,20 +6,26 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_mat
 
-from exactub._core.numbers import to_fraction
+from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._minimum.budget import Account
 from exactub._minimum.proof.reasons.mean_value import MeanValue
 from exactub._minimum.proof.subproblem import Differentiable
+from exactub._minimum.search.bounders.splits import bisection
 from exactub._minimum.search.cells import Bounder, Cell, Proposal
 from exactub._poly.formulas.tree import Call
 from exactub._poly.formulas.values import IntervalBox, Undefined, interval_on, sides_of
 from exactub._poly.interval import Interval, round_up
 
 _OPERATION_WORK = 2_000  # for each variable
+_EVERY = 4  # of so many cells, one is left to be cut along its widest side, which may matter for feasibility alone
+_QUICK_BITS = 1_000  # at which it takes twice that
 
 
 class MeanValueBounder(Bounder):
-    def __init__(self, bits: int) -> None:
+    """If it `splits`, it proposes a cut too."""
+
+    def __init__(self, bits: int, splits: bool) -> None:
+        self._splits = splits
         self._bits = bits
         self._cells = 0
 
@@ -27,7 +33,8 @@ class MeanValueBounder(Bounder):
         problem = cell.problem
         trees = [each.tree for each in [problem.objective, *problem.constraints]]
         operations = sum(tree.size if isinstance(tree, Call) else 1 for tree in trees)
-        if not (yield from account.ask(_OPERATION_WORK * operations * (1 + len(cell.shape.extent)))):
+        work = _OPERATION_WORK * operations * (1 + len(cell.shape.extent)) * (1 + (self._bits / _QUICK_BITS) ** 2)
+        if not (yield from account.ask(work)):
             return
         box = sides_of(cell.shape.extent)
         active = {}
@@ -43,6 +50,18 @@ class MeanValueBounder(Bounder):
         with suppress(Undefined):
             if multipliers := self._multipliers(problem.objective, active, box):
                 yield MeanValue(self._bits, multipliers)
+            terms = [(Fraction(1), problem.objective), *((weight, active[i]) for i, weight in multipliers)]
+            is_due = self._cells % _EVERY
+            if self._splits and is_due and (axis := self._most_curved(terms, box)) is not None:
+                yield from bisection(cell, [axis])
+
+    def _most_curved(self, terms: Sequence[tuple[Fraction, Differentiable]], box: IntervalBox) -> int | None:
+        """Return the axis along which the Lagrangian is furthest from affine."""
+        doubts = [fmpq(0)] * len(box)
+        for weight, g in terms:
+            for j, slope in (g.gradient or {}).items():
+                doubts[j] += to_fmpq(abs(weight)) * interval_on(slope, box, self._bits).radius * box[j].radius
+        return doubts.index(max(doubts)) if any(doubts) else None
 
     def _look_for_a_point(self, cell: Cell, is_free: bool) -> None:
         """A local search costs far more than a cell, so it is run ever more seldom."""

@@ -8,7 +8,7 @@ from exactub._domains.geometry.region import BoxShape
 from exactub._minimum.budget import Account
 from exactub._minimum.proof.reasons.separable import Separable, sides_on
 from exactub._minimum.proof.subproblem import Subproblem
-from exactub._minimum.search.cells import Bounder, Cell, Goal, Proposal, TreeSearch
+from exactub._minimum.search.cells import Bounder, Cell, Goal, Proposal, TreeSearch, reading_work
 from exactub._minimum.search.incumbent import Incumbent
 
 _TOL_SHARE = Fraction(15, 16)  # for the parts; the rest is for rounding the value of a formula
@@ -23,7 +23,9 @@ class SeparableBounder(Bounder):
         self._bounders = bounders
 
     def propose(self, cell: Cell, account: Account) -> Iterator[Proposal]:
-        parts = cell.problem.parts if cell.shape == BoxShape(cell.root.box) else []
+        if cell.shape != BoxShape(cell.root.box) or not account.can_afford(reading_work(cell.problem)):
+            return
+        parts = cell.problem.parts
         if len(parts) < 2:
             return
         roots = [_root_of(cell, axes, part, cell.incumbent.tol * _TOL_SHARE / len(parts)) for axes, part in parts]

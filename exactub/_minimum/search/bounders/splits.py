@@ -8,7 +8,6 @@ from exactub._domains.geometry.region import BoxShape
 from exactub._minimum.budget import Account
 from exactub._minimum.proof.tree import Cut, Hyperplane, IntoPolytope, Split
 from exactub._minimum.search.cells import Bounder, Cell, Proposal
-from exactub._poly.formulas import tree
 from exactub._poly.formulas.values import Undefined, sides_of
 from exactub._poly.terms import monomial
 from exactub._standin.kinks import Kinked, smooth_parts
@@ -27,8 +26,10 @@ def cut_at(cell: Cell, axis: int, at: Fraction) -> Split:
 
 
 def bisection(cell: Cell, axes: Collection[int]) -> Iterator[Split]:
-    """Halve the one of these sides that is the largest share of what it was, unless all are points."""
-    axis = widest(sides_of(cell.shape.extent), sides_of(cell.root.box), axes)
+    """Halve the one of these sides that is the largest share of that of the set, unless all are points."""
+    pairs = zip(cell.root.box, cell.incumbent.box or cell.root.box, strict=True)
+    whole = [(min(lo, low), max(hi, high)) for (lo, hi), (low, high) in pairs]  # the root may be a small part of it
+    axis = widest(sides_of(cell.shape.extent), sides_of(whole), axes)
     if axis is not None:
         yield cut_at(cell, axis, sum(cell.shape.extent[axis], Fraction(0)) / 2)
 
@@ -40,7 +41,7 @@ class Bisector(Bounder):
         self._constraints_count = constraints_count
 
     def propose(self, cell: Cell, account: Account) -> Iterator[Proposal]:
-        axes = range(len(cell.shape.extent)) if self._constraints_count else tree.axes_of(cell.problem.root)
+        axes = range(len(cell.shape.extent)) if self._constraints_count else cell.problem.root.axes
         return bisection(cell, axes)
 
 

@@ -22,7 +22,7 @@ from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Reason, Split
 from exactub._minimum.search.bounders.formula import minorant_of
 from exactub._minimum.search.bounders.splits import bisection, cut_at
-from exactub._minimum.search.cells import Bounder, Cell, Proposal
+from exactub._minimum.search.cells import Bounder, Cell, Proposal, reading_work
 from exactub._minimum.sos.attempt import Attempt, Size
 from exactub._minimum.sos.layout import normalised
 from exactub._minimum.sos.relaxation import Sparsity
@@ -76,6 +76,8 @@ class SquaresBounder(Bounder):
         self._rng = np.random.default_rng(order)
 
     def propose(self, cell: Cell, account: Account) -> Iterator[Proposal]:
+        if not (yield from account.ask(reading_work(cell.problem))):
+            return
         objective = _objective_on(cell)
         yield from objective.reasons(_NO_SQUARES)
         sparsity = sparsity_on(cell.problem, cell.shape, objective, self._order)
