@@ -3,6 +3,7 @@
     python scripts/benchmark.py               every target, then the headline call beside the alternatives
     python scripts/benchmark.py booth disc    only the cases whose names hold all these words
     python scripts/benchmark.py minima        only the proved minima, with SCIP beside them
+    python scripts/benchmark.py extrema       only those of formulas; add "forty" for the standard test functions
     python scripts/benchmark.py --oversized   how soon each oversized call is answered, refused or shows its bar
     python scripts/benchmark.py --full        plain mpmath and FLINT at r = 30 too (half an hour)
 
@@ -28,6 +29,7 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
+import _formula_minima
 import _minima
 import flint
 import mpmath
@@ -407,6 +409,9 @@ def main():
     if "minima" in args.words:
         _minima.table(args.words)
         return
+    if "extrema" in args.words:
+        _formula_minima.table(args.words)
+        return
     print("| case | target | seconds | ratio | peak MB | result |\n|---|---|---|---|---|---|")
     for case in CASES:
         if all(word.lower() in case.name.lower() for word in args.words):
@@ -415,6 +420,7 @@ def main():
     if args.full or not args.words:
         compare(30 if args.full else 12)
         _minima.table([])
+        _formula_minima.table([])
 
 
 if __name__ == "__main__":

@@ -54,8 +54,11 @@ def missed(call, *claims):
 def claims_of(record):
     is_bracket = record["format"] == "exactub-bracket"
     yield "a bracket" if is_bracket else "an upper bound"
+    if '"bisection"' in json.dumps(record):
+        yield "with intervals in floats"
     domain = record["domain"] or {}
-    if isinstance(record["f"], dict) or "{" in json.dumps([domain.get("sides"), domain.get("moments")]):
+    numbers = [domain.get("sides"), domain.get("moments"), record.get("formula_inequalities")]
+    if isinstance(record["f"], dict) or "{" in json.dumps(numbers):
         yield "with a formula"
     if not is_bracket and record["density"]["basis"] == "symmetric":
         yield "with symmetry"
@@ -68,7 +71,7 @@ def stored():
 
 
 def test_every_listed_file_is_there():
-    assert len(PATTERNS) == 7
+    assert len(PATTERNS) == 8
     assert [pattern for own in PATTERNS.values() for pattern in own if not list(PACKAGE.glob(pattern))] == []
 
 

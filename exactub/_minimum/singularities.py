@@ -19,10 +19,9 @@ from exactub._poly.formulas.calculus import closed_domain, continued
 from exactub._poly.formulas.formula import function_of
 from exactub._poly.formulas.removable import removable_points
 from exactub._poly.formulas.tree import Call, Node
-from exactub._poly.formulas.values import IntervalBox, sides_of
+from exactub._poly.formulas.values import IntervalBox, rough_values, sides_of
 from exactub._poly.formulas.writing import written
 from exactub._poly.interval import Interval
-from exactub._standin.ranges import rough_values
 from exactub._standin.refusals import checked_place, place_in, singular_box
 
 _BITS = 160

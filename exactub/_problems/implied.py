@@ -11,13 +11,14 @@ from typing import Any
 
 from flint import fmpq
 
-from exactub._core.errors import LimitError
+from exactub._core.errors import InputError, LimitError, shortened
 from exactub._core.numbers import to_fraction
 from exactub._poly.algebra import Expanded
 from exactub._poly.formulas import calculus, tree
 from exactub._poly.formulas.formula import Formula, function_of, node_of
 from exactub._poly.formulas.tree import Call, Node
-from exactub._poly.formulas.values import ZERO, Undefined, interval_on, term_by_term
+from exactub._poly.formulas.values import ZERO, Undefined, interval_on, rough_values, term_by_term
+from exactub._poly.formulas.writing import written
 from exactub._poly.interval import INFINITY, Interval
 from exactub._poly.polynomial import Polynomial
 from exactub._problems.problem import Problem
@@ -35,6 +36,10 @@ def with_implied_constraints(problem: Problem) -> Problem:
     """The set stays as it is. Ends of polynomials are added only where no domain bounds it."""
     targets = [(node_of(g), _HALF_LINE) for g in problem.formula_inequalities]
     targets += [(node_of(h), ZERO) for h in problem.formula_equations]
+    for call in (call for node, _ in targets for call in tree.calls_in(node) if not call.axes):
+        if rough_values(call, (), _BITS) is None:
+            text = shortened(written(call, problem.f.variables))
+            raise InputError(f"{text} in a constraint has no real value; correct it")
     implied = [margin for node, _ in targets for call in tree.calls_in(node) for margin in _margins(call)]
     if problem.given_domain is None:
         implied += [margin for node, target in targets for margin in _leaf_margins(node, target)]

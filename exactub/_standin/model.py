@@ -19,13 +19,14 @@ from exactub._poly.formulas.values import (
     coefficients,
     interval_on,
     operate,
+    rough_values,
     sides_of,
     term_by_term,
 )
 from exactub._poly.interval import Interval, round_up
 from exactub._standin import chebyshev
 from exactub._standin.chebyshev import Analytic, Interpolant
-from exactub._standin.ranges import rough_values, tight_values
+from exactub._standin.ranges import tight_values
 from exactub._standin.series import Laurent, check_work
 
 _TWO = fmpq(2)

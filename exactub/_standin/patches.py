@@ -13,12 +13,12 @@ from exactub._domains.cutting import connected_parts, halves, uniform_on
 from exactub._domains.geometry.region import Region, Shape, box_around
 from exactub._domains.measure import Measure
 from exactub._poly.formulas.tree import Call, Node
-from exactub._poly.formulas.values import sides_of
+from exactub._poly.formulas.values import rough_values, sides_of
 from exactub._poly.interval import Interval
 from exactub._standin.kinks import Kinked, smooth_parts
 from exactub._standin.model import TooSteep, approximate
 from exactub._standin.quadrature import by_quadrature
-from exactub._standin.ranges import rough_values, widest
+from exactub._standin.ranges import widest
 from exactub._standin.refusals import check_analytic, kink_error, steep_error
 
 # The degree, for each bit of precision, past which a shape is rather halved: in one variable, two, and more.

@@ -8,7 +8,7 @@ from exactub._core.progress import report
 from exactub._domains.geometry.region import Shape
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.tree import Node
-from exactub._poly.formulas.values import IntervalBox, Undefined, interval_on, sides_of
+from exactub._poly.formulas.values import IntervalBox, rough_values, sides_of
 from exactub._poly.interval import Interval
 
 _BITS = 128
@@ -28,14 +28,6 @@ def split(shape: Shape, box: IntervalBox, j: int) -> list[IntervalBox]:
     halves = Interval(side.lo, side.middle), Interval(side.middle, side.hi)
     both = ([*box[:j], half, *box[j + 1 :]] for half in halves)
     return [half for half in both if shape.may_meet(half)]
-
-
-def rough_values(node: Node, box: IntervalBox, bits: int) -> Interval | None:
-    """Return an interval that holds all the values on the box, or None if the tree may have none somewhere."""
-    try:
-        return interval_on(node, box, bits)
-    except Undefined:
-        return None
 
 
 def tight_values(node: Node, shape: Shape) -> Interval | None:

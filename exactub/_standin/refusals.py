@@ -10,11 +10,11 @@ from exactub._domains.geometry.region import BoxShape, Corners, Shape
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.calculus import closed_domain
 from exactub._poly.formulas.tree import Call, Node
-from exactub._poly.formulas.values import IntervalBox, interval_on, sides_of
+from exactub._poly.formulas.values import IntervalBox, interval_on, rough_values, sides_of
 from exactub._poly.formulas.writing import written
 from exactub._poly.interval import Interval
 from exactub._standin.kinks import Kinked
-from exactub._standin.ranges import rough_values, split, widest
+from exactub._standin.ranges import split, widest
 
 _BITS = 160
 _FINEST = 2**100  # a box that is this much smaller than the shape, and still in doubt, holds a singular point

@@ -95,18 +95,19 @@ def test_lower_is_under_every_point_whatever_the_work(domain, data, work):
 
 
 def test_a_curve_of_minimisers_closes():
-    assert minimize("(x - y)^2", "box", tol="1e-30", max_work=10**7).converged
+    assert minimize("x^2 - 2*x*y + y^2", "box", tol="1e-30", max_work=10**7).converged
 
 
 def test_a_search_ends_at_the_limit():
-    m = minimize("(x - y)^2", "box", tol="1e-30", max_work=10**6)
+    m = minimize("x^2 - 2*x*y + y^2", "box", tol="1e-30", max_work=10**6)
     assert -1e-2 < m.lower < 0 == m.value
     assert m.converged is False
     assert "WIDER THAN ASKED" in str(m)
 
 
 def test_too_many_variables_still_give_a_valid_bracket():
-    m = minimize(problems.rosenbrock(20).f, problems.rosenbrock(20).domain, r=1, starts=2, tol=1, max_work=10**6)
+    expanded = sympy.expand(exactub.bound(problems.rosenbrock(20), r=0).f.to_sympy())
+    m = minimize(expanded, problems.rosenbrock(20).domain, r=1, starts=2, tol=1, max_work=10**6)
     assert m.lower < 0
     assert not m.converged
 

@@ -178,7 +178,6 @@ def test_a_forgotten_plus_is_a_product_only_in_pip(read):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("min\n x\nst\n x + n >= 1\ngeneral\n n m\nend", r"integer variables \(n, m\)"),
         ("min\n x\nsemi-continuous\n x\nend", "semi-continuous"),
         ("min\n x\nSOS\n s1: S1:: x:1\nend", "SOS"),
         ("min\n x\nst\n c: b = 1 -> x >= 1\nend", "indicator"),

@@ -15,7 +15,7 @@ from exactub._core.numbers import floats
 from exactub._minimum.budget import Budget
 from exactub._minimum.local.formulas import FloatFormulas
 from exactub._minimum.local.scaling import Scaling
-from exactub._minimum.proof.piece import Constraint
+from exactub._minimum.proof.piece import FormulaConstraint
 from exactub._poly.polynomial import from_mpoly
 from exactub._poly.terms import Terms
 
@@ -180,7 +180,7 @@ class FloatConstraints:
         self._inequalities: Any = FloatPolynomials.of(inequalities, n)
         self._equations: Any = FloatPolynomials.of(equations, n)
 
-    def add_formulas(self, formulas: Sequence[Constraint], scaling: Scaling) -> None:
+    def add_formulas(self, formulas: Sequence[FormulaConstraint], scaling: Scaling) -> None:
         if inequalities := [node for node, is_equation in formulas if not is_equation]:
             self._inequalities = _Joined(self._inequalities, FloatFormulas(inequalities, scaling, side=-1))
         if equations := [node for node, is_equation in formulas if is_equation]:

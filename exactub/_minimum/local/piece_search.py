@@ -114,9 +114,7 @@ class PieceSearch:
         return self._rounded(x, constraints)
 
     def _rounded(self, x: Vector, constraints: Constraints) -> Candidate | None:
-        candidates: list[Candidate] = []
-        with suppress(Undefined):
-            candidates.extend(self._valued(x, constraints))
+        candidates = list(self._valued(x, constraints))
         lowest = min((each.value for each in candidates), default=0)
 
         def is_as_good(each: Candidate) -> bool:

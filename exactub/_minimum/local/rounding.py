@@ -12,6 +12,7 @@ from exactub._minimum.local.polish import Constraints
 from exactub._minimum.local.smooth import Smooth, Vector
 from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.point import FeasiblePoint, is_feasible
+from exactub._poly.formulas.values import Undefined
 
 _DENOMINATORS = (100, 10**4, 10**6, 10**9, 10**12)  # of the fractions that are tried, for a side of length 1 or more
 _NEAR = fmpq(1, 1000)  # such a fraction must be this near, in half-widths
@@ -36,6 +37,12 @@ class FeasibleRounding:
 
     def points(self, x: Vector) -> Iterator[FeasiblePoint]:
         """Yield feasible points near x: first with short fractions, and last the one that is nearest."""
+        try:
+            yield from self._along_constraints(x)
+        except Undefined:  # a constraint has no slope there, as sqrt(x) at 0
+            yield from self._first([*self._shortened(x), x])
+
+    def _along_constraints(self, x: Vector) -> Iterator[FeasiblePoint]:
         active = self._constraints.touching(x, _TOUCHING * self._grid.fine)
         active.sort(key=lambda g: (g.degree, len(g.axes)))
         for short in self._shortened(x):

@@ -22,7 +22,7 @@ from exactub._poly.terms import axes_in
 from exactub._problems.problem import Problem
 
 
-class Constraint(NamedTuple):
+class FormulaConstraint(NamedTuple):
     """The tree has a value, and is ≥ 0 or is 0."""
 
     tree: Node
@@ -40,7 +40,7 @@ class Piece:
     inequalities: tuple[fmpq_mpoly, ...]
     equations: tuple[fmpq_mpoly, ...]
     polytope: PolytopeShape | None = None  # in which it lies
-    formulas: tuple[Constraint, ...] = ()
+    formulas: tuple[FormulaConstraint, ...] = ()
     integers: frozenset[int] = frozenset()
 
     @classmethod
@@ -92,8 +92,8 @@ def pieces_of(problem: Problem, bits: int, inside: bool = False) -> list[Piece]:
     ring = context(len(names))
     inequalities = list(map(to_mpoly, problem.inequalities))
     equations = list(map(to_mpoly, problem.equations))
-    formulas = [Constraint(node_of(g), False) for g in problem.formula_inequalities]
-    formulas += [Constraint(node_of(h), True) for h in problem.formula_equations]
+    formulas = [FormulaConstraint(node_of(g), False) for g in problem.formula_inequalities]
+    formulas += [FormulaConstraint(node_of(h), True) for h in problem.formula_equations]
     complete = partial(replace, formulas=tuple(formulas), integers=frozenset(problem.integers))
     if problem.given_domain is None:
         return [complete(_piece(ring, inequalities, equations))]

@@ -7,7 +7,7 @@ from typing import Any
 
 from exactub._core.errors import LimitError, VerificationError
 from exactub._minimum.proof.identity import ScaledPiece
-from exactub._minimum.proof.piece import Constraint, Piece
+from exactub._minimum.proof.piece import Piece
 from exactub._poly.algebra import Expanded, context, to_mpoly
 from exactub._poly.formulas.calculus import Gradient, continued, gradient
 from exactub._poly.formulas.formula import Function, function_of, node_of
@@ -57,7 +57,7 @@ class Subproblem:
     def constraints(self) -> list[Differentiable]:
         """The piece's inequalities, its equations and its formulas. Certificates refer to their order."""
         leaves = [(g, False) for g in self.piece.inequalities] + [(h, True) for h in self.piece.equations]
-        own = [Constraint(Expanded.of_mpoly(poly), is_equation) for poly, is_equation in leaves]
+        own = [(Expanded.of_mpoly(poly), is_equation) for poly, is_equation in leaves]
         return [Differentiable(*each) for each in [*own, *self.piece.formulas]]
 
     @cached_property

@@ -56,6 +56,8 @@ def verify_bracket(record: dict[str, Any], path: Path, upgrade: Upgrade | None =
         with restoring(path):
             problem = restore_constrained(record)
             bracket = restore_claim_of(problem, record) if upgrade else restore_bracket(problem, record)
+        if bracket.lower is not None and bracket.upper is not None and bracket.lower > bracket.upper:
+            raise VerificationError("its ends are the wrong way round")
         checker = Checker(problem, bracket.bits)
         checked = list(_check_point(checker, bracket))
         if bracket.lower is not None:

@@ -50,9 +50,10 @@ def bounds(name: str, x: Floats) -> Floats:
     for c in reversed(coefficients):
         value = value * t + c
     result = up(np.array([error - value, error + value]))
-    for i in np.flatnonzero((np.isnan(error) | ~is_tabled) & ~np.isnan(flat)):
+    has_none = ~(flat > 0) if name == "log" else np.isnan(flat)
+    for i in np.flatnonzero((np.isnan(error) | ~is_tabled) & ~has_none):
         result[:, i] = _by_arb(name, float(flat[i]))
-    result[:, np.isnan(flat)] = np.nan
+    result[:, has_none] = np.nan
     return result.reshape(2, *x.shape)
 
 

@@ -43,7 +43,9 @@ def _unless(is_undefined: Any, a: Ends) -> Ends:
 class IntervalArithmetic:
     """Each result holds the true one, for all operands in the intervals."""
 
-    def constant(self, x: Interval) -> Ends:
+    def constant(self, x: Interval | None) -> Ends:
+        if x is None:
+            return np.full((2, 1), np.nan)
         return np.array([[float_above(-x.lo)], [float_above(x.hi)]])
 
     def add(self, a: Ends, b: Ends) -> Ends:
@@ -142,6 +144,11 @@ class PartialArithmetic(IntervalArithmetic):
     def reciprocal(self, a: Ends) -> Ends:
         ends = np.where(a[::-1] == 0, np.inf, up(-1 / a[::-1]))
         return _unless(~((a[0] <= 0) | (a[1] <= 0)), ends)
+
+    def real_power(self, base: Ends, exponent: Ends) -> Ends:
+        """A negative base has no logarithm, but it has a power where the exponent is whole."""
+        may_be_whole = ~(np.floor(exponent[0]) + np.floor(exponent[1]) < 0)
+        return _unless(~(base[0] <= 0) & may_be_whole, super().real_power(base, exponent))
 
     def function(self, a: Ends, name: str) -> Ends:
         if name != "log":

@@ -22,8 +22,8 @@ class FloatArithmetic:
     maximum = np.maximum
     minimum = np.minimum
 
-    def constant(self, x: Interval) -> Any:
-        return np.float64(floats(x.middle))
+    def constant(self, x: Interval | None) -> Any:
+        return np.float64(np.nan if x is None else floats(x.middle))
 
     def reciprocal(self, x: Any) -> Any:
         return 1 / x

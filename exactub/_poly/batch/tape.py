@@ -10,7 +10,7 @@ from exactub._core.numbers import floats
 from exactub._poly.algebra import Expanded
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.tree import Call, Node
-from exactub._poly.formulas.values import interval_on
+from exactub._poly.formulas.values import rough_values
 from exactub._poly.interval import Interval
 from exactub._poly.terms import sparse_terms_of
 
@@ -28,7 +28,7 @@ class Operation(NamedTuple):
 
 
 class Tape:
-    """It raises `Undefined` if a constant has no value."""
+    """A constant that has no value is None."""
 
     def __init__(self, roots: Sequence[Node]) -> None:
         self._numbers: dict[Operation, int] = {}
@@ -113,7 +113,7 @@ class Tape:
     def _compiled(self, node: Node) -> int:
         if node not in self._done:
             if not node.axes:
-                self._done[node] = self._added("constant", parameters=(interval_on(node, (), _CONSTANT_BITS),))
+                self._done[node] = self._added("constant", parameters=(rough_values(node, (), _CONSTANT_BITS),))
             else:
                 self._done[node] = self._leaf(node) if isinstance(node, Expanded) else self._call(node)
         return self._done[node]

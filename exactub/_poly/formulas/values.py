@@ -64,6 +64,14 @@ def interval_on(node: Node, box: IntervalBox, bits: int) -> Interval:
     return interval_on(node, box, 2 * bits)  # as for log(pi − 3.14159265358979323846)
 
 
+def rough_values(node: Node, box: IntervalBox, bits: int) -> Interval | None:
+    """Return an interval that holds all the values on the box, or None if the tree may have none somewhere."""
+    try:
+        return interval_on(node, box, bits)
+    except Undefined:
+        return None
+
+
 def value_at(node: Node, point: Sequence[Fraction], bits: int) -> Interval:
     """Return an interval for the value that is narrow by `bits` against its size, or else holds 0 and is tiny."""
     box = list(map(Interval.point, point))

@@ -10,8 +10,7 @@ from exactub._minimum.proof.reasons.branches import Branches, branches_of, kinks
 from exactub._minimum.search.cells import Bounder, Cell, Goal, Proposal, TreeSearch
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.tree import Call, Node
-from exactub._poly.formulas.values import IntervalBox, sides_of
-from exactub._standin.ranges import rough_values
+from exactub._poly.formulas.values import IntervalBox, rough_values, sides_of
 
 _MOST_BRANCHES = 16  # of all the kinks together
 _BITS = 64

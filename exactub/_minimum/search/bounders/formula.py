@@ -19,9 +19,8 @@ from exactub._minimum.search.incumbent import Incumbent
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.removable import removable_points
 from exactub._poly.formulas.tree import Call, Node
-from exactub._poly.formulas.values import sides_of
+from exactub._poly.formulas.values import rough_values, sides_of
 from exactub._poly.polynomial import Polynomial, from_mpoly, used_axes
-from exactub._standin.ranges import rough_values
 
 _MARGIN = 3  # times the series' error, by which a minorant lies under it; so another series will show that too
 _FAR_UNDER = 8  # an error counts as small if it is this many times under the accuracy

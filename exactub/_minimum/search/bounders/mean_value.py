@@ -38,14 +38,17 @@ class MeanValueBounder(Bounder):
             return
         box = sides_of(cell.shape.extent)
         active = {}
+        holding = 0
         for i, g in enumerate(problem.constraints):
             with suppress(Undefined):
                 values = interval_on(g.tree, box, 2 * self._bits)
-                if g.is_equation or values.lo <= 0:
+                if not g.is_equation and values.lo > 0:
+                    holding += 1
+                else:
                     active[i] = g
                     for sign in (1, -1) if g.is_equation else (1,):
                         yield MeanValue(self._bits, [(i, Fraction(sign))], with_f=False)
-        self._look_for_a_point(cell, is_free=not active)
+        self._look_for_a_point(cell, is_free=holding == len(problem.constraints))
         yield MeanValue(self._bits)
         with suppress(Undefined):
             if multipliers := self._multipliers(problem.objective, active, box):
@@ -66,7 +69,7 @@ class MeanValueBounder(Bounder):
     def _look_for_a_point(self, cell: Cell, is_free: bool) -> None:
         """A local search costs far more than a cell, so it is run ever more seldom."""
         self._cells += 1
-        if is_free:
+        if is_free and not cell.problem.piece.formulas:  # a root's argument may be out of its domain
             cell.incumbent.offer(cell.shape.centre)
         if self._cells.bit_count() == 1 or not any(lo < hi for lo, hi in cell.shape.extent):
             cell.incumbent.suggest(cell.shape.extent, [cell.shape.centre])
