@@ -101,6 +101,14 @@ def test_functions_are_tight_at_points(name):
     assert (result.sum(axis=0) < 200 * UNIT * (1 + abs(result[1]))).all()
 
 
+@pytest.mark.parametrize("name", ["sin", "tan", "atan", "sinh", "tanh"])
+@pytest.mark.parametrize("x", [1e-200, -3e-20, 1e-9])
+def test_functions_are_tight_near_a_zero(name, x):
+    (result,) = INTERVALS.function(at(np.array([x])), name).T
+    assert holds(result, getattr(arb(x), name)())
+    assert result.sum() < 200 * UNIT * abs(x)
+
+
 def test_the_remainder_of_a_table_counts(monkeypatch):
     monkeypatch.setattr(functions, "_DEGREE", 3)
     monkeypatch.setattr(functions, "_POOR", 1)

@@ -45,7 +45,8 @@ def bounds(name: str, x: Floats) -> Floats:
     t = scaled - whole
     cells, which = np.unique(whole + 1j * exponents if name == "log" else whole, return_inverse=True)
     rows = [_taylor(name, int(cell.real), int(cell.imag) - _SPACING_BITS) for cell in cells.tolist()]
-    error, *coefficients = np.array(rows).T.take(which, axis=1)
+    error, growth, *coefficients = np.array(rows).T.take(which, axis=1)
+    error += growth * abs(t)
     value = coefficients.pop()
     for c in reversed(coefficients):
         value = value * t + c
@@ -59,16 +60,21 @@ def bounds(name: str, x: Floats) -> Floats:
 
 @lru_cache(2**16)
 def _taylor(name: str, multiple: int, exponent: int) -> tuple[float, ...]:
-    """Return a bound on the error of Horner's rule for |t| ≤ 1/2, or NaN; and the coefficients, the lowest first."""
+    """Return a and b, and the coefficients, the lowest first. Horner's rule errs by at most a + b·|t|, or a is NaN.
+
+    Each term but the first is at most 2·|t| times its size at 1/2. So a function is as exact near a zero as floats are.
+    """
     with arb_precision(_BITS):
         spacing = arb(2) ** exponent
         own = _series(name, multiple * spacing, spacing)[: _DEGREE + 1]
         highest = _series(name, arb(multiple, 0.5) * spacing, spacing)[_DEGREE + 1]
-        remainder = abs(highest) / 2 ** (_DEGREE + 1) + sum(c.rad() for c in own)
-        size = sum(abs(c) / 2**k for k, c in enumerate(own))
-        is_good = remainder < _POOR * size and size < LARGEST * UNIT
-        error = float((remainder + _HORNER * UNIT * size).upper()) * (1 + 4 * UNIT) if is_good else math.nan
-        return error, *(float(c.mid()) for c in own)
+        remainder = abs(highest) / 2 ** (_DEGREE + 1) + sum(c.rad() for c in own[1:])
+        rest = sum(abs(c) / 2**k for k, c in enumerate(own) if k)
+        size = abs(own[0]) + rest
+        is_good = remainder + own[0].rad() < _POOR * size and size < LARGEST * UNIT
+        errors = own[0].rad() + _HORNER * UNIT * abs(own[0]), 2 * (remainder + _HORNER * UNIT * rest)
+        rounded = (float(each.upper()) * (1 + 8 * UNIT) if is_good else math.nan for each in errors)
+        return *rounded, *(float(c.mid()) for c in own)
 
 
 def _series(name: str, centre: arb, spacing: arb) -> list[arb]:
