@@ -112,7 +112,7 @@ def maximize(
 def _posed(
     f: Any, domain: Any, constraints: Any, integers: Any, variables: Any, maximize: bool
 ) -> tuple[Problem, Substitution | None]:
-    if integers is not None:
+    if integers is not None and as_list(integers):
         constraints = [*as_list(constraints), f"{', '.join(read_names(integers, 'integers'))} in Z"]
     problem, substitution = pose_simplified(f, domain, constraints, variables, maximize)
     return with_simple_roots(with_implied_constraints(problem)), substitution

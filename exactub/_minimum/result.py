@@ -175,7 +175,7 @@ class Minimum(Extremum):
         twelfth digit of a coordinate does; or for a formula, by less than 10^−12 of its size.
     bound : Bound or None
         The bound of order r, whose density gave the starts. It is None where no density was used: with
-        constraints, for a formula under `time_limit`, or on a polytope of very many vertices.
+        constraints; and unless r is given, for a formula or wherever else it would not be quick.
     lower : Fraction or None
         A lower bound on min f, if `tol` was given.
     tol : Fraction or None

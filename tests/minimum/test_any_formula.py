@@ -180,6 +180,10 @@ def test_the_generals_of_a_model(tmp_path, capsys):
         exactub.bound(exactub.read_problem(file), r=1)
 
 
+def test_an_empty_list_of_integers_is_none():
+    assert minimize("(x - 1/2)^2", "box", integers=[]).point == (Fraction(1, 2),)
+
+
 def test_a_point_that_is_not_whole_does_not_verify(path):
     minimize("(x - 1/2)^2", [(0, 3)], integers="x").save(path)
     record = json.loads(path.read_text("utf-8"))

@@ -78,7 +78,7 @@ def _check_assumptions(symbol: Any, whole: bool) -> None:
     if symbol.is_integer and not whole:
         raise InputError(
             f"the SymPy symbol {symbol} is declared an integer, but the domain has other points too; "
-            "use a plain symbol for the continuous problem"
+            "use a plain symbol, and name it in integers= if minimize is to keep it whole"
         )
 
 
