@@ -114,13 +114,13 @@ def _ends(shape: Shape, ring: fmpq_mpoly_ctx) -> Iterator[fmpq_mpoly]:
 
 def _piece(ring: fmpq_mpoly_ctx, inequalities: Sequence[fmpq_mpoly], equations: Sequence[fmpq_mpoly]) -> Piece:
     """Repeats are dropped, and g ≥ 0 with −g ≥ 0 becomes g = 0."""
-    distinct = {_ray(g): g for g in inequalities if g}
-    paired = [g for g in distinct.values() if _ray(-g) in distinct]
-    unpaired = [g for g in distinct.values() if _ray(-g) not in distinct]
-    zeros = {_ray(h * h.leading_coefficient()): h for h in [*equations, *paired] if h}
+    distinct = {ray_of(g): g for g in inequalities if g}
+    paired = [g for g in distinct.values() if ray_of(-g) in distinct]
+    unpaired = [g for g in distinct.values() if ray_of(-g) not in distinct]
+    zeros = {ray_of(h * h.leading_coefficient()): h for h in [*equations, *paired] if h}
     return Piece(ring, tuple(unpaired), tuple(zeros.values()))
 
 
-def _ray(g: fmpq_mpoly) -> str:
+def ray_of(g: fmpq_mpoly) -> str:
     """Return a key that g shares with its positive multiples alone."""
     return str(g / abs(g.leading_coefficient()))

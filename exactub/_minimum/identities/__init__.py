@@ -1,0 +1,1 @@
+"""The search for exact identities in sums of squares. Nothing here is trusted."""
