@@ -2,6 +2,8 @@
 
 from . import conditioning as conditioning, problems as problems, theory as theory
 from ._certificates import load as load, verify as verify
+from ._claims.prove import prove as prove
+from ._claims.verdict import Verdict as Verdict
 from ._core.errors import (
     ExactubError as ExactubError,
     InputError as InputError,

@@ -29,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--maximum", metavar="X", help="the true maximum, with --maximize")
     parser.add_argument("--exponent", metavar="P", help="the p in error = C/r^p, if it is known")
     parser.add_argument("--lower", action="store_true", help="add the sum-of-squares bounds from the other side")
+    parser.add_argument("--putinar", action="store_true", help="the same, by the textbooks' relaxation")
     parser.add_argument("--guarantee", action="store_true", help="draw the theorem's guarantee beside the errors")
     parser.add_argument("--lipschitz", metavar="M", help="a Lipschitz constant of f for that; a formula needs one")
     parser.add_argument("--of", choices=["bound", "error"], help="what a comparison's cells hold (default: bound)")
@@ -40,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
     is_comparison = len(variants) > 1 or args.of is not None
     if is_comparison and args.guarantee:
         raise InputError("--guarantee is drawn beside one hierarchy; leave it out of a comparison")
-    if is_comparison and args.lower:
+    if is_comparison and (args.lower or args.putinar):
         raise InputError("--lower adds a column to one hierarchy; leave it out of a comparison")
     if args.lipschitz is not None and not args.guarantee:
         raise InputError("--lipschitz is used only for the guarantee; add --guarantee")
@@ -102,4 +103,10 @@ def _run_all(variants: dict[str, argparse.Namespace], given: dict[str, dict[str,
 def _run(args: argparse.Namespace, given: dict[str, Any]) -> Hierarchy:
     minimum, maximum = _optima(args)
     arguments = options.solver(args) | given | {"checkpoint": args.checkpoint}
-    return hierarchy(**arguments, minimum=minimum, maximum=maximum, exponent=args.exponent, lower=args.lower)
+    return hierarchy(
+        **arguments,
+        minimum=minimum,
+        maximum=maximum,
+        exponent=args.exponent,
+        lower="putinar" if args.putinar else args.lower,
+    )

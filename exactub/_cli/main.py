@@ -21,6 +21,7 @@ _COMMANDS = {
     "minimize": "Find a point of least value, and with --tol prove a bracket on the minimum.",
     "maximize": "Find a point of greatest value, and with --tol prove a bracket on the maximum.",
     "lower-bound": "Prove the sum-of-squares lower bound of one order.",
+    "prove": "Prove an inequality, or find a counterexample.",
     "verify": "Prove the bound in a certificate again, in exact arithmetic.",
 }
 _EXAMPLES = {
@@ -31,6 +32,7 @@ _EXAMPLES = {
     "minimize": "exactub minimize --problem motzkin --tol 1e-9",
     "maximize": 'exactub maximize "x*y*z" --domain ball --constraint "x + y <= 1" --tol 1e-9',
     "lower-bound": 'exactub lower-bound "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1" --domain ball -r 3',
+    "prove": 'exactub prove "a/b + b/a >= 2" --given "a, b > 0"',
     "verify": "exactub verify motzkin.json",
 }
 # A command is the module of its name, or the one given here. It is imported only if it is called.
@@ -94,7 +96,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             from exactub._cli.saving import check_files  # --help and --version have ended by now
 
             check_files(args)
-            args.run(args)
+            status = args.run(args)
     except ExactubError as error:
         say("error", error)
         return 2 if isinstance(error, InputError | LimitError) else 1
@@ -103,4 +105,4 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:  # the reader has gone, as after `| head`
         return 141
-    return 0
+    return status or 0

@@ -88,7 +88,7 @@ def constrained(args: argparse.Namespace, maximize: bool) -> dict[str, Any]:
     given["constraints"] += args.constraint
     if given.pop("maximize", False) and not maximize:
         raise InputError("the file asks for a maximum; use the command maximize")
-    if given["domain"] is None and (args.measure is not None or not given["constraints"]):
+    if given["domain"] is None and args.measure is not None:
         raise InputError(_NO_DOMAIN)
     if args.measure is None:
         whole = {"f": file, "domain": args.domain, "variables": args.variables, "constraints": args.constraint}

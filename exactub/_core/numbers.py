@@ -142,3 +142,15 @@ def to_mpf(x: Fraction | fmpq, prec: int, rounding: str = "n", context: Any = mp
 def bits_for(dps: int) -> int:
     """Return the bits that hold `dps` decimal digits."""
     return math.ceil(dps * math.log2(10)) + 1
+
+
+def simplest_between(lo: Fraction, hi: Fraction) -> Fraction:
+    """Return a fraction from lo to hi that has the least denominator; of several integers, the highest."""
+    wholes = []
+    while math.floor(hi) < lo:
+        wholes.append(math.floor(hi))
+        lo, hi = 1 / (hi - wholes[-1]), 1 / (lo - wholes[-1])
+    x = Fraction(math.ceil(lo) if wholes else math.floor(hi))
+    for whole in reversed(wholes):
+        x = whole + 1 / x
+    return x

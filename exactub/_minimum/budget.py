@@ -21,6 +21,14 @@ class Budget:
         """From now on the time is up."""
         self._deadline = time.monotonic()
 
+    def half(self) -> "Budget":
+        """Return a budget for one part of the search. Only the time that it takes is taken from this one."""
+        return Budget(self.work_left / 2, self.seconds_left / 2)
+
+    @property
+    def work_left(self) -> float:
+        return min(self.allowed - self.spent, self.in_time)
+
     @property
     def seconds_left(self) -> float:
         return self._deadline - time.monotonic()

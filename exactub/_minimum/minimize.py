@@ -6,10 +6,11 @@ from typing import Any
 
 from exactub._core.progress import entry_point
 from exactub._core.reading.arguments import read_integer, read_rng
-from exactub._core.reading.rationals import one_float_warning, read_positive
+from exactub._core.reading.rationals import one_float_warning, read_number, read_positive
+from exactub._minimum.anywhere import least_anywhere
 from exactub._minimum.budget import Budget
 from exactub._minimum.result import Maximum, Minimum, result_of
-from exactub._minimum.solve import Options, least_of
+from exactub._minimum.solve import Options
 from exactub._poly.names import read_names
 from exactub._problems.implied import with_implied_constraints
 from exactub._problems.posing.constraints import pose_simplified
@@ -46,7 +47,8 @@ def minimize(
     Parameters
     ----------
     domain
-        It may also be inequalities and equations of any bounded set; or None, if the constraints bound the set.
+        It may also be inequalities and equations, or a box with infinite ends such as "R^3" or [(0, inf)]. Without
+        one, the set is all the points that meet the constraints.
     r : int, optional
         By default the highest order up to 12 that is quick. With constraints there is none.
     samples, starts : int
@@ -54,7 +56,7 @@ def minimize(
     rng : seed or NumPy generator
         The default gives the same answer on every run.
     tol : number, optional
-        Also prove a lower bound that is within this distance of the value.
+        Also prove a lower bound that is within this distance of the value. With 0, seek an exact identity.
     max_work : int, optional
         Ends that proof early, with a valid but wider bracket. Without either limit it is 10**9, or roughly a minute.
     constraints : optional
@@ -73,9 +75,9 @@ def minimize(
     (Fraction(1, 2), Fraction(1, 2))
     """
     with one_float_warning():
-        options = _read_options(r, samples, starts, rng, tol, max_work, time_limit)
+        options = read_options(r, samples, starts, rng, tol, max_work, time_limit)
         problem, substitution = _posed(f, domain, constraints, integers, variables, maximize=False)
-    return result_of(Minimum, problem, least_of(problem, options), substitution)
+    return result_of(Minimum, problem, least_anywhere(problem, options), options.tol, substitution)
 
 
 @entry_point
@@ -104,9 +106,9 @@ def maximize(
     (Fraction(1, 4), True)
     """
     with one_float_warning():
-        options = _read_options(r, samples, starts, rng, tol, max_work, time_limit)
+        options = read_options(r, samples, starts, rng, tol, max_work, time_limit)
         problem, substitution = _posed(f, domain, constraints, integers, variables, maximize=True)
-    return result_of(Maximum, problem, least_of(problem, options), substitution)
+    return result_of(Maximum, problem, least_anywhere(problem, options), options.tol, substitution)
 
 
 def _posed(
@@ -118,7 +120,11 @@ def _posed(
     return with_simple_roots(with_implied_constraints(problem)), substitution
 
 
-def _read_options(r: Any, samples: Any, starts: Any, rng: Any, tol: Any, max_work: Any, time_limit: Any) -> Options:
+def _read_tol(tol: Any) -> Fraction:
+    return Fraction(0) if read_number(tol, "tol") == 0 else read_positive(tol, "tol")
+
+
+def read_options(r: Any, samples: Any, starts: Any, rng: Any, tol: Any, max_work: Any, time_limit: Any) -> Options:
     seconds = math.inf
     work: float = _USUAL_WORK
     if time_limit is not None:
@@ -131,6 +137,6 @@ def _read_options(r: Any, samples: Any, starts: Any, rng: Any, tol: Any, max_wor
         read_integer(samples, "samples", 1),
         read_integer(starts, "starts", 1),
         read_rng(rng),
-        None if tol is None else read_positive(tol, "tol"),
+        None if tol is None else _read_tol(tol),
         Budget(min(work, _LONGEST_SECONDS * _USUAL_WORK), seconds),
     )

@@ -76,7 +76,13 @@ class Extremum(Pickled, Carded):
     @property
     def converged(self) -> bool | None:
         """Whether the ends are within `tol`. It is False if a limit ended the search, and None without `tol`."""
-        return None if self._gap is None or self.tol is None else self._gap <= self.tol
+        if self.tol is None or (self._gap is None and not self._is_unbounded):
+            return None
+        return self._gap is not None and self._gap <= self.tol
+
+    @property
+    def _is_unbounded(self) -> bool:
+        return "unbounded" in self._record
 
     @entry_point
     def save(self, path: Any) -> None:
@@ -91,11 +97,18 @@ class Extremum(Pickled, Carded):
         return shortened(", ".join(f"{name} = {_about(x)}" for name, x in pairs))
 
     def _what_is_proved(self) -> str:
+        if self._gap is None and self._is_unbounded:
+            side = "above" if self._maximize else "below"
+            return f"the inequality; NEITHER that f is bounded {side} on this set, NOR that it is not"
         if self._gap is None:
             return f"the inequality; NOT that the point is a global {'maximiser' if self._maximize else 'minimiser'}"
+        if self._gap == 0:
+            return f"both inequalities, so this is the {'maximum' if self._maximize else 'minimum'} exactly"
         proved = f"both inequalities, at most {decimal_text(self._gap, 2, up=True)} apart"
         if self.converged:
             return proved
+        if self.tol == 0:
+            return f"{proved}, WIDER THAN ASKED: no rational point with an exact identity was found"
         return f"{proved}, WIDER THAN ASKED: allow more with time_limit or max_work"
 
     def _card(self) -> Card:
@@ -113,7 +126,7 @@ class Extremum(Pickled, Carded):
         if self.bound is not None:
             rows.append(("bound", f"{self.bound.digits()} at order {self.bound.r}"))
         rows.append(("proved", self._what_is_proved()))
-        return Card(inequality(*self._ends, self._maximize, self.tol), rows)
+        return Card(inequality(*self._ends, self._maximize, self.tol or self._gap, self._is_unbounded), rows)
 
 
 def _about(x: Fraction) -> str:
@@ -124,7 +137,9 @@ def _about(x: Fraction) -> str:
     )
 
 
-def result_of(kind: type[_Result], problem: Problem, outcome: Outcome, substitution: Substitution | None) -> _Result:
+def result_of(
+    kind: type[_Result], problem: Problem, outcome: Outcome, tol: Fraction | None, substitution: Substitution | None
+) -> _Result:
     """Turn the objective back into f, and put the variable that was left out back into each point."""
     bracket, minimisers, ties, bound = outcome
     radius = max(each.radius for each in minimisers)
@@ -133,16 +148,7 @@ def result_of(kind: type[_Result], problem: Problem, outcome: Outcome, substitut
     lift = substitution.lifted if substitution else tuple
     (point, value), *others = ((lift(each.point), problem.sign * each.value) for each in minimisers)
     other_end = None if bracket.lower is None else problem.sign * bracket.lower
-    fields = (
-        point,
-        value,
-        tuple(others),
-        tuple(lift(each.point) for each in ties),
-        bound,
-        other_end,
-        bracket.tol,
-        radius,
-    )
+    fields = (point, value, tuple(others), tuple(lift(each.point) for each in ties), bound, other_end, tol, radius)
     hidden = write_bracket(problem, bracket, as_written=True), substitution and tuple(substitution)
     result = object.__new__(kind)
     vars(result).update(zip(kind._pickled, (*fields, *hidden), strict=True))

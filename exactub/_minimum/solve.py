@@ -11,6 +11,7 @@ import numpy as np
 from exactub._core.errors import InputError, LimitError, VerificationError, refuse
 from exactub._core.interrupt import Kept, is_interrupted, until_interrupted
 from exactub._core.numbers import log2, to_fmpq
+from exactub._domains.geometry.points import Point
 from exactub._domains.sets.box import FLOAT_BITS
 from exactub._minimum.budget import Budget
 from exactub._minimum.local.density import has_quick_density, starting_bound
@@ -46,28 +47,37 @@ class Outcome(NamedTuple):
     bound: Bound | None
 
 
-def empty_set() -> InputError:
-    return InputError("the set is proved empty: no point meets all the constraints; check their signs and ends")
+class EmptySet(InputError):
+    pass
 
 
-def least_of(problem: Problem, options: Options) -> Outcome:
+def empty_set() -> EmptySet:
+    return EmptySet("the set is proved empty: no point meets all the constraints; check their signs and ends")
+
+
+def checker_for(problem: Problem, tol: Fraction | None) -> Checker:
+    return Checker(as_stored(problem), FLOAT_BITS + (max(log2(to_fmpq(1 / tol)), 0) if tol else 0))
+
+
+def least_of(problem: Problem, options: Options, starts: Sequence[Point] | None = None) -> Outcome:
+    """The set must be bounded. If `starts` are given, they take the place of a density's samples."""
     try:
-        return _least_of(problem, options)
+        return _least_of(problem, options, starts)
     except Undefined:
         raise InputError(
             "f may have no value somewhere on the set; check its logarithms, roots and quotients"
         ) from None
 
 
-def _least_of(problem: Problem, options: Options) -> Outcome:
+def _least_of(problem: Problem, options: Options, starts: Sequence[Point] | None) -> Outcome:
     tol, budget = options.tol, options.budget
-    checker = Checker(as_stored(problem), FLOAT_BITS + (max(log2(to_fmpq(1 / tol)), 0) if tol else 0))
+    checker = checker_for(problem, tol)
     boxes = bounding_proofs(checker, budget)
     for subproblem, bounding in zip(checker.subproblems, boxes, strict=True):
         if bounding.box is not None:
             check_has_values(subproblem, bounding.box, budget)
     findings = findings_for(checker, boxes, tol, budget)
-    bound = until_interrupted(Kept.BRACKET, partial(_search_locally, problem, checker.bits, options, findings))
+    bound = until_interrupted(Kept.BRACKET, partial(_search_locally, problem, checker.bits, options, findings, starts))
     if is_interrupted(Kept.BRACKET) and findings.best is None:
         raise KeyboardInterrupt
     bracket = Bracket(checker.bits, tol)
@@ -78,15 +88,22 @@ def _least_of(problem: Problem, options: Options) -> Outcome:
         if tol is not None and covers is not None and isinstance(lower, Fraction):
             bracket = bracket._replace(lower=lower, covers=covers)
     minimisers = findings.distinct()
+    ties = [each for each in minimisers if findings.is_tie(each, minimisers[0])]
+    return checked_outcome(checker, bracket, minimisers, ties)._replace(bound=bound)
+
+
+def checked_outcome(
+    checker: Checker, bracket: Bracket, minimisers: Sequence[Candidate], ties: Sequence[Candidate]
+) -> Outcome:
+    """Give the bracket its upper end."""
     try:
-        is_true = all(checker.upper(each.feasible_point, tol) == each.value for each in minimisers)
+        is_true = all(checker.upper(each.feasible_point, bracket.tol) == each.value for each in minimisers)
     except VerificationError:
         is_true = False
     if not is_true:  # the local search is not trusted
         refuse("the search gave a false point")
     best = minimisers[0]
-    ties = [each for each in minimisers if findings.is_tie(each, best)]
-    return Outcome(bracket._replace(upper=best.value, point=best.feasible_point), minimisers, ties, bound)
+    return Outcome(bracket._replace(upper=best.value, point=best.feasible_point), minimisers, ties, None)
 
 
 def findings_for(checker: Checker, boxes: Sequence[BoundingProof], tol: Fraction | None, budget: Budget) -> Findings:
@@ -99,14 +116,18 @@ def findings_for(checker: Checker, boxes: Sequence[BoundingProof], tol: Fraction
     return Findings(searches, budget, wants_a_bound=tol is not None)
 
 
-def _search_locally(problem: Problem, bits: int, options: Options, findings: Findings) -> Bound | None:
+def _search_locally(
+    problem: Problem, bits: int, options: Options, findings: Findings, known: Sequence[Point] | None
+) -> Bound | None:
     """Start from the optimal density if the set has one that is within reach, and return its bound.
 
     Its best samples may all lie in one valley and a global minimiser in another, so a bracket starts from both.
     """
     r, samples, starts, rng, tol, budget = options
     bound = None
-    if r is not None or has_quick_density(problem, bits, budget):
+    if known is not None:
+        findings.search_near(known)
+    elif r is not None or has_quick_density(problem, bits, budget):
         bound = starting_bound(problem, bits, r)
     if bound is not None:
         findings.search_from(bound.density.sample(samples, rng), starts)

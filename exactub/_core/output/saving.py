@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from exactub._core.errors import InputError, explained
-from exactub._core.reading.files import BRACKET_FORMAT, CERTIFICATE_FORMAT, CHECKPOINT_FORMAT, decode
+from exactub._core.reading.files import BRACKET_FORMAT, CERTIFICATE_FORMAT, CHECKPOINT_FORMAT, VERDICT_FORMAT, decode
 
 _HEAD = 2**16  # bytes that show what a file is
 _MOST_LINKS = 40
@@ -44,7 +44,7 @@ def _content_of(path: Path) -> Content:
     stored = _STORED.match(text)
     if not text.strip() and path.stat().st_size <= _HEAD:
         return Content.NOTHING
-    if stored and stored[1] in (CERTIFICATE_FORMAT, BRACKET_FORMAT):
+    if stored and stored[1] in (CERTIFICATE_FORMAT, BRACKET_FORMAT, VERDICT_FORMAT):
         return Content.CERTIFICATE
     if stored and stored[1] == CHECKPOINT_FORMAT:
         return Content.CHECKPOINT

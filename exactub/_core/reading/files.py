@@ -17,6 +17,7 @@ from exactub._core.progress import report
 CERTIFICATE_FORMAT = "exactub-certificate"
 CHECKPOINT_FORMAT = "exactub-checkpoint"
 BRACKET_FORMAT = "exactub-bracket"
+VERDICT_FORMAT = "exactub-verdict"
 UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 _DAMAGE = (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError, PrecisionError)
 _CHUNK = 2**22

@@ -34,7 +34,9 @@ _INTERVAL = re.compile(r"\[([^][,;]+?)(?:;|(?<!\.)\.\.(?!\.))([^][,;]+)\]")
 _GAP = re.compile(r"[\w)\]]\s+(?:[\w(]|[-+]\S)")  # where a comma may be missing
 _ITERATOR = re.compile(r"(?:\{\s*)+[^\W\d][^,{}]*,")
 _SYMPY_RELATIONS = ("sympy.core.relational.Relational", "sympy.And", "sympy.Contains")
+INFINITE = r"(?:(?<![\w\\])(?i:inf|infinity|oo)(?!\w)|∞|\\infty)"
 _TO_WIDE = ord("\N{FULLWIDTH LATIN SMALL LETTER A}") - ord("a")
+_REALS = ("R", "\N{DOUBLE-STRUCK CAPITAL R}", r"\mathbb{R}", "Reals")
 _DOMAIN = "the domain"
 _EXAMPLES = "write it like 0<=x<=2, x in [0,2], x=0..2 or x^2+y^2<=1"
 
@@ -142,11 +144,26 @@ def _from_text(text: str, declared: Sequence[str]) -> Iterator[Relation]:
     text = _without_keywords(with_plain_intervals(_SPACING.sub(" ", text)), declared)
     if refused := _UNSUPPORTED.search(text):
         raise InputError(f"the domain has {refused[0]!r}, and all its conditions must hold together; {_EXAMPLES}")
-    for chain in _chains(text, 0):
+    for whole in _chains(text, 0):
+        chain = _without_infinite_ends(whole, declared)
         sides = [side(part) for part in chain[::2]]
         _check_is_one(chain, sides)
         for (left, right), sign in zip(pairwise(sides), chain[1::2], strict=True):
             yield _relation(left, _MEANINGS[sign], right)
+
+
+def _without_infinite_ends(chain: list[str], declared: Sequence[str]) -> list[str]:
+    """Write 0 <= x < inf as 0 <= x."""
+
+    def says_nothing(end: str, is_lowest: bool) -> bool:
+        sign = "-" if is_lowest else r"\+?"
+        return end.strip() not in declared and bool(re.fullmatch(rf"\s*{sign}\s*{INFINITE}\s*", end))
+
+    if _MEANINGS[chain[1]] != "=" and says_nothing(chain[0], is_lowest="<" in _MEANINGS[chain[1]]):
+        chain = chain[2:]
+    if chain[1:] and _MEANINGS[chain[-2]] != "=" and says_nothing(chain[-1], is_lowest=">" in _MEANINGS[chain[-2]]):
+        chain = chain[:-2]
+    return chain
 
 
 def with_plain_intervals(text: str) -> str:
@@ -219,6 +236,8 @@ def _chain(item: str) -> list[str]:
         interval = rest[0].strip()
         lo, hi = _parts(interval, 2)
         return [lo, "<" if interval[0] == "(" else "<=", name, "<" if interval[-1] == ")" else "<=", hi]
+    if len(rest) == 1 and rest[0].strip() in _REALS:
+        return _chain(f"{name} in (-inf, inf)")
     chain = _RELATION.split(item)
     if len(chain) == 3 and chain[1] == "=" and re.fullmatch(r"\s*\[_+,_+\]\s*", _top_level(chain[2])):
         return _chain(f"{chain[0]} in {chain[2]}")
@@ -265,8 +284,10 @@ def _from_sympy(condition: Any) -> Iterator[Relation]:
             yield from _from_sympy(part)
     elif is_a(condition, "sympy.Contains") and is_a(condition.args[1], "sympy.Interval"):
         x, interval = condition.args
-        yield Relation(side(interval.start), "<" if interval.left_open else "<=", side(x))
-        yield Relation(side(x), "<" if interval.right_open else "<=", side(interval.end))
+        if interval.start.is_finite:
+            yield Relation(side(interval.start), "<" if interval.left_open else "<=", side(x))
+        if interval.end.is_finite:
+            yield Relation(side(x), "<" if interval.right_open else "<=", side(interval.end))
     elif getattr(condition, "rel_op", None) in _MEANINGS:
         yield _relation(side(condition.lhs), _MEANINGS[condition.rel_op], side(condition.rhs))
     else:

@@ -67,6 +67,14 @@ class NamedSet:
         return constraints
 
     def _box(self, names: Sequence[str]) -> Box:
+        sides = self.sides(names)
+        for name, (lo, hi) in zip(names, sides, strict=True):
+            if lo is None or hi is None:
+                raise unbounded_side(name, "below" if lo is None else "above")
+        return Box(sides)
+
+    def sides(self, names: Sequence[str]) -> list[tuple[Real | None, Real | None]]:
+        """Each condition must be an end. An end that is lacking is None."""
         lows: dict[str, list[Real]] = {name: [] for name in names}
         highs: dict[str, list[Real]] = {name: [] for name in names}
         strict = set()
@@ -82,13 +90,11 @@ class NamedSet:
         by_size = cmp_to_key(sign_between)  # from the largest down
         sides = []
         for name in names:
-            if not lows[name] or not highs[name]:
-                raise unbounded_side(name, "above" if lows[name] else "below")
-            lo, hi = min(lows[name], key=by_size), max(highs[name], key=by_size)
-            if sign_between(lo, hi) < (1 if name in strict else 0):
+            lo, hi = min(lows[name], key=by_size, default=None), max(highs[name], key=by_size, default=None)
+            if lo is not None and hi is not None and sign_between(lo, hi) < (1 if name in strict else 0):
                 raise InputError(f"the set is empty, or the conditions on {name} leave it no room; check their signs")
             sides.append((lo, hi))
-        return Box(sides)
+        return sides
 
 
 def is_an_end(relation: Relation) -> bool:

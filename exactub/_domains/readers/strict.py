@@ -21,7 +21,11 @@ def open_part(domain: Any, declared: Sequence[str] = ()) -> str | None:
     elif isinstance(domain, list | tuple) or is_a(domain, "pandas.Series", "sympy.Tuple"):
         sides = list(domain)
     intervals = (side for side in sides if is_a(side, "sympy.Interval"))
-    return next((str(side) for side in intervals if side.left_open or side.right_open), None)
+    return next((str(side) for side in intervals if _lacks_an_end(side)), None)
+
+
+def _lacks_an_end(side: Any) -> bool:
+    return bool((side.left_open and side.start.is_finite) or (side.right_open and side.end.is_finite))
 
 
 def check_is_closed(part: str | None) -> None:

@@ -1,7 +1,7 @@
 """Facial reduction: where every Gram matrix of an identity is singular, pass to a rational basis of its range.
 
-The moment matrices of a nearly optimal point almost annihilate that range. LLL finds the short integer vectors for which
-they do. A wrong guess only leaves a system with no solution.
+The moment matrices of a nearly optimal point almost annihilate that range. LLL finds the short integer vectors for
+which they do. A wrong guess only leaves a system with no solution.
 """
 
 import math
@@ -50,18 +50,17 @@ def _error(operators: Operators, point: Iterate, residuals: Residuals) -> Any:
 
 def solved(operators: Operators, budget: Budget, for_a_sign: bool = True) -> Solved:
     """Follow the central path until the sign of the optimum is clear, or as far as the arithmetic allows."""
-    best: Solved | None = None
+    path = (Solved(point, _error(operators, point, residuals)) for point, residuals in iterates(operators))
+    best = next(path)
     failures = 0
-    for step, (point, residuals) in enumerate(iterates(operators)):
+    for step, own in enumerate(path):
         report("seeking an identity", step)
-        own = Solved(point, _error(operators, point, residuals))
-        failures = 0 if best is None or 2 * own.error < best.error else failures + 1
-        if best is None or own.error < best.error:
+        failures = 0 if 2 * own.error < best.error else failures + 1
+        if own.error < best.error:
             best = own
         is_exhausted = best.error * 2 ** int(_USED_SHARE * operators.arithmetic.bits) < 1
         if (for_a_sign and best.sign) or is_exhausted or failures > _PATIENCE or budget.is_late:
             break
-    assert best is not None
     return best
 
 
@@ -97,7 +96,7 @@ def _reduced(form: Array, arithmetic: Arithmetic) -> list[tuple[float, list[Any]
     lattice = fmpz_mat([[(rational(x) * 2**_LATTICE_BITS).floor() for x in row] for row in root])
     if lattice.rank() < len(form):  # FLINT's LLL needs a basis
         raise np.linalg.LinAlgError
-    short, rows = lattice.lll(transform=True)
+    short, rows = lattice.lll(transform=True)  # type: ignore[call-overload]
     lengths = (math.log2(int(sum(x * x for x in row))) / 2 - _LATTICE_BITS for row in short.tolist())
     return list(zip(lengths, rows.tolist(), strict=True))
 

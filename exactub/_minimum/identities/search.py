@@ -80,8 +80,11 @@ class IdentitySearch:
         self._budget = budget
         self._strictly = strictly
         self._shift = [round(x) if abs(x) > _FAR else 0 for x in centre]
-        inequalities, equations = (tuple(self._moved(g, 1) for g in own) for own in (where.inequalities, where.equations))
-        self._layout = Layout(self._moved(p, 1), replace(where, inequalities=inequalities, equations=equations))
+        inequalities, equations = (
+            tuple(self._moved(g, 1) for g in own) for own in (where.inequalities, where.equations)
+        )
+        moved = replace(where, inequalities=inequalities, equations=equations)
+        self._layout = Layout(self._moved(p, 1), moved, may_cut=shapes is None)
         self._shapes = iter(shapes_for(p, where, strictly) if shapes is None else shapes)
         self._seen: set[str] = set()
         self._order = count()

@@ -61,7 +61,7 @@ def _is_homogeneous(poly: fmpq_mpoly) -> bool:
 class Layout:
     """The bases for a polynomial on a set. They leave out only what no identity needs.
 
-    An identity may be averaged over the changes of sign that keep the problem, and one of forms may be cut to one degree.
+    An identity may be averaged over the changes of sign that keep the problem, and one of forms cut to one degree.
     """
 
     def __init__(self, p: fmpq_mpoly, where: AlgebraicSet, may_cut: bool = True) -> None:
@@ -102,7 +102,9 @@ class Layout:
     def multiples(self, shape: Shape) -> list[Multiple]:
         found = []
         for k, h in enumerate(self._where.equations):
-            for axes in filter(self._signs.are_kept, self._monomials(shape.degree - int(h.total_degree())) if h else ()):
+            for axes in filter(
+                self._signs.are_kept, self._monomials(shape.degree - int(h.total_degree())) if h else ()
+            ):
                 term = self._term(axes) * _scale_of(h)
                 found.append(Multiple(k, term, term * h))
         return found

@@ -41,10 +41,14 @@ class Multiple(NamedTuple):
 class System:
     """The blocks and multiples must add up to 0. An unknown is an entry i ≤ j of a block, or the size of a multiple."""
 
-    def __init__(self, blocks: Sequence[Block], multiples: Sequence[Multiple]) -> None:
+    def __init__(
+        self, blocks: Sequence[Block], multiples: Sequence[Multiple], outside: Sequence[fmpq_mpoly] = ()
+    ) -> None:
+        """Polynomials `outside` are no unknowns, but the sum may be any combination of them in place of 0."""
         self._rows: dict[tuple[int, ...], int] = {}
         self.free = [self.column(each.product) for each in multiples]
         self.multiples = multiples
+        self._outside = list(map(self.column, outside))
         entries = {
             (b, i, j): self.column(block.weight * left * right)
             for b, block in enumerate(blocks)
@@ -74,7 +78,7 @@ class System:
         for (b, i, j), column in entries.items():
             for row, c in column.items():
                 sources[row].append((b, i, j, c > 0))
-        for column in self.free:
+        for column in (*self.free, *self._outside):
             for row in column:
                 sources.pop(row, None)
         dead: set[tuple[int, int]] = set()
@@ -101,13 +105,13 @@ class System:
                 matrix[places[key], j] = int(c.p) * pow(int(c.q), -1, _PRIME) % _PRIME
         reduced, rank = matrix.rref()
         later = iter(range(len(columns)))
-        return [next(j for j in later if reduced[i, j] != 0) for i in range(rank)]
+        return [next(j for j in later if int(reduced[i, j])) for i in range(rank)]
 
     @cached_property
     def _pivots(self) -> list[int]:
         """Of the rows, followed by the trace."""
         rows: list[Column] = [{} for _ in self._rows]
-        for j, column in enumerate(self.columns):
+        for j, column in enumerate([*self.columns, *self._outside]):
             for row, c in column.items():
                 rows[row][j] = c
         return self._independent([*rows, {k: fmpq(1) for k, (_, i, j) in enumerate(self.entries) if i == j}])

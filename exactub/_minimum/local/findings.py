@@ -78,6 +78,13 @@ class Findings:
             placed += [(search, u) for u in spread[:count]]
         self._descend(placed)
 
+    def search_near(self, points: Sequence[Point]) -> None:
+        """Go on from points of an earlier search, by Newton's method alone. Floats may be too coarse for them here."""
+        for search in self._live.values():
+            for point in points:
+                self._add(search.feasible_near(point))
+                self._add_sharp(search.minimiser_near(point))
+
     def _descend(self, placed: Sequence[tuple[PieceSearch, Floats]]) -> None:
         for done, (search, start) in enumerate(placed):
             report("searching", done, len(placed))

@@ -8,7 +8,7 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from exactub._core.numbers import to_fmpq
 from exactub._minimum.proof.piece import Piece, ray_of
-from exactub._poly.formulas.quotients import quotient_of
+from exactub._poly.formulas.quotients import Quotient, quotient_of
 from exactub._poly.formulas.tree import Node
 from exactub._poly.terms import axes_in, sparse_terms_of
 
@@ -31,8 +31,10 @@ class AlgebraicSet:
         plain = cls(piece.ring, piece.inequalities, piece.equations)
         inequalities, equations = list(piece.inequalities), list(piece.equations)
         for node, is_equation in piece.formulas:
-            if quotient := quotient_of(node):
-                (equations if is_equation else inequalities).append(quotient.top if is_equation else plain.cleared(node))
+            if is_equation and (quotient := quotient_of(node)):
+                equations.append(quotient.top)
+            elif not is_equation and (g := plain.cleared(node)) is not None:
+                inequalities.append(g)
         rays = {ray_of(g) for g in map(plain.cleared, positive) if g}
         strict = frozenset(i for i, g in enumerate(inequalities) if g and ray_of(g) in rays)
         return cls(piece.ring, tuple(inequalities), tuple(equations), strict)
@@ -46,10 +48,12 @@ class AlgebraicSet:
         It is None if the tree is no quotient.
         """
         quotient = quotient_of(node)
-        if quotient is None:
-            return None
+        return None if quotient is None else (quotient.top - to_fmpq(level) * quotient.bottom) * self.sign_of(quotient)
+
+    def sign_of(self, quotient: Quotient) -> fmpq_mpoly:
+        """Return a polynomial that has the sign of the bottom, at all points of the set where that is not 0."""
         content, factors = quotient.bottom.factor()
-        p = (quotient.top - to_fmpq(level) * quotient.bottom) / content
+        p = self.ring.constant(1 / content)
         for factor, k in factors:
             if k % 2 and not self._is_plainly_nonnegative(factor):
                 p *= -1 if self._is_plainly_nonnegative(-factor) else factor

@@ -17,9 +17,8 @@ from exactub._core.numbers import from_text, to_fmpq, to_text
 from exactub._domains.geometry.points import Point
 from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.reader import Reader
-from exactub._poly.algebra import Expanded, to_mpoly
-from exactub._poly.names import numbered
-from exactub._poly.record import listed_field, restore_polynomial, write_sparse
+from exactub._poly.algebra import Expanded
+from exactub._poly.record import listed_field, write_sparse
 
 METHOD = "an exact identity in sums of squares, expanded"
 
@@ -63,7 +62,7 @@ class ExactIdentity:
         return sorted({i for each in (*self.multiplier, *self.squares) for i in each.factors})
 
     def _is_solid(self, where: AlgebraicSet) -> bool:
-        """In a polyhedron with an inner point, the points at which a polynomial is not 0 are dense, if there are any."""
+        """In a polyhedron with an inner point, a nonzero polynomial is not 0 on a dense set."""
         if self.inside is None or self.multiples:
             return False
         x = list(map(to_fmpq, self.inside))
@@ -82,19 +81,16 @@ class ExactIdentity:
 
     @classmethod
     def restore(cls, record: dict[str, Any], reader: Reader) -> "ExactIdentity":
-        def polynomial(terms: Any) -> fmpq_mpoly:
-            return to_mpoly(restore_polynomial(numbered(reader.n), terms))
-
         def square(weight: Any, factors: Any, root: Any) -> Square:
             numbers = tuple(reader.count(i, limits.ITEMS) for i in listed_field(factors, "the factors"))
-            return Square(to_fmpq(from_text(weight)), numbers, polynomial(root))
+            return Square(to_fmpq(from_text(weight)), numbers, reader.polynomial(root))
 
         multiplier, squares = (
             tuple(square(*each) for each in listed_field(record[key], f"the {key}"))
             for key in ("multiplier", "squares")
         )
         pairs = listed_field(record["multiples"], "the multiples")
-        multiples = tuple((reader.count(k, limits.ITEMS), polynomial(q)) for k, q in pairs)
+        multiples = tuple((reader.count(k, limits.ITEMS), reader.polynomial(q)) for k, q in pairs)
         inside = None if record["inside"] is None else reader.numbers(record["inside"], reader.n)
         return cls(multiplier, squares, multiples, inside)
 

@@ -4,12 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from flint import fmpq_mpoly
+
 from exactub._core import limits
 from exactub._core.errors import quote
 from exactub._core.numbers import from_text
 from exactub._core.reading.arguments import read_integer
 from exactub._domains.geometry.points import Extent, Point
-from exactub._poly.record import listed_field
+from exactub._poly.algebra import to_mpoly
+from exactub._poly.names import numbered
+from exactub._poly.record import listed_field, restore_polynomial
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,9 @@ class Reader:
         if len(sides) != self.n or any(lo > hi for lo, hi in sides):
             raise ValueError("a box has not one side for each variable, with the lower end first")
         return tuple((lo, hi) for lo, hi in sides)
+
+    def polynomial(self, record: Any) -> fmpq_mpoly:
+        return to_mpoly(restore_polynomial(numbered(self.n), record))
 
     def tree(self, record: Any) -> tuple[Any, ...]:
         inner = replace(self, depth=self.count(self.depth + 1, limits.NESTING))

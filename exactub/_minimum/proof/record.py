@@ -10,7 +10,8 @@ from exactub._core.reading.files import BRACKET_FORMAT
 from exactub._core.version import __version__
 from exactub._domains.geometry.points import Extent
 from exactub._minimum.proof.bounding import Archimedean, BoundingProof, PowerBound, Propagation
-from exactub._minimum.proof.bracket import Bracket, Cover
+from exactub._minimum.proof.bracket import Bracket, Cover, covered_part
+from exactub._minimum.proof.exact import ExactIdentity
 from exactub._minimum.proof.identity import Identity
 from exactub._minimum.proof.piece import Piece, pieces_of
 from exactub._minimum.proof.point import FeasiblePoint
@@ -23,6 +24,7 @@ from exactub._minimum.proof.reasons.mean_value import MeanValue
 from exactub._minimum.proof.reasons.minorant import Minorant
 from exactub._minimum.proof.reasons.separable import Separable
 from exactub._minimum.proof.reasons.squares import Infeasibility, SumOfSquares
+from exactub._minimum.proof.sublevel import Sublevel
 from exactub._minimum.proof.tree import Cut, Hyperplane, IntoPolytope, TreeNode
 from exactub._poly.record import listed_field, write_sparse
 from exactub._problems.problem import Problem
@@ -61,11 +63,23 @@ def write_bracket(problem: Problem, bracket: Bracket, as_written: bool = False) 
     lower, upper, tol = (None if x is None else to_text(x) for x in numbers)
     record = {"format": BRACKET_FORMAT, "version": VERSION, "exactub": __version__, "lower": lower, "upper": upper}
     record |= write_constrained(problem, as_written) | {"bits": bracket.bits, "tol": tol, "point": None, "pieces": None}
+    if bracket.is_unbounded:
+        record["unbounded"] = True
     if point := bracket.point:
         record["point"] = {"at": _texts(point.at), "axes": list(point.axes), "radius": to_text(point.radius)}
-    if bracket.lower is not None:
-        record["pieces"] = list(map(_write_cover, pieces_of(problem, bracket.bits), bracket.covers))
-    return record
+    return record | write_proof(problem, bracket) if bracket.lower is not None else record
+
+
+def write_proof(problem: Problem, bracket: Bracket) -> dict[str, Any]:
+    """Return the keys for the proof of the lower end."""
+    if bracket.identities:
+        return {"identities": [each.record() for each in bracket.identities]}
+    record: dict[str, Any] = {}
+    if sublevel := bracket.sublevel:
+        cuts = [[write_sparse(cut), identity and identity.record()] for cut, identity in sublevel.cuts]
+        record["sublevel"] = {"level": to_text(sublevel.level), "cuts": cuts} | _write_bounding(sublevel.bounding)
+    part = covered_part(problem, sublevel)
+    return record | {"pieces": list(map(_write_cover, pieces_of(part, bracket.bits), bracket.covers)) if part else []}
 
 
 def reader_for(problem: Problem) -> Reader:
@@ -83,16 +97,27 @@ def restore_claim_of(problem: Problem, record: dict[str, Any]) -> Bracket:
     if upper is not None:
         own = record["point"]
         point = FeasiblePoint(reader.numbers(own["at"], reader.n), reader.axes(own["axes"]), from_text(own["radius"]))
-    return Bracket(reader.bits(record["bits"]), tol, lower, (), upper, point)
+    return Bracket(reader.bits(record["bits"]), tol, lower, (), upper, point, is_unbounded="unbounded" in record)
 
 
 def restore_bracket(problem: Problem, record: dict[str, Any]) -> Bracket:
     """Undo `write_bracket`. The form is checked, and not whether it proves anything."""
     bracket = restore_claim_of(problem, record)
-    if bracket.lower is None:
-        return bracket
-    pairs = zip(pieces_of(problem, bracket.bits), listed_field(record["pieces"], "the pieces"), strict=True)
-    return bracket._replace(covers=[_restore_cover(piece, own, reader_for(problem)) for piece, own in pairs])
+    return bracket if bracket.lower is None else restore_proof(problem, bracket, record)
+
+
+def restore_proof(problem: Problem, bracket: Bracket, record: dict[str, Any]) -> Bracket:
+    """Undo `write_proof`, and return the bracket with that."""
+    reader = reader_for(problem)
+    if "identities" in record:
+        own = listed_field(record["identities"], "the identities")
+        return bracket._replace(identities=[ExactIdentity.restore(each, reader) for each in own])
+    sublevel = _restore_sublevel(record["sublevel"], reader) if "sublevel" in record else None
+    part = covered_part(problem, sublevel)
+    pairs = zip(
+        pieces_of(part, bracket.bits) if part else [], listed_field(record["pieces"], "the pieces"), strict=True
+    )
+    return bracket._replace(sublevel=sublevel, covers=[_restore_cover(piece, own, reader) for piece, own in pairs])
 
 
 def _texts(numbers: Sequence[Fraction]) -> list[str]:
@@ -116,24 +141,41 @@ def _check_constraints(piece: Piece, record: dict[str, Any]) -> None:
 
 
 def _write_cover(piece: Piece, cover: Cover) -> dict[str, Any]:
-    own, propagations, box = cover.bounding
-    record: dict[str, Any] = _write_constraints(piece) | {"archimedean": None, "propagations": []}
+    tree = [node.written() for node in cover.tree]
+    return _write_constraints(piece) | _write_bounding(cover.bounding) | {"tree": tree}
+
+
+def _write_bounding(bounding: BoundingProof) -> dict[str, Any]:
+    own, propagations, box = bounding
+    record: dict[str, Any] = {"archimedean": None, "propagations": []}
     if own:
         place = {"box": _write_box(own.box), "axes": list(own.axes), "order": own.order, "reach": str(own.reach)}
         record["archimedean"] = place | own.identity.record()
     for combination, ends in propagations:
         written = [[end.axis, _RELATIONS[end.sign], str(end.sign * end.most)] for end in ends]
         record["propagations"].append({"sum": [[i, str(weight)] for i, weight in combination], "ends": written})
-    return record | {"box": box and _write_box(box), "tree": [node.written() for node in cover.tree]}
+    return record | {"box": box and _write_box(box)}
 
 
 def _restore_cover(piece: Piece, record: dict[str, Any], reader: Reader) -> Cover:
     _check_constraints(piece, record)
+    return Cover(_restore_bounding(record, reader), reader.tree(record["tree"]))
+
+
+def _restore_sublevel(record: dict[str, Any], reader: Reader) -> Sublevel:
+    cuts = [
+        (reader.polynomial(cut), None if identity is None else ExactIdentity.restore(identity, reader))
+        for cut, identity in listed_field(record["cuts"], "the cuts")
+    ]
+    return Sublevel(from_text(record["level"]), cuts, _restore_bounding(record, reader))
+
+
+def _restore_bounding(record: dict[str, Any], reader: Reader) -> BoundingProof:
     own = record["archimedean"]
     archimedean = None if own is None else restore_archimedean(own, reader)
     propagations = [_restore_propagation(each, reader) for each in listed_field(record["propagations"], "the steps")]
     box = None if record["box"] is None else reader.box(record["box"])
-    return Cover(BoundingProof(archimedean, tuple(propagations), box), reader.tree(record["tree"]))
+    return BoundingProof(archimedean, tuple(propagations), box)
 
 
 def restore_archimedean(record: dict[str, Any], reader: Reader) -> Archimedean:

@@ -12,6 +12,7 @@ from exactub._core.output.card import Card, Carded
 from exactub._core.pickling import Pickled, public
 from exactub._core.reading.files import check_version, restoring
 from exactub._domains.domain import Domain
+from exactub._minimum.proof import exact
 from exactub._minimum.proof.bracket import Bracket, Checker, Cover
 from exactub._minimum.proof.record import VERSION, restore_bracket, restore_claim_of, turned
 from exactub._minimum.proof.tree import Reason, TreeNode
@@ -38,14 +39,15 @@ class VerifiedBracket(Pickled, Carded):
     constraints: tuple[str, ...]
     maximize: bool
     checked: tuple[str, ...]
+    _is_unbounded: bool = False
 
     _label_width = 12
-    _pickled = ("lower", "upper", "f", "domain", "constraints", "maximize", "checked")
+    _pickled = ("lower", "upper", "f", "domain", "constraints", "maximize", "checked", "_is_unbounded")
 
     def _card(self) -> Card:
         gap = None if self.lower is None or self.upper is None else self.upper - self.lower
         lines = problem_lines(self.f, self.domain, self.constraints) + [("checked", text) for text in self.checked]
-        return Card(f"verified: {inequality(self.lower, self.upper, self.maximize, gap)}", lines)
+        return Card(f"verified: {inequality(self.lower, self.upper, self.maximize, gap, self._is_unbounded)}", lines)
 
 
 def verify_bracket(record: dict[str, Any], path: Path, upgrade: Upgrade | None = None) -> VerifiedBracket:
@@ -61,8 +63,8 @@ def verify_bracket(record: dict[str, Any], path: Path, upgrade: Upgrade | None =
         checker = Checker(problem, bracket.bits)
         checked = list(_check_point(checker, bracket))
         if bracket.lower is not None:
-            covers = upgrade(checker, bracket) if upgrade else bracket.covers
-            checked += _check_lower(checker, bracket.lower, covers)
+            whole = bracket._replace(covers=upgrade(checker, bracket)) if upgrade else bracket
+            checked += check_lower(checker, bracket.lower, whole)
     except VerificationError as error:
         raise VerificationError(f"{path} does not prove its claim: {error}; the file has been changed") from None
     except Undefined:
@@ -70,7 +72,9 @@ def verify_bracket(record: dict[str, Any], path: Path, upgrade: Upgrade | None =
     except LimitError as error:
         raise LimitError(f"{path} is too large to verify: {error}") from None
     ends = turned(problem, bracket.lower, bracket.upper)
-    return VerifiedBracket(*ends, problem.f, problem.given_domain, problem.constraints, problem.maximize, (*checked,))
+    return VerifiedBracket(
+        *ends, problem.f, problem.given_domain, problem.constraints, problem.maximize, (*checked,), bracket.is_unbounded
+    )
 
 
 def _check_point(checker: Checker, bracket: Bracket) -> Iterator[str]:
@@ -82,12 +86,18 @@ def _check_point(checker: Checker, bracket: Bracket) -> Iterator[str]:
         yield f"that the set has a point {place} the file's, and the value of f there"
 
 
-def _check_lower(checker: Checker, lower: Fraction, covers: Sequence[Cover]) -> Iterator[str]:
-    least = checker.lower(covers)
+def check_lower(checker: Checker, lower: Fraction, bracket: Bracket) -> Iterator[str]:
+    least = checker.proved_by(bracket)
     if least < lower:
         raise VerificationError("its proof gives a weaker bound than it says")
-    methods = dict.fromkeys(_methods([node for cover in covers for node in cover.tree]))
-    yield "; ".join(["that its cells cover the set", *methods])
+    if bracket.identities:
+        yield exact.METHOD
+        return
+    if bracket.sublevel:
+        yield "that f is no better outside a box" if bracket.covers else "the range of f, by intervals"
+    if bracket.covers:
+        methods = dict.fromkeys(_methods([node for cover in bracket.covers for node in cover.tree]))
+        yield "; ".join([f"that its cells cover the {'box' if bracket.sublevel else 'set'}", *methods])
     if least == math.inf:
         yield "that the set is EMPTY, so the claim is of no point"
 

@@ -26,9 +26,11 @@ def decimal_ends(lower: Fraction | None, upper: Fraction | None, tol: Fraction |
     return low, high
 
 
-def inequality(lower: Fraction | None, upper: Fraction | None, maximize: bool, tol: Fraction | None) -> str:
+def inequality(
+    lower: Fraction | None, upper: Fraction | None, maximize: bool, tol: Fraction | None, is_unbounded: bool = False
+) -> str:
     low, high = decimal_ends(lower, upper, tol)
-    extremum = "max f" if maximize else "min f"
+    extremum = (("min f", "max f"), ("inf f", "sup f"))[is_unbounded][maximize]
     if high is None:
         return f"{extremum} >= {low}"
     return f"{extremum} <= {high}" if low is None else f"{low} <= {extremum} <= {high}"

@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from exactub._core.arrays import Floats
-from exactub._core.errors import InputError, LimitError, VerificationError
+from exactub._core.errors import InputError, VerificationError
 from exactub._core.numbers import floats
 from exactub._domains.geometry.points import Extent
 from exactub._minimum.budget import WORK_PER_SECOND, Budget
@@ -34,17 +34,22 @@ _THINNEST = 2.0**-10  # side, against the widest
 _SIDE_STEPS = 8  # the middle of a side is rounded to this part of its half
 
 
+class NoBox(InputError):
+    """The set is not bounded, or was not shown to be."""
+
+
 def bounding_proofs(checker: Checker, budget: Budget) -> list[BoundingProof]:
     return [bounding_proof(each.piece, each.f.variables, budget) for each in checker.subproblems]
 
 
 def bounding_proof(piece: Piece, names: Sequence[str], budget: Budget) -> BoundingProof:
-    """Raise `InputError` if nothing shows the piece to be bounded."""
+    """Raise `NoBox` if nothing shows the piece to be bounded."""
     plain = Propagator(piece, budget=budget)
     if plain.is_done:
         return plain.proof()
     lows, highs = _sampled_ends(piece, budget)
-    for guess in _identities(piece, _box_about(lows, highs), budget):
+    is_near = (highs - lows).max() < _FAR / 10
+    for guess in _identities(piece, _box_about(lows, highs), budget) if is_near else ():
         with suppress(VerificationError):
             propagator = propagated_from(piece, guess)
             if propagator.is_done:
@@ -52,13 +57,7 @@ def bounding_proof(piece: Piece, names: Sequence[str], budget: Budget) -> Boundi
     plain.insist()
     if plain.is_done:
         return plain.proof()
-    if budget.is_late:
-        raise LimitError("the set was not proved bounded within the time; raise time_limit, or bound each variable")
-    name = names[max(plain.known.loose, key=lambda j: highs[j] - lows[j])]
-    raise InputError(
-        f"the set is unbounded, or could not be proved bounded: nothing was found to bound {name} on both sides; "
-        f"add bounds that keep the points you care for, such as -100 <= {name} <= 100"
-    )
+    raise NoBox(f"nothing was found to bound {names[plain.known.loose[0]]} on both sides; add bounds on it")
 
 
 def propagated_from(piece: Piece, guess: Archimedean | None) -> Propagator:
@@ -104,7 +103,7 @@ def _sampled_ends(piece: Piece, budget: Budget) -> tuple[Floats, Floats]:
     rng = np.random.default_rng(0)
     points: list[Floats] = []
     for slope in [*np.eye(n), *-np.eye(n)] * _STARTS:
-        if budget.is_late:
+        if budget.is_late or (points and abs(points[-1]).max() > _FAR / 2):
             break
         start = rng.normal(size=n) + (points[rng.integers(len(points))] if points else 0)
         x = constraints.minimise(slope.dot, lambda _, slope=slope: slope, start, bounds)  # type: ignore[misc]

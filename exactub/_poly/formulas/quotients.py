@@ -16,7 +16,7 @@ class Quotient(NamedTuple):
 
 
 def quotient_of(node: Node) -> Quotient | None:
-    """Return the tree in lowest terms. Wherever the tree has a value, that is the quotient's, and the bottom is not 0."""
+    """Return the tree in lowest terms. Wherever the tree has a value, the quotient has the same."""
     if isinstance(node, Expanded):
         return Quotient(node.poly, node.poly.context().constant(1))
     if node.name == tree.POWER:

@@ -49,6 +49,12 @@ def read_function(f: Any, coordinates: Coordinates) -> Function:
     return arrange(result, names)
 
 
+def names_in(f: Any) -> tuple[str, ...]:
+    """Return the variables of an f that has them by name, in no set order."""
+    is_named = isinstance(f, str | Polynomial | Formula) or is_sympy(f)
+    return _convert(f, Coordinates(None, True, None))[0].variables if is_named else ()
+
+
 def _convert(f: Any, coordinates: Coordinates) -> tuple[Function, bool]:
     """Return f in its own variables, and whether their order is that of the coordinates."""
     if isinstance(f, Polynomial | Formula):

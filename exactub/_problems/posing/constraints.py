@@ -14,14 +14,16 @@ from exactub._core.reading.sequences import describe
 from exactub._domains.domain import Domain
 from exactub._domains.readers.conditions import Relation, are_conditions, check_count, read_conditions, variables_in
 from exactub._domains.readers.from_scipy import is_scipy_set
+from exactub._domains.readers.infinite import InfiniteBox, infinite_box
 from exactub._domains.readers.named import NamedSet, is_an_end
+from exactub._domains.readers.read import NamedSides
 from exactub._domains.readers.strict import check_is_closed, open_part
 from exactub._domains.sets.polytope import UnlistedPolytope
 from exactub._domains.sets.space import AllSpace
 from exactub._poly.formulas.formula import Formula, Function
 from exactub._poly.names import canonical, check_names, in_natural_order, listed, numbered, read_names
 from exactub._poly.polynomial import Polynomial, from_terms
-from exactub._poly.readers.read import read_function
+from exactub._poly.readers.read import names_in, read_function
 from exactub._poly.readers.trace import parameters
 from exactub._poly.readers.variables import ConstraintHints, Coordinates
 from exactub._problems.posing import scipy_constraints
@@ -50,6 +52,13 @@ class _Given(NamedTuple):
 def pose_constrained(
     f: Any, domain: Any, constraints: Any = (), variables: Any = None, maximize: bool = False
 ) -> Problem:
+    return pose_with_strict(f, domain, constraints, variables, maximize, allow_strict=False)[0]
+
+
+def pose_with_strict(
+    f: Any, domain: Any, constraints: Any, variables: Any, maximize: bool = False, allow_strict: bool = True
+) -> tuple[Problem, list[Function]]:
+    """Return the problem with ≥ in place of >, and the functions that the constraints keep positive."""
     f, domain, variables, _, constraints, _ = with_constraints(f, domain, variables, constraints, maximize)
     declared = None if variables is None else read_names(variables, "the variables")
     stated = [f, domain, variables, constraints]
@@ -58,17 +67,19 @@ def pose_constrained(
     whole += [name for names, _ in parts for name in names]
     constraints = [rest for names, rest in parts if rest is not None or not names]
     with one_float_warning():
-        given = _read(constraints, declared or (f.variables if isinstance(f, Polynomial | Formula) else ()))
+        given = read_given(constraints, declared or (f.variables if isinstance(f, Polynomial | Formula) else ()))
         if declared is None and domain is None and isinstance(f, Polynomial | Formula):
             declared = _own_names(f, given)
         if constraints or whole:
             check_is_closed(open_part(domain, declared or ()))
+        is_a_box = infinite_box(domain) is not None
         function, known, given = _with_domain(f, domain, given, declared)
         names = function.variables
         if declared is None:
             _check_names(f, names, given)
             _check_indices([f, domain, *constraints], given)
-        slacks = [(_slack(relation, names), relation.sign == "=") for relation in given.named]
+        slacks = [(_slack(relation, names, allow_strict), relation.sign == "=") for relation in given.named]
+        positive = [g for (g, _), relation in zip(slacks, given.named, strict=True) if relation.sign == "<"]
         for item in given.positional:
             slacks += scipy_constraints.read_constraint(item, names)
     if isinstance(domain, UnlistedPolytope):
@@ -83,10 +94,10 @@ def pose_constrained(
         tuple(h for h, is_equation in slacks if isinstance(h, Formula) and is_equation),
         axes_of_integers(whole, names),
     )
-    if problem.is_constrained:
+    if problem.is_constrained or known is None:
         both_ways = [*problem.inequalities, *problem.equations, *(-h for h in problem.equations)]
-        check_signs(stated, names, known, both_ways, is_cut=True)
-    return problem
+        check_signs(stated, names, known, both_ways, is_cut=bool(constraints or whole) or not is_a_box)
+    return problem, positive
 
 
 def pose_simplified(
@@ -102,14 +113,14 @@ def _own_names(f: Function, given: _Given) -> tuple[str, ...] | None:
     return f.variables if not given.positional and set(given.names) <= set(f.variables) else None
 
 
-def _read(constraints: Sequence[Any], declared: Sequence[str]) -> _Given:
-    check_count(constraints, _WHERE)
+def read_given(constraints: Sequence[Any], declared: Sequence[str], where: str = _WHERE) -> _Given:
+    check_count(constraints, where)
     given = _Given([], [])
     for item in constraints:
         if scipy_constraints.is_constraint(item):
             given.positional.append(item)
         elif are_conditions(item):
-            given.named.extend(read_conditions(item, declared, _WHERE))
+            given.named.extend(read_conditions(item, declared, where))
         elif isinstance(item, bool | np.bool_) or is_a(item, "sympy.logic.boolalg.BooleanAtom"):
             raise InputError(
                 f"a constraint is just {item}, so Python or SymPy has decided it already; write Eq(a, b) for a == b, "
@@ -127,8 +138,8 @@ def _with_domain(
     f: Any, domain: Any, given: _Given, declared: tuple[str, ...] | None
 ) -> tuple[Function, Domain | None, _Given]:
     """Return f, the domain if it is one of ours, and the constraints with those that the domain adds if it is not."""
-    if domain is None and not given.named and not given.positional:
-        raise InputError("give a domain, such as 'box', 'ball' or [(0, 1), (-2, 2)], or constraints that bound the set")
+    if box := infinite_box(domain):
+        return _on_an_infinite_box(f, box, given, declared)
     if isinstance(domain, UnlistedPolytope):
         hints = ConstraintHints(given.names, bool(given.positional))
         return read_function(f, Coordinates(domain.dimension, False, declared, hints=hints)), None, given
@@ -136,7 +147,10 @@ def _with_domain(
     if are_conditions(domain):
         own.named.extend(read_conditions(domain, declared or ()))
     elif is_scipy_set(domain):
-        own = _read(as_list(domain), ())
+        own = read_given(as_list(domain), ())
+    if are_conditions(domain) and _lacks_ends(own.named):
+        own = _Given([relation._replace(sign="<=") if relation.sign == "<" else relation for relation in own.named], [])
+        domain = None
     if own.named and given.positional and declared is None:
         NamedSet(own.named).check_order(in_natural_order(own.names))
     if domain is not None and not _is_better_as_constraints(own, given):
@@ -148,6 +162,26 @@ def _with_domain(
                 raise
     joined = _Given([*own.named, *given.named], [*own.positional, *given.positional])
     return _without_domain(f, joined, declared), None, joined
+
+
+def _lacks_ends(relations: Sequence[Relation]) -> bool:
+    """Say whether the conditions are those of a box with an infinite end. Like any box, it stands for its closure."""
+    return all(map(is_an_end, relations)) and (
+        not relations or any(None in side for side in NamedSet(relations).sides(variables_in(relations)))
+    )
+
+
+def _on_an_infinite_box(
+    f: Any, box: InfiniteBox, given: _Given, declared: tuple[str, ...] | None
+) -> tuple[Function, None, _Given]:
+    if declared and box.names and set(declared) != set(box.names):
+        raise InputError(f"the variables are {listed(declared)}, but the box has {listed(box.names)}; make them agree")
+    if box.names and not uses_names(f, box.names):
+        NamedSides(list(box.names), list(box.sides)).check_not_ends()
+    hints = ConstraintHints(given.names, bool(given.positional))
+    is_symmetric = len(set(box.sides)) == 1
+    function = read_function(f, Coordinates(box.dimension, is_symmetric, declared or box.names, hints=hints))
+    return function, None, _Given([*box.relations(function.variables), *given.named], given.positional)
 
 
 def _is_better_as_constraints(own: _Given, given: _Given) -> bool:
@@ -173,10 +207,18 @@ def _without_domain(f: Any, given: _Given, declared: tuple[str, ...] | None) -> 
     if given.positional:
         dimension = scipy_constraints.dimension_of(given.positional)
         return read_function(f, Coordinates(dimension, False, declared, hints=ConstraintHints(given.names, True)))
-    names = declared or tuple(in_natural_order(given.names))
+    own = () if declared else names_in(f)
+    if inspect.isroutine(f) and set(given.names) < set(parameters(f) or ()):
+        return read_function(f, Coordinates(None, True, declared))
+    if own and given.names and set(own).isdisjoint(given.names):
+        every = listed([*own, *given.names])
+        raise InputError(f"f and the constraints share none of their variables ({every}); list them in variables=")
+    names = declared or tuple(in_natural_order({*own, *given.names}))
     check_names(names, "the variables of the constraints")
-    if not names:
+    if not names and given.named:
         raise InputError("the constraints have no variable; write them like 0<=x<=2")
+    if not names:
+        return read_function(f, Coordinates(None, True, declared))
     if declared is None and (callable(f) or isinstance(f, Mapping)) and not uses_names(f, names):
         NamedSet(given.named).check_order(names)
     return read_function(f, Coordinates(len(names), False, names))
@@ -210,12 +252,12 @@ def _check_indices(arguments: Sequence[Any], given: _Given) -> None:
         )
 
 
-def _slack(relation: Relation, names: Sequence[str]) -> Function:
+def _slack(relation: Relation, names: Sequence[str], allow_strict: bool) -> Function:
     """Return the upper side less the lower."""
     lower, sign, upper = relation
     stray = [x for x in relation.variables if x not in names]
     text = shortened(f"{lower} {sign} {upper}") if stray or sign == "<" else ""
-    if sign == "<":
+    if sign == "<" and not allow_strict:
         raise InputError(f"the constraint {text} is strict, so the minimum may not be attained; write <= or >=")
     if stray:
         raise InputError(

@@ -13,6 +13,7 @@ from exactub._core.output.sheet import Column
 from exactub._core.progress import entry_point
 from exactub._core.reading.arguments import read_dps
 from exactub._core.reading.rationals import read_number
+from exactub._minimum.lower_bound import RELAXATIONS, STRENGTHENED
 from exactub._old_data.checkpoints import spellings
 from exactub._poly.formulas.formula import degree_of
 from exactub._problems.examples import Example
@@ -58,7 +59,7 @@ def hierarchy(
     executor: Executor | None = None,
     checkpoint: Any = None,
     progress: bool | None = None,
-    lower: bool = False,
+    lower: bool | str = False,
 ) -> Hierarchy:
     """Return the bounds of many orders, as a table. Arguments that are not listed are those of `exactub.bound`.
 
@@ -78,8 +79,9 @@ def hierarchy(
         Runs the orders instead, such as Dask's `client.get_executor()`. It is left open.
     checkpoint : path, optional
         A file that keeps each finished order, from which the same study resumes.
-    lower : bool
+    lower : bool or "putinar"
         Add the bounds of `exactub.lower_bound`, as the column "lower"; or with maximize=True, "upper".
+        True stands for its default relaxation.
 
     Examples
     --------
@@ -97,11 +99,13 @@ def hierarchy(
     if other is not None:
         raise InputError("give minimum when minimising, and maximum with maximize=True")
     exponent = None if exponent is None else _read_exponent(exponent)
-    if not isinstance(lower, bool | np.bool_):
-        raise InputError(f"lower must be True or False, not {quote(lower)}")
+    if not isinstance(lower, bool | np.bool_) and not (isinstance(lower, str) and lower in RELAXATIONS):
+        raise InputError(f"lower must be True or False, or the relaxation 'putinar', not {quote(lower)}")
     runner = Runner(jobs, executor, checkpoint)
     optimum = None if given is None else read_optimum(given, problem, settings.dps)
-    opposite = other_side(problem, orders, settings.dps) if lower else None
+    opposite = (
+        other_side(problem, orders, settings.dps, lower if isinstance(lower, str) else STRENGTHENED) if lower else None
+    )
 
     kind = read_family(family)
     study = [

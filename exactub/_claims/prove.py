@@ -1,0 +1,73 @@
+"""The call `prove`."""
+
+from typing import Any
+
+from exactub._claims.claim import Claim
+from exactub._claims.decide import Decision
+from exactub._claims.pose import pose_claim
+from exactub._claims.record import restore_claim, write_claim, write_evidence
+from exactub._claims.verdict import Verdict, verdict_of
+from exactub._core.errors import VerificationError, refuse
+from exactub._core.progress import entry_point
+from exactub._core.reading.rationals import one_float_warning
+from exactub._minimum.minimize import read_options
+from exactub._minimum.solve import Options
+
+_SAMPLES = 1000
+_STARTS = 12
+
+
+@entry_point
+def prove(
+    claim: Any,
+    given: Any = (),
+    *,
+    time_limit: Any = None,
+    max_work: int | None = None,
+    variables: Any = None,
+    progress: bool | None = None,
+) -> Verdict:
+    """Prove an inequality, or find a point at which it fails.
+
+    The claim is about the real points that meet the conditions, and at which both its sides have a value.
+
+    Parameters
+    ----------
+    claim
+        An inequality with ≤, ≥, < or >, in any form that the constraints of `minimize` take. Several must all hold.
+    given : optional
+        Conditions in such a form, which may be strict; or a domain. By default the variables are any real numbers.
+    time_limit, max_work, variables : optional
+        As for `minimize`. A claim that is not settled within the limits is undecided.
+
+    Examples
+    --------
+    >>> prove("a/(b+c) + b/(a+c) + c/(a+b) >= 3/2", given="a, b, c > 0").holds
+    True
+    >>> prove("x^2 >= x").counterexample
+    (Fraction(1, 2),)
+    """
+    with one_float_warning():
+        options = read_options(None, _SAMPLES, _STARTS, 0, None, max_work, time_limit)
+        record = write_claim(pose_claim(claim, given, variables))
+    evidence, known = _evidence_for(restore_claim(record), options)  # as it reads back, which is what is checked
+    try:
+        return verdict_of(record | evidence, known)
+    except VerificationError:
+        refuse("the search gave a false proof")
+
+
+def _evidence_for(claim: Claim, options: Options) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The parts take turns, so that a hard one does not hide a false one."""
+    decisions = [Decision(claim, part, options) for part in claim.parts]
+    waiting = {decision: decision.steps() for decision in decisions}
+    while waiting:
+        for decision, steps in list(waiting.items()):
+            is_done = next(steps, True)
+            if decision.counterexample is not None:
+                return write_evidence(claim, None, decision.counterexample), ()
+            if is_done or options.budget.is_late:
+                del waiting[decision]
+    proofs = [decision.proof for decision in decisions if decision.proof]
+    known = tuple(decision.known for decision in decisions if not decision.proof)
+    return write_evidence(claim, None if known else proofs, None), known
