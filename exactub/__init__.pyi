@@ -6,9 +6,11 @@ from ._claims.prove import prove as prove
 from ._claims.verdict import Verdict as Verdict
 from ._core.errors import (
     ExactubError as ExactubError,
+    InfeasibleError as InfeasibleError,
     InputError as InputError,
     LimitError as LimitError,
     PrecisionError as PrecisionError,
+    UnboundedError as UnboundedError,
     VerificationError as VerificationError,
 )
 from ._core.version import __version__ as __version__

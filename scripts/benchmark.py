@@ -4,6 +4,7 @@
     python scripts/benchmark.py booth disc    only the cases whose names hold all these words
     python scripts/benchmark.py minima        only the proved minima, with SCIP beside them
     python scripts/benchmark.py extrema       only those of formulas; add "forty" for the standard test functions
+    python scripts/benchmark.py claims        only the unbounded sets, and the inequalities with z3 beside them
     python scripts/benchmark.py --oversized   how soon each oversized call is answered, refused or shows its bar
     python scripts/benchmark.py --full        plain mpmath and FLINT at r = 30 too (half an hour)
 
@@ -29,6 +30,7 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
+import _claims
 import _formula_minima
 import _minima
 import flint
@@ -412,6 +414,9 @@ def main():
     if "extrema" in args.words:
         _formula_minima.table(args.words)
         return
+    if "claims" in args.words:
+        _claims.table()
+        return
     print("| case | target | seconds | ratio | peak MB | result |\n|---|---|---|---|---|---|")
     for case in CASES:
         if all(word.lower() in case.name.lower() for word in args.words):
@@ -421,6 +426,7 @@ def main():
         compare(30 if args.full else 12)
         _minima.table([])
         _formula_minima.table([])
+        _claims.table()
 
 
 if __name__ == "__main__":

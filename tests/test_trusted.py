@@ -1,5 +1,6 @@
 """The table of trusted files in the manual has every file that a proof runs."""
 
+import gc
 import json
 import re
 import sys
@@ -32,6 +33,7 @@ def files_run_by(call):
             each.f_code.co_name == "_call_with_frames_removed" for each in callers(frame)
         )
 
+    gc.collect()  # or else a generator of an earlier search may be closed during the call
     sys.setprofile(note)
     try:
         call()
@@ -52,8 +54,11 @@ def missed(call, *claims):
 
 
 def claims_of(record):
-    is_bracket = record["format"] == "exactub-bracket"
+    is_bracket = record["format"] != "exactub-certificate"
     yield "a bracket" if is_bracket else "an upper bound"
+    if record["format"] == "exactub-verdict":
+        yield from ("a verdict", "with a formula")
+        return
     if '"bisection"' in json.dumps(record):
         yield "with intervals in floats"
     domain = record["domain"] or {}
@@ -66,12 +71,12 @@ def claims_of(record):
 
 def stored():
     lines = (ROOT / "tests/release/0.2.0/certificates.jsonl").read_text("utf-8").splitlines()
-    files = [*DATA.glob("certificate-*.json"), *DATA.glob(f"bracket-{VERSION}-*.json")]
+    files = [*DATA.glob("certificate-*.json"), *DATA.glob("verdict-*.json"), *DATA.glob(f"bracket-{VERSION}-*.json")]
     return [json.loads(line)["text"] for line in lines] + [file.read_text("utf-8") for file in files]
 
 
 def test_every_listed_file_is_there():
-    assert len(PATTERNS) == 8
+    assert len(PATTERNS) == 9
     assert [pattern for own in PATTERNS.values() for pattern in own if not list(PACKAGE.glob(pattern))] == []
 
 

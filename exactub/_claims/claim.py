@@ -38,7 +38,7 @@ class Inequality(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Claim:
+class Statement:
     """Each of the `parts` holds wherever it has a value, on the set of `given` where these functions are `positive`."""
 
     parts: tuple[Inequality, ...]
@@ -54,7 +54,7 @@ class Claim:
         return as_stored(where_f_may_have_a_value(replace(self.given, f=part.slack)))
 
 
-def check_proofs(claim: Claim, proofs: Sequence[Bracket]) -> Iterator[str]:
+def check_proofs(claim: Statement, proofs: Sequence[Bracket]) -> Iterator[str]:
     """Each is the lower end of a bracket on the least slack of a part. Say what was done."""
     if len(proofs) != len(claim.parts):
         raise VerificationError("it has not one proof for each inequality")
@@ -71,7 +71,7 @@ def check_proofs(claim: Claim, proofs: Sequence[Bracket]) -> Iterator[str]:
             yield from check_lower(checker, proof.lower, proof)
 
 
-def is_counterexample(claim: Claim, point: Point) -> bool:
+def is_counterexample(claim: Statement, point: Point) -> bool:
     """Say whether the point is proved to meet the conditions, and to break some part."""
     if not any(is_feasible(piece, FeasiblePoint(point)) for piece in Checker(claim.given, BITS).inner_pieces):
         return False

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
 
-from exactub._claims.claim import BITS, Claim, Inequality
+from exactub._claims.claim import BITS, Inequality, Statement
 from exactub._claims.refute import counterexample_near, low_points
-from exactub._core.errors import InputError, LimitError
+from exactub._core.errors import InfeasibleError, InputError, LimitError, UnboundedError
 from exactub._domains.geometry.points import Point
 from exactub._minimum.anywhere import least_anywhere
 from exactub._minimum.budget import WORK_PER_SECOND
 from exactub._minimum.identities.levels import LevelSearch
 from exactub._minimum.proof.bracket import Bracket, Checker
+from exactub._minimum.proof.ray import Ray
 from exactub._minimum.proof.wording import decimal_ends
 from exactub._minimum.search.propagation import Propagator
-from exactub._minimum.solve import EmptySet, Options, empty_set
-from exactub._minimum.unbounded.solve import FallsForever
+from exactub._minimum.solve import Options, empty_set
 
 _FIRST_WORK = 2 * WORK_PER_SECOND
 _FIRST_SEARCHES = 3
@@ -28,7 +28,7 @@ _RAY_BITS = (0, 1, 2, 4, 8, 16, 32, 64, 128, 512)
 class Decision:
     """In the end it has a `proof`, a `counterexample`, or only what is `known`."""
 
-    def __init__(self, claim: Claim, part: Inequality, options: Options) -> None:
+    def __init__(self, claim: Statement, part: Inequality, options: Options) -> None:
         self._claim = claim
         self._part = part
         self._options = options
@@ -67,10 +67,10 @@ class Decision:
             budget = self._options.budget.half()
             try:
                 bracket, points, _, _ = least_anywhere(self._problem, self._options._replace(tol=tol, budget=budget))
-            except FallsForever as error:
-                yield self._try([error.ray.at(2**k) for k in _RAY_BITS])
+            except UnboundedError as error:
+                yield self._try([Ray(*error.ray).at(2**k) for k in _RAY_BITS])
                 return
-            except EmptySet:
+            except InfeasibleError:
                 raise
             except (InputError, LimitError) as error:
                 self.known = f"no identity and no counterexample was found, and no bracket, as {error}"

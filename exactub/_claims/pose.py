@@ -1,4 +1,4 @@
-"""From what users pass to a `Claim`."""
+"""From what users pass to a `Statement`."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from exactub._claims.claim import Claim, Inequality
+from exactub._claims.claim import Inequality, Statement
 from exactub._core.errors import InputError, quote, shortened
 from exactub._core.foreign import is_a
 from exactub._domains.readers.conditions import INFINITE, Relation, are_conditions
@@ -26,7 +26,7 @@ from exactub._problems.simplify import with_simple_roots
 _EXAMPLE = "such as 'x^2 + 1 >= 2*x'"
 
 
-def pose_claim(claim: Any, given: Any, variables: Any) -> Claim:
+def pose_claim(claim: Any, given: Any, variables: Any) -> Statement:
     declared = () if variables is None else read_names(variables, "the variables")
     items = as_list(claim)
     if not items or any(isinstance(item, str) and not are_conditions(item) for item in items):
@@ -45,7 +45,7 @@ def pose_claim(claim: Any, given: Any, variables: Any) -> Claim:
         slacks = scipy_constraints.read_constraint(item, names)
         relations += [Relation(zero, "=" if is_equation else "<=", g) for g, is_equation in slacks]
     problem = with_simple_roots(with_implied_constraints(replace(problem, f=zero)))
-    return Claim(tuple(_inequalities(relations, names)), problem, tuple(positive))
+    return Statement(tuple(_inequalities(relations, names)), problem, tuple(positive))
 
 
 def _are_constraints(given: Any) -> bool:

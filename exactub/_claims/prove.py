@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from exactub._claims.claim import Claim
+from exactub._claims.claim import Statement
 from exactub._claims.decide import Decision
 from exactub._claims.pose import pose_claim
 from exactub._claims.record import restore_claim, write_claim, write_evidence
@@ -57,7 +57,7 @@ def prove(
         refuse("the search gave a false proof")
 
 
-def _evidence_for(claim: Claim, options: Options) -> tuple[dict[str, Any], tuple[str, ...]]:
+def _evidence_for(claim: Statement, options: Options) -> tuple[dict[str, Any], tuple[str, ...]]:
     """The parts take turns, so that a hard one does not hide a false one."""
     decisions = [Decision(claim, part, options) for part in claim.parts]
     waiting = {decision: decision.steps() for decision in decisions}

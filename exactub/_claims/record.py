@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exactub._claims.claim import Claim, Inequality
+from exactub._claims.claim import Inequality, Statement
 from exactub._core.numbers import from_text, to_text
 from exactub._core.reading.files import VERDICT_FORMAT
 from exactub._core.version import __version__
@@ -18,7 +18,7 @@ VERSION = 1
 _RELATIONS = ("<=", "<")
 
 
-def write_claim(claim: Claim) -> dict[str, Any]:
+def write_claim(claim: Statement) -> dict[str, Any]:
     parts = [
         [write_as_written(part.lower), _RELATIONS[part.is_strict], write_as_written(part.upper)] for part in claim.parts
     ]
@@ -27,7 +27,7 @@ def write_claim(claim: Claim) -> dict[str, Any]:
     return head | given | {"positive": list(map(write_as_written, claim.positive))}
 
 
-def restore_claim(record: dict[str, Any]) -> Claim:
+def restore_claim(record: dict[str, Any]) -> Statement:
     given = restore_constrained(record | {"f": [], "sense": "min"})
     names = given.f.variables
     parts = tuple(
@@ -37,10 +37,10 @@ def restore_claim(record: dict[str, Any]) -> Claim:
     if not parts:
         raise ValueError("it claims nothing")
     positive = tuple(restore_function(names, each) for each in listed_field(record["positive"], "the positive"))
-    return Claim(parts, given, positive)
+    return Statement(parts, given, positive)
 
 
-def write_evidence(claim: Claim, proofs: Sequence[Bracket] | None, counterexample: Point | None) -> dict[str, Any]:
+def write_evidence(claim: Statement, proofs: Sequence[Bracket] | None, counterexample: Point | None) -> dict[str, Any]:
     if counterexample is not None:
         return {"holds": False, "counterexample": list(map(to_text, counterexample))}
     if proofs is None:
@@ -52,7 +52,7 @@ def write_evidence(claim: Claim, proofs: Sequence[Bracket] | None, counterexampl
     return {"holds": True, "proofs": written}
 
 
-def restore_proofs(claim: Claim, record: dict[str, Any]) -> list[Bracket]:
+def restore_proofs(claim: Statement, record: dict[str, Any]) -> list[Bracket]:
     reader = reader_for(claim.given)
     return [
         restore_proof(claim.problem_of(part), Bracket(reader.bits(own["bits"]), lower=from_text(own["lower"])), own)
@@ -60,6 +60,6 @@ def restore_proofs(claim: Claim, record: dict[str, Any]) -> list[Bracket]:
     ]
 
 
-def restore_counterexample(claim: Claim, record: dict[str, Any]) -> Point:
+def restore_counterexample(claim: Statement, record: dict[str, Any]) -> Point:
     reader = reader_for(claim.given)
     return reader.numbers(record["counterexample"], reader.n)

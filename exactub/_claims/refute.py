@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from exactub._claims.claim import Claim, is_counterexample
+from exactub._claims.claim import Statement, is_counterexample
 from exactub._core.errors import InputError, LimitError
 from exactub._domains.geometry.points import Point
 from exactub._minimum.proof.algebraic import AlgebraicSet
@@ -25,7 +25,7 @@ _SHARP = Fraction(1, 10**40)  # the tolerance of the local search
 _NEAR_ZERO = Fraction(1, 10**9)
 
 
-def counterexample_near(claim: Claim, points: Iterable[Point]) -> Point | None:
+def counterexample_near(claim: Statement, points: Iterable[Point]) -> Point | None:
     """Return the plainest that is found. A point may be at a pole, or just outside a strict condition."""
     for point in points:
         short = [tuple(x.limit_denominator(k) for x in point) for k in _DENOMINATORS]
@@ -41,7 +41,7 @@ def counterexample_near(claim: Claim, points: Iterable[Point]) -> Point | None:
     return None
 
 
-def low_points(claim: Claim, problem: Problem, options: Options) -> Iterator[list[Point]]:
+def low_points(claim: Statement, problem: Problem, options: Options) -> Iterator[list[Point]]:
     """Yield, for one search after another, the points at which the slack is about 0 or less."""
     subproblem = Checker(problem, 1).subproblems[0]
     cleared = AlgebraicSet.around(subproblem.piece).cleared(subproblem.root)
@@ -58,7 +58,7 @@ def low_points(claim: Claim, problem: Problem, options: Options) -> Iterator[lis
                 searches.remove(search)
 
 
-def _inside(claim: Claim, problem: Problem, margin: Fraction) -> Problem:
+def _inside(claim: Statement, problem: Problem, margin: Fraction) -> Problem:
     trees = map(node_of, claim.positive if margin else ())
     more = [function_of(problem.f.variables, tree.total([g, tree.rational(g, -margin)])) for g in trees]
     return replace(

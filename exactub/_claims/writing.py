@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
-from exactub._claims.claim import Claim, Inequality
+from exactub._claims.claim import Inequality, Statement
 from exactub._core.numbers import to_fmpq, to_sympy
 from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.bracket import Bracket, Checker
@@ -37,7 +37,7 @@ class Equation(NamedTuple):
     cleared_by: Term | None
 
 
-def equations_of(claim: Claim, proofs: Sequence[Bracket]) -> Iterator[Equation]:
+def equations_of(claim: Statement, proofs: Sequence[Bracket]) -> Iterator[Equation]:
     """Yield one for each identity that is the whole proof of a part on a piece."""
     for part, proof in zip(claim.parts, proofs, strict=True):
         subproblems = Checker(claim.problem_of(part), proof.bits).subproblems
@@ -92,7 +92,7 @@ def claim_text(part: Inequality) -> str:
     return f"{text_of(part.lower)} <{equal} {text_of(part.upper)}"
 
 
-def conditions_of(claim: Claim) -> list[str]:
+def conditions_of(claim: Statement) -> list[str]:
     strict = {f"{g} >= 0": f"{g} > 0" for g in claim.positive}
     return list(dict.fromkeys([*strict.values(), *(strict.get(text, text) for text in claim.given.constraints)]))
 

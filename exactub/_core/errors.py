@@ -4,6 +4,7 @@ import errno
 import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any, NoReturn
 
 from exactub._core.pickling import public
@@ -26,6 +27,22 @@ class ExactubError(Exception):
 @public()
 class InputError(ExactubError, ValueError):
     """The problem is not one that can be posed. The message names the cause and the remedy."""
+
+
+@public()
+class InfeasibleError(InputError):
+    """It is proved that no point meets the constraints."""
+
+
+@public()
+class UnboundedError(InputError):
+    """It is proved that f has no finite minimum, or maximum, on the set.
+
+    `ray` is a pair (start, direction). For all large whole t the point start + t·direction is in the set, and f tends
+    to infinity along these.
+    """
+
+    ray: tuple[tuple[Fraction, ...], tuple[Fraction, ...]]
 
 
 @public()

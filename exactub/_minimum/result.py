@@ -108,7 +108,7 @@ class Extremum(Pickled, Carded):
         if self.converged:
             return proved
         if self.tol == 0:
-            return f"{proved}, WIDER THAN ASKED: no rational point with an exact identity was found"
+            return f"{proved}, WIDER THAN ASKED: the minimum may be irrational, or have no identity"
         return f"{proved}, WIDER THAN ASKED: allow more with time_limit or max_work"
 
     def _card(self) -> Card:
@@ -121,7 +121,8 @@ class Extremum(Pickled, Carded):
         rows += [("near", self._place(point)) for point in self._ties[:_MOST_SHOWN]]
         if self.radius:
             distance = decimal_text(self.radius, 2, up=True)
-            rows.append(("exists", f"a feasible point within {distance} of each; those listed may miss the equations"))
+            miss = "those listed may miss the equations" if problem.is_constrained else "the value is taken there"
+            rows.append(("exists", f"a feasible point within {distance} of each; {miss}"))
         rows.append(("found", f"{len(self._ties)} at this value, {worse} {'lower' if self._maximize else 'higher'}"))
         if self.bound is not None:
             rows.append(("bound", f"{self.bound.digits()} at order {self.bound.r}"))
@@ -186,8 +187,8 @@ class Minimum(Extremum):
         A lower bound on min f, if `tol` was given.
     tol : Fraction or None
     radius : Fraction
-        It is 0, unless some point that is listed misses the equations. Then each has a feasible point within this
-        distance in every coordinate, and its value is an upper bound on f there.
+        It is 0, unless some point that is listed stands for an irrational one. Then each has a feasible point within
+        this distance in every coordinate, and its value is an upper bound on f there.
     """
 
     point: Point

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactub._core.errors import InputError, LimitError, VerificationError, refuse
+from exactub._core.errors import InfeasibleError, InputError, LimitError, VerificationError, refuse
 from exactub._core.interrupt import Kept, is_interrupted, until_interrupted
 from exactub._core.numbers import log2, to_fmpq
 from exactub._domains.geometry.points import Point
@@ -47,12 +47,8 @@ class Outcome(NamedTuple):
     bound: Bound | None
 
 
-class EmptySet(InputError):
-    pass
-
-
-def empty_set() -> EmptySet:
-    return EmptySet("the set is proved empty: no point meets all the constraints; check their signs and ends")
+def empty_set() -> InfeasibleError:
+    return InfeasibleError("the set is proved empty: no point meets all the constraints; check their signs and ends")
 
 
 def checker_for(problem: Problem, tol: Fraction | None) -> Checker:

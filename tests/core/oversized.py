@@ -54,6 +54,8 @@ CALLS = {
     "a high relaxation": ('lower_bound("x*y*z", "ball", 10**9)', REFUSED),
     "a high relaxation in one variable": ('lower_bound("x", "box", 20_000)', REFUSED),
     "a wide relaxation": ('lower_bound("x1", Ball(400), 1)', REFUSED),
+    "a claim of a high degree": ('prove("(x+y+z+1)^2000 >= 0")', REFUSED),
+    "endless conditions of a claim": ('prove("x >= 0", itertools.repeat("x <= 1"))', REFUSED),
     "many orders": ('hierarchy("x", "box", itertools.count())', REFUSED),
     "many hierarchies": ('compare(dict.fromkeys(map(str, range(10**6)), hierarchy("x", "box", [1])))', REFUSED),
     "a sweep of many dimensions": ('conditioning.sweep(lambda n: {(1,) * n: 1}, "box", [10**9], 1)', REFUSED),

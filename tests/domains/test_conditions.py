@@ -117,7 +117,7 @@ def test_the_factors_of_a_product_keep_their_variables():
     ("domain", "message"),
     [
         ("x >= 0, y >= 0", "nothing bounds x from above.*Exponential"),
-        ("x in [0, inf]", "no finite number"),
+        ("x in [0, inf]", "nothing bounds x from above"),
         ("-1 <= x, y <= 1", "share both ends"),
         ("0<=x,y,z<=1, x+y+z<=1, x-y<=1/2, x-z<=1/2", "share both ends"),
         ("0<x,y≤1, x-y<=1/2, y-x<=1/2", "share both ends"),

@@ -154,7 +154,7 @@ def test_an_empty_set_is_seen(domain, constraints):
         (lambda: minimize("x", "box", integers="k"), "k is to be an integer"),
         (lambda: minimize("x", "0 < x < 3", integers="x"), "strict|open"),
         (lambda: minimize("x", "box", constraints="sqrt(x + log(-1)) <= 1"), r"log\(-1\) in a constraint"),
-        (lambda: minimize("x", constraints="exp(x) <= 2"), "unbounded"),
+        (lambda: minimize("x", constraints="exp(x) <= 2"), "not bounded below"),
         (lambda: exactub.lower_bound("x", "box", 1, constraints="x in Z"), "real variables"),
         (lambda: exactub.lower_bound("x", "box", 1, constraints="sin(x) >= 1/2"), "polynomial constraints"),
         (lambda: exactub.bound("x", "0 <= x <= 3, x in Z", 1), "Z"),

@@ -155,11 +155,9 @@ def test_an_empty_set_is_proved_so(domain, constraints, tol):
 @pytest.mark.parametrize(
     ("f", "domain", "constraints", "words"),
     [
-        ("x + y", None, "x*y >= 1, x >= 0", "unbounded"),
-        ("x + y", "y >= x^2", (), "unbounded"),
         ("x + y", "gaussian", "x >= 0", "bounded"),
         ("x + log(-pi)", "box", "x >= 1/2", "no real value"),
-        ("x + y", None, (), "give a domain"),
+        ("x + y", None, (), "not bounded below"),
         ("x + y", SQUARE, "x < y", "strict"),
         ("x + y", SQUARE, "x != y", "must hold together"),
         ("x + y", SQUARE, "x + z <= 1", "variables"),

@@ -118,7 +118,7 @@ def test_binary_cube():
 
 
 @pytest.mark.parametrize(
-    "options", [{"domain": "gaussian", "tol": 1}, {"domain": "box", "tol": 0}, {"domain": "box", "starts": 0}]
+    "options", [{"domain": "gaussian", "tol": 1}, {"domain": "box", "tol": -1}, {"domain": "box", "starts": 0}]
 )
 def test_refusals(options):
     with pytest.raises(InputError):

@@ -99,6 +99,7 @@ def results(folder):
     yield "a maximum", exactub.maximize("x + y", "box", constraints="x^2 + y^3 == 1/2", tol="1e-6", starts=3)
     yield "a lower bound", exactub.lower_bound("x*y", "ball", 1)
     yield "a verified bracket", exactub.verify(Path(__file__).parent.parent / "data" / "bracket-1-squares.json")
+    yield "a verdict", exactub.prove("x^2 + 1 >= 2*x")
     yield "a hierarchy", exactub.hierarchy("x", [(-1, 1)], range(1, 7), DPS, minimum=-1)
     yield "a comparison", exactub.compare({"x": exactub.hierarchy("x", [(-1, 1)], range(1, 13), DPS)})
     yield "a report", conditioning.report("x", "box", [1, 2, 3], basis="both")
@@ -111,6 +112,8 @@ def results(folder):
     yield "constants", theory.constants(Ball(2))
     yield "a guarantee", theory.guarantee("x*y", "box")
     for kind in ("ExactubError", "InputError", "LimitError", "PrecisionError", "VerificationError"):
+        yield kind, getattr(exactub, kind)("a message")
+    for kind in ("InfeasibleError", "UnboundedError"):
         yield kind, getattr(exactub, kind)("a message")
 
 

@@ -15,7 +15,7 @@ from flint import arb, fmpq, fmpz_mat
 from exactub._core.numbers import exact
 from exactub._core.progress import report
 from exactub._minimum.budget import Budget
-from exactub._minimum.identities.system import Block, System
+from exactub._minimum.identities.system import SquareBlock, System
 from exactub._minimum.sdp.arithmetic import Arithmetic, Array
 from exactub._minimum.sdp.interior import iterates
 from exactub._minimum.sdp.operators import Iterate, Operators, Residuals
@@ -24,6 +24,7 @@ _CLEAR = 100  # times the error, by which the least eigenvalue must differ from 
 _PATIENCE = 6  # steps in a row that may fail to halve the error
 _USED_SHARE = 0.9  # of the bits, past which no error can fall
 _LATTICE_BITS = 8
+_CLEAR_GAP_BITS = 4
 _SHORT_BITS = 3  # of a vector of the lattice that is surely in the range
 
 
@@ -77,16 +78,21 @@ def matrices_of(stacks: Sequence[Array]) -> list[Array]:
     return [matrix for stack in stacks for matrix in stack]
 
 
-def on_a_face(system: System, found: Solved, arithmetic: Arithmetic) -> System:
-    """Return the system in smaller bases: the vectors that come before the widest gap in length."""
+def faces_of(system: System, found: Solved, arithmetic: Arithmetic) -> list[System]:
+    """Return the system in smaller bases, the likeliest last. Each has the vectors that come before a gap in length.
+
+    A range that is not rational has a rational part, and then vectors of middling length that only come near it.
+    """
     lattices = [_reduced(moments / found.error, arithmetic) for moments in matrices_of(found.point.blocks)]
     lengths = sorted(max(length, _SHORT_BITS) for lattice in lattices for length, _ in lattice)
-    longest = max(pairwise([_SHORT_BITS, *lengths]), key=lambda pair: pair[1] - pair[0])[1]
-    blocks = [
-        _spanned(block, [row for length, row in lattice if max(length, _SHORT_BITS) < longest])
-        for block, lattice in zip(system.blocks, lattices, strict=True)
-    ]
-    return System(blocks, system.multiples)
+    *narrower, (_, widest) = sorted((long - short, long) for short, long in pairwise([_SHORT_BITS, *lengths]))
+    cuts = [long for gap, long in narrower[-1:] if gap >= _CLEAR_GAP_BITS and long < widest]
+
+    def face(cut: float) -> System:
+        bases = ([row for length, row in lattice if max(length, _SHORT_BITS) < cut] for lattice in lattices)
+        return System(list(map(_spanned, system.blocks, bases)), system.multiples)
+
+    return list(map(face, [*cuts, widest]))
 
 
 def _reduced(form: Array, arithmetic: Arithmetic) -> list[tuple[float, list[Any]]]:
@@ -101,7 +107,7 @@ def _reduced(form: Array, arithmetic: Arithmetic) -> list[tuple[float, list[Any]
     return list(zip(lengths, rows.tolist(), strict=True))
 
 
-def _spanned(block: Block, rows: Sequence[Sequence[Any]]) -> Block:
+def _spanned(block: SquareBlock, rows: Sequence[Sequence[Any]]) -> SquareBlock:
     zero = 0 * block.weight
     basis = (sum((c * b for c, b in zip(row, block.basis, strict=True) if c), zero) for row in rows)
     return block._replace(basis=tuple(basis))

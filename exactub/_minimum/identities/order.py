@@ -12,11 +12,11 @@ from exactub._core import limits
 from exactub._core.errors import LimitError
 from exactub._core.numbers import log2, simplest_between, to_fraction
 from exactub._domains.domain import region_of
-from exactub._domains.geometry.region import BoxShape, Shape as Solid
+from exactub._domains.geometry.region import BoxShape, Shape
 from exactub._minimum.budget import WORK_PER_SECOND, Budget
+from exactub._minimum.identities.ansatz import Ansatz, Bases, Factors, products_up_to
 from exactub._minimum.identities.faces import rational, solved
 from exactub._minimum.identities.search import FLOAT_BITS, IdentitySearch, solving_work
-from exactub._minimum.identities.shapes import Factors, Layout, Shape, products_up_to
 from exactub._minimum.identities.system import System
 from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.bracket import Bracket, Checker
@@ -40,13 +40,13 @@ def exact_bound(checker: Checker, order: int, as_stated: bool) -> Bracket:
     limits.check(math.comb(n + 2 * order, n), limits.MOMENTS, what, "lower the order, or use minimize")
     sets = [AlgebraicSet.around(each.piece) for each in checker.subproblems]
     products = _stated(checker.problem, sets) if as_stated else (products_up_to(each, 2 * order, 2) for each in sets)
-    shapes = [Shape(2 * order, 0, own) for own in products]
+    ansatzes = [Ansatz(2 * order, 0, own) for own in products]
     f = checker.subproblems[0].poly
-    guesses, works = zip(*(_guess(f, where, shape) for where, shape in zip(sets, shapes, strict=True)), strict=True)
+    guesses, works = zip(*(_guess(f, where, ansatz) for where, ansatz in zip(sets, ansatzes, strict=True)), strict=True)
     for level in _levels(min(guesses)):
         searches = (
-            IdentitySearch(f - fmpq(*level.as_integer_ratio()), where, Budget(), shapes=[shape])
-            for where, shape in zip(sets, shapes, strict=True)
+            IdentitySearch(f - fmpq(*level.as_integer_ratio()), where, Budget(), ansatzes=[ansatz])
+            for where, ansatz in zip(sets, ansatzes, strict=True)
         )
         found = [search.run(_RETRIES * max(works) + 3 * WORK_PER_SECOND) for search in searches]
         if all(found):
@@ -59,7 +59,7 @@ def exact_bound(checker: Checker, order: int, as_stated: bool) -> Bracket:
 
 def _stated(problem: Problem, sets: list[AlgebraicSet]) -> Iterator[tuple[Factors, ...]]:
     """A side of a box is the one inequality (x − lo)·(hi − x) ≥ 0, as in the textbooks."""
-    solids: list[Solid | None] = [None] if problem.given_domain is None else list(region_of(problem.domain).shapes)
+    solids: list[Shape | None] = [None] if problem.given_domain is None else list(region_of(problem.domain).shapes)
     for solid, where in zip(solids, sets, strict=True):
         numbers = {ray_of(g): i for i, g in enumerate(where.inequalities)}
         x = where.ring.gens()
@@ -75,12 +75,12 @@ def _stated(problem: Problem, sets: list[AlgebraicSet]) -> Iterator[tuple[Factor
         yield ((), *dict.fromkeys(tuple(numbers[ray_of(g)] for g in group) for group in known))
 
 
-def _guess(f: fmpq_mpoly, where: AlgebraicSet, shape: Shape) -> tuple[Fraction, float]:
+def _guess(f: fmpq_mpoly, where: AlgebraicSet, ansatz: Ansatz) -> tuple[Fraction, float]:
     """Return the solver's bound, and the work that it took."""
-    layout = Layout(f, where, may_cut=False)
+    bases = Bases(f, where, may_cut=False)
     scale = fmpq(2) ** log2(max(map(abs, f.coeffs()), default=fmpq(1)))
     objective, one = f / scale, where.ring.constant(1)
-    system = System(layout.squares(shape), layout.multiples(shape), outside=[objective, one])
+    system = System(bases.squares(ansatz), bases.multiples(ansatz), outside=[objective, one])
     work = solving_work(system, FLOAT_BITS)
     if work == math.inf:
         raise LimitError("this relaxation does not fit in memory; lower the order, or use minimize")

@@ -12,7 +12,7 @@ from scipy.linalg import qr
 
 from exactub._core.numbers import log2
 from exactub._minimum.identities.faces import Solved, matrices_of, rational
-from exactub._minimum.identities.system import Block, System
+from exactub._minimum.identities.system import SquareBlock, System
 from exactub._minimum.proof.exact import ExactIdentity, Square
 
 _GRID_BITS = (-3, -2, -1, 0, 1, 2, 4, 7, 12, 20)  # past those of the least eigenvalue
@@ -82,7 +82,7 @@ def _identity(system: System, values: Sequence[fmpq]) -> ExactIdentity | None:
     return ExactIdentity(multiplier, squares, tuple((k, q) for k, q in multiples.items() if q))
 
 
-def _squares(block: Block, gram: list[list[fmpq]]) -> Iterator[Square]:
+def _squares(block: SquareBlock, gram: list[list[fmpq]]) -> Iterator[Square]:
     """Complete the squares. A constant in the basis comes last, and so is left as a square of its own."""
     left = sorted(range(len(gram)), key=lambda i: block.basis[i].total_degree())
     while left:

@@ -1,4 +1,4 @@
-"""The search through shapes and precisions, the cheapest first."""
+"""The search through ansatzes and precisions, the cheapest first."""
 
 import heapq
 import math
@@ -17,10 +17,10 @@ from exactub._core.numbers import arb_precision, floats
 from exactub._core.threads import threads_for
 from exactub._domains.geometry.points import Point
 from exactub._minimum.budget import Budget
-from exactub._minimum.identities.faces import on_a_face, solved
+from exactub._minimum.identities.ansatz import Ansatz, Bases, ansatzes_for
+from exactub._minimum.identities.faces import faces_of, solved
 from exactub._minimum.identities.rounding import content_of, rounded
-from exactub._minimum.identities.shapes import Layout, Shape, shapes_for
-from exactub._minimum.identities.system import Block, System
+from exactub._minimum.identities.system import SquareBlock, System
 from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.exact import ExactIdentity, Square, is_positive
 from exactub._minimum.sdp.arithmetic import Arithmetic, Float64, Multiprecision
@@ -43,7 +43,7 @@ def arithmetic_of(bits: int) -> Arithmetic:
     return Float64() if bits == FLOAT_BITS else Multiprecision(bits)
 
 
-def _forming_work(blocks: Sequence[Block]) -> float:
+def _forming_work(blocks: Sequence[SquareBlock]) -> float:
     return _TERM_WORK * sum(len(block.basis) ** 2 * len(block.weight) for block in blocks) / 2
 
 
@@ -73,40 +73,43 @@ class IdentitySearch:
         budget: Budget,
         strictly: bool = False,
         centre: Point = (),
-        shapes: Iterable[Shape] | None = None,
+        ansatzes: Iterable[Ansatz] | None = None,
     ) -> None:
         self._p = p
         self._where = where
         self._budget = budget
         self._strictly = strictly
+        self._square_root = where.ring.constant(1)
+        if ansatzes is None and not strictly:
+            self._square_root, p = _without_squares(p, where)
         self._shift = [round(x) if abs(x) > _FAR else 0 for x in centre]
         inequalities, equations = (
             tuple(self._moved(g, 1) for g in own) for own in (where.inequalities, where.equations)
         )
         moved = replace(where, inequalities=inequalities, equations=equations)
-        self._layout = Layout(self._moved(p, 1), moved, may_cut=shapes is None)
-        self._shapes = iter(shapes_for(p, where, strictly) if shapes is None else shapes)
+        self._bases = Bases(self._moved(p, 1), moved, may_cut=ansatzes is None)
+        self._ansatzes = iter(ansatzes_for(p, where, strictly) if ansatzes is None else ansatzes)
         self._seen: set[str] = set()
         self._order = count()
-        self._tasks: list[tuple[float, int, Shape | System, int]] = []
+        self._tasks: list[tuple[float, int, Ansatz | System, int]] = []
         if p:
-            self._add_next_shape()
+            self._add_next_ansatz()
 
     def _moved(self, poly: fmpq_mpoly, sign: int) -> fmpq_mpoly:
         if not any(self._shift):
             return poly
         return composed(poly, [x + sign * a for x, a in zip(self._where.ring.gens(), self._shift, strict=True)])
 
-    def _add(self, work: float, task: Shape | System, bits: int) -> None:
+    def _add(self, work: float, task: Ansatz | System, bits: int) -> None:
         heapq.heappush(self._tasks, (work, next(self._order), task, bits))
 
-    def _add_next_shape(self) -> None:
-        for shape in self._shapes:
-            self._add(_forming_work(self._blocks(shape)) + _STEP_WORK * (1 + shape.degree) ** 2, shape, 0)
+    def _add_next_ansatz(self) -> None:
+        for ansatz in self._ansatzes:
+            self._add(_forming_work(self._blocks(ansatz)) + _STEP_WORK * (1 + ansatz.degree) ** 2, ansatz, 0)
             return
 
-    def _blocks(self, shape: Shape) -> list[Block]:
-        return [*self._layout.multiplier(shape), *self._layout.squares(shape)]
+    def _blocks(self, ansatz: Ansatz) -> list[SquareBlock]:
+        return [*self._bases.multiplier(ansatz), *self._bases.squares(ansatz)]
 
     def run(self, most_work: float = math.inf) -> ExactIdentity | None:
         """Return an identity that has been checked, if one is found within this work and the budget."""
@@ -117,15 +120,15 @@ class IdentitySearch:
         while self._tasks and self._tasks[0][0] < min(end - budget.spent, budget.in_time):
             work, _, task, bits = heapq.heappop(self._tasks)
             budget.spent += work
-            if isinstance(task, Shape):
+            if isinstance(task, Ansatz):
                 self._form(task)
             elif identity := self._attempt(task, bits):
                 return identity
         return None
 
-    def _form(self, shape: Shape) -> None:
-        self._add_next_shape()
-        system = System(self._blocks(shape), self._layout.multiples(shape))
+    def _form(self, ansatz: Ansatz) -> None:
+        self._add_next_ansatz()
+        system = System(self._blocks(ansatz), self._bases.multiples(ansatz))
         key = str([(block.factors, block.in_multiplier, block.basis) for block in system.blocks] + [len(system.free)])
         if key not in self._seen and any(block.in_multiplier for block in system.blocks):
             self._seen.add(key)
@@ -135,9 +138,14 @@ class IdentitySearch:
     def _attempt(self, system: System, bits: int) -> ExactIdentity | None:
         """If it fails in a way that more digits may cure, it is put back with those."""
         arithmetic = arithmetic_of(bits)
-        face = system
-        with arb_precision(bits), np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, LimitError):
-            while face.may_hold and not self._budget.is_late:
+        faces = [system]
+        while faces and not self._budget.is_late:
+            face = faces.pop()
+            if not face.may_hold:
+                continue
+            if face is not system:
+                self._budget.spent += solving_work(face, bits)
+            with arb_precision(bits), np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, LimitError):
                 with threads_for(len(face.rows) ** 3):
                     found = solved(Operators(face.most_definite(), arithmetic), self._budget)
                     identity = rounded(face, found) if found.sign > 0 else None
@@ -145,22 +153,21 @@ class IdentitySearch:
                     return self._finished(identity)
                 if found.sign < 0 and face is system:
                     return None
-                if found.sign:
-                    break
-                face = on_a_face(face, found, arithmetic)
-                self._budget.spent += solving_work(face, bits)
+                if not found.sign:
+                    faces += faces_of(face, found, arithmetic)
         if bits in _NEXT_BITS and system.may_hold:
             self._add(solving_work(system, _NEXT_BITS[bits]), system, _NEXT_BITS[bits])
         return None
 
     def _finished(self, identity: ExactIdentity) -> ExactIdentity | None:
-        def moved_back(squares: Sequence[Square]) -> Iterator[Square]:
+        def moved_back(squares: Sequence[Square], factor: fmpq_mpoly | int) -> Iterator[Square]:
             for weight, factors, root in squares:
-                own = self._moved(root, -1)
+                own = self._moved(root, -1) * factor
                 yield Square(weight * content_of(own) ** 2, factors, own / content_of(own))
 
         multiples = tuple((k, self._moved(q, -1)) for k, q in identity.multiples)
-        identity = ExactIdentity((*moved_back(identity.multiplier),), (*moved_back(identity.squares),), multiples)
+        multiplier, squares = moved_back(identity.multiplier, 1), moved_back(identity.squares, self._square_root)
+        identity = ExactIdentity(tuple(multiplier), tuple(squares), multiples)
         if not is_positive(identity.multiplier, self._where):
             used = [self._where.inequalities[i] for i in identity.used]
             identity = replace(identity, inside=_inner_point(used, self._where.ring.nvars()))
@@ -169,6 +176,15 @@ class IdentitySearch:
         except VerificationError:
             return None
         return identity
+
+
+def _without_squares(p: fmpq_mpoly, where: AlgebraicSet) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+    """Return s and q with p = s²·q. On a polyhedron with inner points, q ≥ 0 if p is; on other sets s is 1."""
+    one = where.ring.constant(1)
+    if not p or where.equations or any(g.total_degree() > 1 for g in where.inequalities):
+        return one, p
+    root = math.prod((factor ** (k // 2) for factor, k in p.factor_squarefree()[1]), start=one)
+    return root, p / root**2
 
 
 def _inner_point(inequalities: Sequence[fmpq_mpoly], n: int) -> Point | None:

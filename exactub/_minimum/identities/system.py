@@ -17,7 +17,7 @@ _PRIME = 2**61 - 1
 Column = dict[int, fmpq]  # the coefficient in each row
 
 
-class Block(NamedTuple):
+class SquareBlock(NamedTuple):
     """`weight` times a sum of squares in the `basis`.
 
     The weight is `scale` times the product of the inequalities `factors`; and times −p, in the multiplier.
@@ -30,7 +30,7 @@ class Block(NamedTuple):
     in_multiplier: bool = False
 
 
-class Multiple(NamedTuple):
+class IdealTerm(NamedTuple):
     """`product` is the equation of this number times the `term`."""
 
     equation: int
@@ -42,7 +42,7 @@ class System:
     """The blocks and multiples must add up to 0. An unknown is an entry i ≤ j of a block, or the size of a multiple."""
 
     def __init__(
-        self, blocks: Sequence[Block], multiples: Sequence[Multiple], outside: Sequence[fmpq_mpoly] = ()
+        self, blocks: Sequence[SquareBlock], multiples: Sequence[IdealTerm], outside: Sequence[fmpq_mpoly] = ()
     ) -> None:
         """Polynomials `outside` are no unknowns, but the sum may be any combination of them in place of 0."""
         self._rows: dict[tuple[int, ...], int] = {}

@@ -15,6 +15,7 @@ from exactub._minimum.local.descent import BETWEEN, Descent
 from exactub._minimum.local.polish import SAME_PLACE, Constraints, Polisher
 from exactub._minimum.local.rounding import FeasibleRounding, pinned
 from exactub._minimum.local.smooth import Smooth, SmoothFormula, SmoothPolynomial, Vector
+from exactub._minimum.proof.algebraic_point import AlgebraicPoint
 from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.point import FeasiblePoint, is_feasible, value_of
 from exactub._poly.algebra import to_mpoly
@@ -45,10 +46,11 @@ class Candidate:
     axes: tuple[int, ...] = ()
     radius: Fraction = Fraction(0)
     piece: int = 0
+    exactly: AlgebraicPoint | None = None
 
     @property
     def feasible_point(self) -> FeasiblePoint:
-        return FeasiblePoint(self.point, self.axes, self.radius)
+        return FeasiblePoint(self.point, self.axes, self.radius, self.exactly)
 
 
 def exact_values(f: Function, tol: Fraction | None) -> Callable[[Point], Fraction]:

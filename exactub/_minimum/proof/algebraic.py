@@ -39,8 +39,8 @@ class AlgebraicSet:
         strict = frozenset(i for i, g in enumerate(inequalities) if g and ray_of(g) in rays)
         return cls(piece.ring, tuple(inequalities), tuple(equations), strict)
 
-    def with_inequality(self, g: fmpq_mpoly) -> "AlgebraicSet":
-        return replace(self, inequalities=(*self.inequalities, g))
+    def with_inequalities(self, more: Sequence[fmpq_mpoly]) -> "AlgebraicSet":
+        return replace(self, inequalities=(*self.inequalities, *more))
 
     def cleared(self, node: Node, level: Fraction | int = 0) -> fmpq_mpoly | None:
         """Return the tree less the level, times something that is positive wherever the tree has a value on the set.

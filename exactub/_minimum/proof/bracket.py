@@ -48,6 +48,7 @@ class Bracket(NamedTuple):
     sublevel: Sublevel | None = None
     identities: Sequence[ExactIdentity] = ()
     is_unbounded: bool = False
+    level: Fraction | None = None  # that the identities are for, if it is not `lower`
 
 
 def covered_part(problem: Problem, sublevel: Sublevel | None) -> Problem | None:
@@ -87,8 +88,9 @@ class Checker:
     def proved_by(self, bracket: Bracket) -> Least:
         """Return the lower bound that its proof gives, of whichever kind that is."""
         if bracket.identities and bracket.lower is not None:
-            self.check_identities(bracket.identities, bracket.lower)
-            return bracket.lower
+            level = bracket.lower if bracket.level is None else bracket.level
+            self.check_identities(bracket.identities, level)
+            return level
         if bracket.sublevel is None:
             return self.lower(bracket.covers)
         part = covered_part(self.problem, bracket.sublevel)

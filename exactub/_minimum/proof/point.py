@@ -11,11 +11,13 @@ from exactub._core import limits
 from exactub._core.numbers import bits_for, log10, to_fmpq, to_fraction
 from exactub._core.rounding import GUARD, round_decimal
 from exactub._domains.geometry.points import Extent, Point
+from exactub._minimum.proof.algebraic_point import AlgebraicPoint
 from exactub._minimum.proof.identity import ScaledPiece, least, length_of
 from exactub._minimum.proof.piece import Piece
 from exactub._poly.algebra import to_mpoly
 from exactub._poly.formulas.calculus import gradient
 from exactub._poly.formulas.formula import Function, node_of, rounded_up
+from exactub._poly.formulas.quotients import quotient_of
 from exactub._poly.formulas.removable import at_the_point, regular_form, removable_points
 from exactub._poly.formulas.tree import Node, as_written
 from exactub._poly.formulas.values import ZERO, Undefined, interval_on, sides_of, value_at
@@ -30,11 +32,15 @@ _Terms = dict[tuple[int, ...], fmpq]
 
 
 class FeasiblePoint(NamedTuple):
-    """A point that is exact but for the coordinates `axes`, which are known to within `radius`."""
+    """A point that is exact but for the coordinates `axes`, which are known to within `radius`.
+
+    It may be given `exactly` too.
+    """
 
     at: Point
     axes: tuple[int, ...] = ()
     radius: Fraction = Fraction(0)
+    exactly: AlgebraicPoint | None = None
 
     @property
     def box(self) -> Extent:
@@ -45,6 +51,8 @@ class FeasiblePoint(NamedTuple):
 def is_feasible(piece: Piece, point: FeasiblePoint) -> bool:
     """Say whether the piece is proved to have a point in the point's box."""
     limits.check_power(length_of(point.box), piece.degree)
+    if point.exactly:
+        return point.exactly.is_in(piece, point.box)
     if any(j in point.axes or point.at[j].denominator > 1 for j in piece.integers):
         return False
     x = list(map(to_fmpq, point.at))
@@ -102,11 +110,14 @@ def _have_a_zero(equations: Sequence[_Terms], point: FeasiblePoint) -> bool:
 
 
 def value_of(f: Function, point: FeasiblePoint, tol: Fraction | None) -> Fraction:
-    """Return the most that f is in the point's box: exactly, or rounded up by far less than tol."""
+    """Return the most that f is at the point: exactly, or rounded up by far less than tol."""
     if isinstance(f, Polynomial) and not point.axes:
         limits.check_power(length_of(point.box), f.degree)
         return to_fraction(to_mpoly(f)(*map(to_fmpq, point.at)))
-    first = _rounded_up(f, point, _VALUE_DIGITS)
+    first = _rounded_up(f, point, _VALUE_DIGITS)  # which also shows that f has a value there
+    quotient = quotient_of(node_of(f)) if point.exactly else None
+    if point.exactly and quotient and (value := point.exactly.rational_value(quotient)) is not None:
+        return value
     digits = math.ceil(log10(abs(first) / tol + 1)) + GUARD if tol else 0
     return first if digits <= _VALUE_DIGITS else _rounded_up(f, point, digits)
 

@@ -9,6 +9,7 @@ from exactub._core.numbers import from_text, to_fmpq, to_text
 from exactub._core.reading.files import BRACKET_FORMAT
 from exactub._core.version import __version__
 from exactub._domains.geometry.points import Extent
+from exactub._minimum.proof.algebraic_point import AlgebraicPoint
 from exactub._minimum.proof.bounding import Archimedean, BoundingProof, PowerBound, Propagation
 from exactub._minimum.proof.bracket import Bracket, Cover, covered_part
 from exactub._minimum.proof.exact import ExactIdentity
@@ -65,8 +66,11 @@ def write_bracket(problem: Problem, bracket: Bracket, as_written: bool = False) 
     record |= write_constrained(problem, as_written) | {"bits": bracket.bits, "tol": tol, "point": None, "pieces": None}
     if bracket.is_unbounded:
         record["unbounded"] = True
+    if bracket.identities and bracket.lower is not None:
+        record["level"] = to_text(bracket.lower)
     if point := bracket.point:
-        record["point"] = {"at": _texts(point.at), "axes": list(point.axes), "radius": to_text(point.radius)}
+        exactly = {"exactly": point.exactly.record()} if point.exactly else {}
+        record["point"] = {"at": _texts(point.at), "axes": list(point.axes), "radius": to_text(point.radius), **exactly}
     return record | write_proof(problem, bracket) if bracket.lower is not None else record
 
 
@@ -96,13 +100,17 @@ def restore_claim_of(problem: Problem, record: dict[str, Any]) -> Bracket:
     point = None
     if upper is not None:
         own = record["point"]
-        point = FeasiblePoint(reader.numbers(own["at"], reader.n), reader.axes(own["axes"]), from_text(own["radius"]))
+        exactly = AlgebraicPoint.restore(own["exactly"], reader.n) if "exactly" in own else None
+        at, axes = reader.numbers(own["at"], reader.n), reader.axes(own["axes"])
+        point = FeasiblePoint(at, axes, from_text(own["radius"]), exactly)
     return Bracket(reader.bits(record["bits"]), tol, lower, (), upper, point, is_unbounded="unbounded" in record)
 
 
 def restore_bracket(problem: Problem, record: dict[str, Any]) -> Bracket:
     """Undo `write_bracket`. The form is checked, and not whether it proves anything."""
     bracket = restore_claim_of(problem, record)
+    if "identities" in record:
+        bracket = bracket._replace(level=from_text(record["level"]))
     return bracket if bracket.lower is None else restore_proof(problem, bracket, record)
 
 

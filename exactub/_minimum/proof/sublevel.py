@@ -1,13 +1,14 @@
 """On a set that is not bounded: a box that holds all the points at which f is under a level."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
-from exactub._core.errors import VerificationError
+from exactub._core.errors import LimitError, VerificationError
 from exactub._core.numbers import to_fmpq
 from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.bounding import BoundingProof, check_box
@@ -15,6 +16,7 @@ from exactub._minimum.proof.exact import ExactIdentity
 from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._poly.algebra import Expanded
+from exactub._poly.formulas.envelopes import envelope
 from exactub._poly.formulas.far import LINE, leaf_margins, range_of
 from exactub._poly.formulas.tree import as_written
 from exactub._poly.interval import INFINITY, Interval
@@ -68,13 +70,15 @@ def plain_cuts(problem: Subproblem, level: Fraction) -> list[fmpq_mpoly]:
         return [problem.piece.ring.constant(-1)]
     target, sides = Interval(-INFINITY, to_fmpq(level)), plain_sides(problem.piece)
     margins = (each for root in (problem.root, as_written(problem.root)) for each in leaf_margins(root, target, sides))
-    return list({str(each.poly): each.poly for each in margins if isinstance(each, Expanded)}.values())
+    cuts = [each.poly for each in margins if isinstance(each, Expanded)]
+    with suppress(LimitError):
+        if (below := envelope(problem.root, 1, sides)) is not None:
+            cuts.append(to_fmpq(level) - below.poly)
+    return list({str(cut): cut for cut in cuts}.values())
 
 
 def set_under(problem: Subproblem, level: Fraction) -> AlgebraicSet:
-    """Its last inequality is that f ≤ level."""
+    """Its last inequality is that f ≤ level; or if f is no quotient, the last are its plain cuts."""
     where = AlgebraicSet.around(problem.piece)
     excess = where.cleared(problem.root, level)
-    if excess is None:
-        raise VerificationError("it takes a formula for a quotient")
-    return where.with_inequality(-excess)
+    return where.with_inequalities(plain_cuts(problem, level) if excess is None else [-excess])

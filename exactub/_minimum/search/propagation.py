@@ -26,6 +26,7 @@ from exactub._minimum.proof.piece import Piece
 from exactub._poly.interval import INFINITY
 
 _ROOT_STEPS = 16  # a root is rounded to one of these parts of 1, or finer
+_LONG_BITS = 2_000  # an end that is tightened again and again would grow without limit
 _MOST_SUMS = 1_000
 
 _Rule = Callable[[Sequence[SparseTerm]], list[PowerBound]]
@@ -79,7 +80,8 @@ class Propagator:
                 if self.known.is_empty or (has_box and self._budget.is_late):
                     return
                 self._take(combination, rule(terms_of(combination)))
-                if not lacking and are_negative(terms_of(combination), self.known.sides):
+                is_finite = not lacking or not self._loose_in(terms_of(combination))
+                if is_finite and are_negative(terms_of(combination), self.known.sides):
                     self.known.is_empty = True
                     self._steps.append(Propagation(combination, ()))
 
@@ -88,7 +90,8 @@ class Propagator:
         for bound in bounds:
             if bound.power * bound.most.height_bits() <= limits.BITS:
                 end = bound._replace(power=1, most=root_above(bound.most, bound.power))
-                if end.most < self._end(end):
+                is_worth_it = self._end(end) == INFINITY or end.most.height_bits() <= _LONG_BITS
+                if is_worth_it and end.most < self._end(end):
                     self.known.narrow(end)
                     ends.append(end)
         if ends:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from exactub._core.errors import LimitError
 from exactub._core.numbers import to_fraction
 from exactub._domains.geometry.points import Extent, Point
 from exactub._domains.sets.box import Box
@@ -62,7 +63,12 @@ def growing_searches(checker: Checker, options: Options, with_poles: bool = Fals
         boxed = Checker(replace(checker.problem, domain=Box(list(box))), checker.bits)
         (bounding,) = bounding_proofs(boxed, budget)
         if bounding.box is not None and not with_poles:
-            check_has_values(boxed.subproblems[0], bounding.box, budget)
+            try:
+                check_has_values(boxed.subproblems[0], bounding.box, budget)
+            except LimitError:  # f is too large to be evaluated so far out
+                if best:
+                    return
+                raise
         findings = findings_for(boxed, [bounding], options.tol, budget)
         findings.search_near([each.point for each in best])
         findings.search_everywhere(options.samples, options.starts, options.rng)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from exactub._core.errors import InputError, LimitError, shortened
+from exactub._core.errors import InputError, LimitError, UnboundedError, shortened
 from exactub._core.interrupt import Kept, is_interrupted, until_interrupted
 from exactub._core.numbers import log2, simplest_between, to_fmpq, to_fraction
 from exactub._domains.sets.box import Box
@@ -31,19 +31,10 @@ _GAIN = Fraction(1, 10**12)  # the share of a value by which another must be low
 _WIDER = (Fraction(1, 1000), Fraction(1), Fraction(1000))  # gaps that are tried last, times the size of the value
 
 
-class FallsForever(InputError):
-    def __init__(self, message: str, ray: Ray) -> None:
-        super().__init__(message)
-        self.ray = ray
-
-    def __reduce__(self) -> tuple[type, tuple[str]]:
-        return InputError, (str(self),)
-
-
 def least_unbounded(problem: Problem, options: Options) -> Outcome:
     if options.r is not None:
         raise InputError("r is the order of a density on the domain, and this set has none; leave r out")
-    search = _Search(problem, options)
+    search = _InfimumSearch(problem, options)
     until_interrupted(Kept.BRACKET, search.run)
     if search.best is None:
         if is_interrupted(Kept.BRACKET):
@@ -54,7 +45,7 @@ def least_unbounded(problem: Problem, options: Options) -> Outcome:
     return checked_outcome(search.checker, search.bracket, search.points, search.ties)
 
 
-class _Search:
+class _InfimumSearch:
     def __init__(self, problem: Problem, options: Options) -> None:
         self._problem = problem
         self._options = options
@@ -108,7 +99,7 @@ class _Search:
         for ray in rays_through(near.point, far.point):
             with suppress(LimitError):
                 if falls_along(self._subproblem, ray):
-                    raise FallsForever(_falling(self._problem, ray), ray)
+                    raise _unbounded(self._problem, ray)
 
     def _insist_on_a_point(self, boxes: list[tuple[tuple[Fraction, Fraction], ...]]) -> None:
         """Show that there is none, or else let branch and bound look for one."""
@@ -178,16 +169,18 @@ def _rounded_up(x: Fraction) -> Fraction:
     return math.floor(x / unit + 1) * unit
 
 
-def _falling(problem: Problem, ray: Ray) -> str:
+def _unbounded(problem: Problem, ray: Ray) -> UnboundedError:
     names = problem.f.variables
     t = next(name for name in _spare_names() if name not in names)
     lines = (from_terms([t], {(1,): d, (0,): a}) for a, d in zip(*ray, strict=True))
     place = shortened(", ".join(f"{name} = {line}" for name, line in zip(names, lines, strict=True)))
     side, limit = ("above", "infinity") if problem.maximize else ("below", "-infinity")
-    return (
+    error = UnboundedError(
         f"f is not bounded {side}: it tends to {limit} along {place}, which is in the set for all large whole {t}; "
         "check the signs, or add constraints"
     )
+    error.ray = (ray.start, ray.direction)
+    return error
 
 
 def _spare_names() -> Iterator[str]:

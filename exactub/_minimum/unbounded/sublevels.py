@@ -24,36 +24,36 @@ _SIDE_BITS = 4  # to which the ends of a box are rounded, against its side
 
 
 def by_propagation(problem: Subproblem, level: Fraction) -> Sublevel | None:
-    return _propagated(problem, level, [(cut, None) for cut in plain_cuts(problem, level)])
+    cuts = plain_cuts(problem, level)
+    propagator = Propagator(cut_piece(problem.piece, cuts))
+    propagator.insist()
+    return Sublevel(level, [(cut, None) for cut in cuts], _widened(propagator.proof())) if propagator.is_done else None
 
 
 def by_an_archimedean_identity(problem: Subproblem, level: Fraction, budget: Budget) -> Sublevel | None:
-    cuts = plain_cuts(problem, level)
-    with suppress(NoBox, LimitError):
-        bounding = bounding_proof(cut_piece(problem.piece, cuts), problem.f.variables, budget)
-        return Sublevel(level, [(cut, None) for cut in cuts], _widened(bounding))
-    return None
+    return _bounded(problem, level, [(cut, None) for cut in plain_cuts(problem, level)], budget)
 
 
 def by_a_ball(problem: Subproblem, level: Fraction, centre: Point, budget: Budget, work: float) -> Sublevel | None:
     """An exact identity serves where f grows at different rates along the axes."""
-    if quotient_of(problem.root) is None:
+    if quotient_of(problem.root) is None and not plain_cuts(problem, level):
         return None
     ring = problem.piece.ring
     distance = sum(((x - round(a)) ** 2 for x, a in zip(ring.gens(), centre, strict=True)), ring.constant(0))
     for radius in _RADII:
         cut = radius**2 - distance
         if identity := IdentitySearch(cut, set_under(problem, level), budget, centre=centre).run(work / len(_RADII)):
-            return _propagated(problem, level, [(cut, identity)])
+            return _bounded(problem, level, [(cut, identity)], budget)
     return None
 
 
-def _propagated(
-    problem: Subproblem, level: Fraction, cuts: list[tuple[fmpq_mpoly, ExactIdentity | None]]
+def _bounded(
+    problem: Subproblem, level: Fraction, cuts: list[tuple[fmpq_mpoly, ExactIdentity | None]], budget: Budget
 ) -> Sublevel | None:
-    propagator = Propagator(cut_piece(problem.piece, [cut for cut, _ in cuts]))
-    propagator.insist()
-    return Sublevel(level, cuts, _widened(propagator.proof())) if propagator.is_done else None
+    with suppress(NoBox, LimitError):
+        bounding = bounding_proof(cut_piece(problem.piece, [cut for cut, _ in cuts]), problem.f.variables, budget)
+        return Sublevel(level, cuts, _widened(bounding))
+    return None
 
 
 def _widened(bounding: BoundingProof) -> BoundingProof:

@@ -35,21 +35,23 @@ def _is_divisor(node: Node) -> bool:
 def _product(factors: Sequence[Node], names: Sequence[str]) -> str:
     text = "1"
     for factor in _numbers_first(factors):
-        if isinstance(factor, Expanded) and factor.number is None and len(factor.poly) == 1 and text != "1":
-            text += "*" + written(factor, names)
-        elif isinstance(factor, Expanded):
-            text = written(factor, names) if len(factor.poly) <= 1 else _operand(factor, names)
+        if isinstance(factor, Expanded):
+            own = written(factor, names)
+            is_bare = len(factor.poly) <= 1 and (text == "1" or own[0].isalpha())
+            text = _times(text, own if is_bare else _operand(factor, names))
         elif _is_divisor(factor):
             text += "/" + _operand(factor.arguments[0], names, tight=False)
-        elif text in ("1", "-1"):
-            text = text[:-1] + _operand(factor, names, tight=False)
         else:
-            text += "*" + _operand(factor, names, tight=False)
+            text = _times(text, _operand(factor, names, tight=False))
     return text
 
 
+def _times(text: str, factor: str) -> str:
+    return text[:-1] + factor if text in ("1", "-1") else f"{text}*{factor}"
+
+
 def _numbers_first(factors: Sequence[Node]) -> Sequence[Node]:
-    """Turn 2*x*pi into 2*pi*x. Only the first factor can be a leaf."""
+    """Turn 2*x*pi into 2*pi*x."""
     leaf = factors[0]
     numbers = list(takewhile(lambda factor: not factor.axes and not _is_divisor(factor), factors[1:]))
     if not isinstance(leaf, Expanded) or len(leaf.poly) != 1 or leaf.number is not None or not numbers:

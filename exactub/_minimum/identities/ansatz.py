@@ -1,4 +1,4 @@
-"""The shapes of identity that are tried: its degree, that of its multiplier, and which inequalities are multiplied."""
+"""The forms of identity that are tried: their degrees, and which inequalities are multiplied."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from exactub._core.numbers import log2
-from exactub._minimum.identities.system import Block, Multiple
+from exactub._minimum.identities.system import IdealTerm, SquareBlock
 from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.identity import Axes
 from exactub._minimum.sos.layout import Signs, monomials_in, normalised
@@ -21,7 +21,7 @@ _MOST_PRODUCTS = 300
 _MOST_MONOMIALS = 200_000
 
 
-class Shape(NamedTuple):
+class Ansatz(NamedTuple):
     """Each of the `products` of inequalities gets a sum of squares, up to the `degree`; and so in the multiplier."""
 
     degree: int
@@ -29,7 +29,7 @@ class Shape(NamedTuple):
     products: tuple[Factors, ...]
 
 
-def shapes_for(p: fmpq_mpoly, where: AlgebraicSet, strictly: bool) -> Iterator[Shape]:
+def ansatzes_for(p: fmpq_mpoly, where: AlgebraicSet, strictly: bool) -> Iterator[Ansatz]:
     """Yield them from the plainest on."""
     own = max(int(p.total_degree()), 0)
     highest = max([own, *(int(g.total_degree()) for g in (*where.inequalities, *where.equations))])
@@ -38,9 +38,9 @@ def shapes_for(p: fmpq_mpoly, where: AlgebraicSet, strictly: bool) -> Iterator[S
             return
         products = products_up_to(where, degree, len(where.inequalities))
         repeated = tuple((i, i) for i in sorted(where.strict) if strictly)
-        yield Shape(degree, 0, products_up_to(where, degree, 1))
-        yield Shape(degree, 0, products + repeated)
-        yield Shape(degree, degree - own, products + repeated)
+        yield Ansatz(degree, 0, products_up_to(where, degree, 1))
+        yield Ansatz(degree, 0, products + repeated)
+        yield Ansatz(degree, degree - own, products + repeated)
 
 
 def products_up_to(where: AlgebraicSet, degree: int, most_factors: int) -> tuple[Factors, ...]:
@@ -58,7 +58,7 @@ def _is_homogeneous(poly: fmpq_mpoly) -> bool:
     return len(set(map(sum, poly.monoms()))) <= 1
 
 
-class Layout:
+class Bases:
     """The bases for a polynomial on a set. They leave out only what no identity needs.
 
     An identity may be averaged over the changes of sign that keep the problem, and one of forms cut to one degree.
@@ -83,7 +83,7 @@ class Layout:
         """Say whether no equation gives the monomial in terms of lower ones."""
         return not any(all(axes.count(j) >= k for j, k in enumerate(powers) if k) for powers in self._leading)
 
-    def _blocks(self, products: Sequence[Factors], degree: int, in_multiplier: bool) -> Iterator[Block]:
+    def _blocks(self, products: Sequence[Factors], degree: int, in_multiplier: bool) -> Iterator[SquareBlock]:
         for factors in products:
             weight = math.prod((self._where.inequalities[i] for i in factors), start=self._where.ring.constant(1))
             room = degree - int(weight.total_degree())
@@ -91,20 +91,20 @@ class Layout:
                 weight *= -self._p if in_multiplier else 1
                 scale = _scale_of(weight)
                 for own in self._signs.classes(list(filter(self._is_standard, self._monomials(room // 2)))):
-                    yield Block(factors, scale, weight * scale, tuple(map(self._term, own)), in_multiplier)
+                    yield SquareBlock(factors, scale, weight * scale, tuple(map(self._term, own)), in_multiplier)
 
-    def squares(self, shape: Shape) -> list[Block]:
-        return list(self._blocks(shape.products, shape.degree, False))
+    def squares(self, ansatz: Ansatz) -> list[SquareBlock]:
+        return list(self._blocks(ansatz.products, ansatz.degree, False))
 
-    def multiplier(self, shape: Shape) -> list[Block]:
-        return list(self._blocks(shape.products, shape.multiplier_degree, True))
+    def multiplier(self, ansatz: Ansatz) -> list[SquareBlock]:
+        return list(self._blocks(ansatz.products, ansatz.multiplier_degree, True))
 
-    def multiples(self, shape: Shape) -> list[Multiple]:
+    def multiples(self, ansatz: Ansatz) -> list[IdealTerm]:
         found = []
         for k, h in enumerate(self._where.equations):
             for axes in filter(
-                self._signs.are_kept, self._monomials(shape.degree - int(h.total_degree())) if h else ()
+                self._signs.are_kept, self._monomials(ansatz.degree - int(h.total_degree())) if h else ()
             ):
                 term = self._term(axes) * _scale_of(h)
-                found.append(Multiple(k, term, term * h))
+                found.append(IdealTerm(k, term, term * h))
         return found
