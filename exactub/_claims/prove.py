@@ -1,20 +1,24 @@
 """The call `prove`."""
 
+from functools import lru_cache
 from typing import Any
 
 from exactub._claims.claim import Statement
 from exactub._claims.decide import Decision
 from exactub._claims.pose import pose_claim
-from exactub._claims.record import restore_claim, write_claim, write_evidence
+from exactub._claims.record import restore_claim, restore_counterexample, write_claim, write_evidence
+from exactub._claims.signs import SignClaim
 from exactub._claims.verdict import Verdict, verdict_of
 from exactub._core.errors import VerificationError, refuse
 from exactub._core.progress import entry_point
 from exactub._core.reading.rationals import one_float_warning
+from exactub._domains.geometry.points import Point
 from exactub._minimum.minimize import read_options
 from exactub._minimum.solve import Options
 
 _SAMPLES = 1000
 _STARTS = 12
+_REMEMBERED = 16  # signs, as each order of a study needs the same
 
 
 @entry_point
@@ -71,3 +75,16 @@ def _evidence_for(claim: Statement, options: Options) -> tuple[dict[str, Any], t
     proofs = [decision.proof for decision in decisions if decision.proof]
     known = tuple(decision.known for decision in decisions if not decision.proof)
     return write_evidence(claim, None if known else proofs, None), known
+
+
+@lru_cache(_REMEMBERED)
+def decide_sign(claim: SignClaim) -> tuple[Any, Point | None]:
+    """Return a checked proof in its stored form, and a counterexample. At most one is not None."""
+    options = read_options(None, _SAMPLES, _STARTS, 0, None, None, None)
+    evidence, _ = _evidence_for(claim.statement, options)
+    if evidence["holds"] is None:
+        return None, None
+    if not evidence["holds"]:
+        return None, restore_counterexample(claim.statement, evidence)
+    claim.check(evidence["proofs"][0], "the sign is right")
+    return evidence["proofs"][0], None

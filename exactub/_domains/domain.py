@@ -58,11 +58,11 @@ class Domain(Pickled, ABC):
 
     @cached_property
     def _sampler(self) -> Any:
-        from exactub._domains.sampling.mixture import Mixture  # checking a certificate needs none of it
+        from exactub._domains.sampling.rejection import plain_sampler  # checking a certificate needs none of it
 
         domain = self._sampled()
         region_of(domain)
-        return Mixture.plain(domain._measure)
+        return plain_sampler(domain._measure)
 
     def _sampled(self) -> "Domain":
         """Return the domain itself, or a rational one inside it that floats cannot tell from it."""

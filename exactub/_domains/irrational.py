@@ -1,22 +1,23 @@
 """Rational domains that stand for a box with irrational ends, or for irrational moments."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import partial
 from typing import Any
 
 from flint import fmpq
 
-from exactub._core.errors import PrecisionError, shortened
-from exactub._core.numbers import log2, to_fraction
-from exactub._domains.domain import Domain
+from exactub._basis.contract import Monomials
+from exactub._domains.domain import Domain, measure_of
+from exactub._domains.measure import Mass, Measure
+from exactub._domains.reals import enclosed
 from exactub._domains.sets.box import Box, is_rational, near_sides
-from exactub._domains.sets.moments import RoundedMoments, real_moment
 from exactub._poly.algebra import Expanded, context
 from exactub._poly.formulas import tree
-from exactub._poly.formulas.formula import constant_node, interval_of, real_in_sympy
+from exactub._poly.formulas.formula import constant_node, real_in_sympy
 from exactub._poly.formulas.tree import Node
-from exactub._poly.terms import Exponents, monomial
+from exactub._poly.terms import Exponents
 
 _UNIT_SIDE = (Fraction(-1), Fraction(1))
 
@@ -65,18 +66,43 @@ def near_box(domain: Domain, bits: int, inside: bool = True) -> Domain:
     return Box(near_sides(domain, bits, inside), domain.measure)
 
 
-def rounded_moments(domain: Domain, bits: int) -> tuple[Domain, fmpq]:
-    """Return rational moments, and a distance from the true ones that is about 2^−bits of the mass."""
-    scale = log2(interval_of(real_moment(domain, monomial(domain.dimension)), 1).size)
-    unit = fmpq(2) ** (scale - bits)
+class RoundedMoments(Domain):
+    """Means that are within the `distance` of those of another domain. It has the basis of that one."""
 
-    @cache
-    def rounded(powers: Exponents) -> Fraction:
-        moment = real_moment(domain, powers)
-        size = interval_of(moment, 1).size + unit
-        value = interval_of(moment, log2(size / unit) + 4)
-        if 2 * value.radius > unit:
-            raise PrecisionError(f"the moment {shortened(str(moment))} cannot be evaluated; simplify it")
-        return to_fraction((value.middle / unit + fmpq(1, 2)).floor() * unit)
+    def __init__(self, like: Domain, bits: int) -> None:
+        self._like = like
+        self._bits = bits
+        self.distance = fmpq(1, 2**bits)
 
-    return RoundedMoments(domain, rounded), unit
+    @property
+    def dimension(self) -> int:
+        return self._like.dimension
+
+    def _make_measure(self) -> Measure:
+        return _RoundedMeasure(measure_of(self._like), self._bits)
+
+
+class _RoundedMeasure(Measure):
+    assumed = True
+    support = None
+    tiles = ()
+
+    def __init__(self, like: Measure, bits: int) -> None:
+        self._like = like
+        self._bits = bits
+        self._known: dict[Exponents, fmpq] = {}
+
+    @property
+    def monomials(self) -> Monomials:
+        return self._like.monomials
+
+    @property
+    def mass(self) -> Mass:
+        return self._like.mass
+
+    def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
+        new = [powers for powers in dict.fromkeys(exponents) if powers not in self._known]
+        found = enclosed(partial(self._like.means_in, exponents=new), self._bits + 1)
+        for powers, mean in zip(new, found, strict=True):
+            self._known[powers] = fmpq((mean.middle * 2**self._bits + fmpq(1, 2)).floor(), 2**self._bits)
+        return [self._known[powers] for powers in exponents]

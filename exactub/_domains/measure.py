@@ -14,23 +14,26 @@ from exactub._basis.contract import Basis, Monomials
 from exactub._basis.monomial import MonomialBasis
 from exactub._basis.orthogonal import Affine, OrthogonalBasis
 from exactub._core import limits
-from exactub._core.numbers import exact, height_bits, mp_context, to_mpf, to_sympy
+from exactub._core.numbers import exact, height_bits, mp_context, to_fraction, to_mpf, to_sympy
 from exactub._domains.geometry.region import Region
+from exactub._domains.reals import RATIONALS, IrrationalMoment, Reals, enclosed, in_sympy
 from exactub._poly.terms import Exponents, monomial
 from exactub._symmetry.exchangeable import Exchangeable
 
 
 class Mass(NamedTuple):
-    """The total mass rational·π^pi_power·√square. All but `rational` is the factor common to all moments."""
+    """The total mass rational·π^pi_power·√square·Π others. All but `rational` is the factor common to all moments."""
 
     rational: fmpq
     pi_power: int = 0
     square: fmpq = fmpq(1)
+    others: tuple[Callable[[Reals], Any], ...] = ()
 
     def factor(self) -> Any:
         import sympy
 
-        return sympy.pi**self.pi_power * sympy.sqrt(to_sympy(self.square))
+        others = (other(in_sympy()) for other in self.others)
+        return sympy.Mul(sympy.pi**self.pi_power, sympy.sqrt(to_sympy(self.square)), *others)
 
     def times(self, mean: fmpq) -> Any:
         """Return the integral that has this mean, in SymPy."""
@@ -38,7 +41,9 @@ class Mass(NamedTuple):
 
     def approx_factor(self, bits: int) -> fmpq:
         mp = mp_context(bits)
-        return exact(mp.pi**self.pi_power * mp.sqrt(to_mpf(self.square, bits, context=mp)))
+        own = exact(mp.pi**self.pi_power * mp.sqrt(to_mpf(self.square, bits, context=mp)))
+        others = enclosed(lambda reals: [other(reals) for other in self.others], bits, relative=True)
+        return math.prod((each.middle for each in others), start=own)
 
 
 class SeparableMeans(NamedTuple):
@@ -78,6 +83,7 @@ class Measure(ABC):
     assumed = False  # whether the moments are the user's word, and may belong to no measure
     whole = False  # whether every coordinate takes only whole values
     bounded = True  # whether its support is
+    curved = False  # whether no tiles make it up exactly, so that only its moments are of use to a proof
 
     @property
     @abstractmethod
@@ -90,7 +96,16 @@ class Measure(ABC):
 
     @abstractmethod
     def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        """Return the mean of each monomial: its moment over the total mass."""
+        """Return the mean of each monomial: its moment over the total mass. It may raise `IrrationalMoment`."""
+
+    def means_in(self, reals: Reals, exponents: Sequence[Exponents]) -> list[Any]:
+        """Return the same in another arithmetic, where they may be irrational."""
+        return [reals.number(to_fraction(mean)) for mean in self.means(exponents)]
+
+    @property
+    def takes_formulas(self) -> bool:
+        """Whether a formula can be approximated on it, with a proved error."""
+        return self.bounded and not self.assumed and not self.curved
 
     @property
     @abstractmethod
@@ -100,7 +115,14 @@ class Measure(ABC):
     @property
     @abstractmethod
     def tiles(self) -> Sequence[Tile]:
-        """The parts that make up the measure. There are none if its points are not known."""
+        """The parts that make up the measure. There are none if its points are not known.
+
+        If it is `curved` there are none, or they are only as near to it as floats need.
+        """
+
+    def chart(self) -> Any:
+        """Return the `Chart` that samples it, if it has points and no tiles."""
+        raise TypeError("the measure has no chart")
 
     @property
     def symmetric(self) -> bool:
@@ -143,6 +165,39 @@ class Measure(ABC):
     def basis(self, r: int) -> Basis:
         """Return the best basis there is of the polynomials of degree at most r."""
         return self.monomial_basis(r)
+
+
+class CurvedMeasure(Measure):
+    """Lebesgue's on a set with an interior in n variables. One formula gives its moments in any arithmetic."""
+
+    curved = True
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+
+    @cached_property
+    def monomials(self) -> Monomials:
+        return Monomials([None] * self.n)
+
+    @abstractmethod
+    def means_in(self, reals: Reals, exponents: Sequence[Exponents]) -> list[Any]: ...
+
+    @abstractmethod
+    def _volume_in(self, reals: Reals) -> Any: ...
+
+    def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
+        return self.means_in(RATIONALS, exponents)
+
+    @cached_property
+    def mass(self) -> Mass:
+        try:
+            return Mass(self._volume_in(RATIONALS))
+        except IrrationalMoment:
+            return Mass(fmpq(1), others=(self._volume_in,))
+
+    @property
+    def tiles(self) -> Sequence[Tile]:
+        return ()
 
 
 class OrthogonalMeasure(Measure):

@@ -16,7 +16,9 @@ from exactub._domains.sets.ball import Ball, Sphere
 from exactub._domains.sets.binary import BinaryCube
 from exactub._domains.sets.box import Box
 from exactub._domains.sets.ellipsoid import Ellipsoid
-from exactub._domains.sets.moments import Moments, real_moment
+from exactub._domains.sets.graphs import BetweenGraphs
+from exactub._domains.sets.lp_ball import LpBall
+from exactub._domains.sets.moments import Moments
 from exactub._domains.sets.polygon import Polygon
 from exactub._domains.sets.polytope import DisjointUnion, Polytope
 from exactub._domains.sets.product import Product
@@ -25,7 +27,7 @@ from exactub._domains.sets.unbounded import Exponential, Gaussian
 from exactub._poly.formulas.formula import Formula, Real, restore_real, write_function
 
 # The domains that their arguments describe in full, by their tags.
-_BOUNDED = (Ball, BinaryCube, Box, DisjointUnion, Ellipsoid, Polygon, Polytope, Simplex, Sphere)
+_BOUNDED = (Ball, BetweenGraphs, BinaryCube, Box, DisjointUnion, Ellipsoid, LpBall, Polygon, Polytope, Simplex, Sphere)
 KINDS: dict[str, Callable[..., Domain]] = {kind._tag: kind for kind in (*_BOUNDED, Exponential, Gaussian, Product)}
 
 
@@ -45,7 +47,7 @@ def write_domain(domain: Domain, degree: int) -> dict[str, Any]:
     if isinstance(domain, Moments):
         monomials = domain._measure.monomials
         limits.basis_size(monomials, degree)
-        record["moments"] = [write(real_moment(domain, powers)) for powers in monomials.up_to(degree)]
+        record["moments"] = [write(domain._moment(powers)) for powers in monomials.up_to(degree)]
     return record
 
 
@@ -63,11 +65,19 @@ def restore_domain(record: dict[str, Any]) -> Domain:
     if tag not in KINDS:
         raise ValueError(f"the domain's type {quote(tag)} is none of {', '.join(KINDS)}")
     arguments = {key: value for key, value in record.items() if key != "type"}
+    if tag == BetweenGraphs._tag:
+        graphs = object.__new__(BetweenGraphs)
+        graphs.__setstate__(arguments)
+        return graphs
     if "parts" in arguments:
         arguments["parts"] = list(map(restore_domain, arguments["parts"]))
-    if any(isinstance(end, dict) for side in record.get("sides", ()) for end in side):  # an irrational end
-        arguments["sides"] = [list(map(_restore_number, side)) for side in arguments["sides"]]
-    return KINDS[tag](**arguments)
+    return KINDS[tag](**{key: _with_formulas(value) for key, value in arguments.items()})
+
+
+def _with_formulas(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_with_formulas, value))
+    return restore_real(value) if isinstance(value, dict) else value
 
 
 def _restore_number(record: Any) -> Real:

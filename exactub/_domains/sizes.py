@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from exactub._core import limits
 from exactub._core.errors import InputError, quote
 from exactub._core.numbers import to_sympy
-from exactub._domains.domain import Domain, region_of
+from exactub._domains.domain import Domain, measure_of, region_of
 from exactub._domains.geometry.points import Row
+from exactub._domains.geometry.region import box_around
 from exactub._domains.sets.ball import Ball
 from exactub._domains.sets.box import Box
 from exactub._domains.sets.simplex import Simplex, SimplexMeasure, placement, standard_vertices
@@ -39,11 +40,12 @@ def geometry_of(domain: Domain) -> Geometry:
         diameter = sum(x**2 for x in lengths)
         width = Min(*lengths)
         radius = width / 2
-    elif isinstance(domain, Simplex) and domain.measure == "lebesgue" and len(domain.vertices) > domain.dimension:
+    elif isinstance(domain, Simplex) and measure_of(domain).uniform and len(domain.vertices) > domain.dimension:
         diameter, width, radius = _simplex_sizes(domain)
     else:
         raise InputError(
-            f"the constants are known for a solid box, simplex or ball with Lebesgue measure, not {quote(domain)}"
+            "the constants are known for a solid box, simplex or ball with Lebesgue measure, where the simplex is "
+            f"rational, and not for {quote(domain)}"
         )
     central = isinstance(domain, Box) or domain.dimension == 1
     return Geometry(diameter, width, radius, radius / (2 * sqrt(diameter)), central)
@@ -71,10 +73,10 @@ def _square_of_sum(vectors: Sequence[Row]) -> Any:
 
 def size_bound(f: Polynomial, domain: Domain) -> Fraction:
     """Return at least sup |f|: the sum of the sizes of its coefficients, once the domain is moved into [−1, 1]^n."""
-    if isinstance(domain, Simplex):
+    if isinstance(domain, Simplex) and not measure_of(domain).curved:
         position = placement(domain.vertices)
         moved = substitute(f, position.origin, position.rows)
     else:
-        (shape,) = region_of(domain).shapes
+        shape = box_around(region_of(domain))
         moved = rescale(f, [(lo + hi) / 2 for lo, hi in shape.extent], [(hi - lo) / 2 for lo, hi in shape.extent])
     return sum(map(abs, moved.terms.values()), Fraction(0))

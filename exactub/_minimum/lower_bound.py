@@ -31,7 +31,7 @@ from exactub._minimum.proof.tree import Reason, checked
 from exactub._minimum.proof.wording import inequality, problem_lines
 from exactub._minimum.search.bounders.squares import ScaledObjective, sparsity_on
 from exactub._minimum.search.bounding import NoBox, bounding_proofs
-from exactub._minimum.search.strategy import least_order
+from exactub._minimum.search.strategy import has_formula_constraints, least_order
 from exactub._minimum.solve import empty_set
 from exactub._minimum.sos.attempt import Attempt, Size
 from exactub._poly.formulas.formula import Function, node_of
@@ -137,7 +137,7 @@ def first_order(problem: Problem) -> int:
     degree = node_of(problem.f).degree
     if degree is None:
         raise InputError("a sum-of-squares bound needs a polynomial; for this f, use minimize with tol")
-    if problem.has_formula_constraints or problem.integers:
+    if has_formula_constraints(problem) or problem.integers:
         raise InputError("a sum-of-squares bound needs polynomial constraints in real variables; use minimize with tol")
     return max(least_order(problem), (degree + 1) // 2)
 

@@ -1,8 +1,11 @@
 """Exact moments and integrals."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
+
+from flint import fmpq
 
 from exactub._basis.contract import Integrand
 from exactub._core import limits
@@ -11,9 +14,9 @@ from exactub._core.progress import entry_point
 from exactub._domains.domain import Domain, measure_of
 from exactub._domains.irrational import has_irrational_ends, stretch_of
 from exactub._domains.readers.read import read_domain
-from exactub._domains.sets.moments import IrrationalMoment, real_moment
+from exactub._domains.reals import IrrationalMoment, in_sympy
 from exactub._poly.algebra import to_mpoly
-from exactub._poly.formulas.formula import node_of, real_in_sympy
+from exactub._poly.formulas.formula import node_of
 from exactub._poly.names import numbered
 from exactub._poly.polynomial import Polynomial, from_terms
 from exactub._poly.terms import Exponents, monomial, read_exponents
@@ -52,7 +55,7 @@ def _moment(domain: Domain, powers: Exponents) -> Any:
     try:
         return measure.mass.times(measure.means([powers])[0])
     except IrrationalMoment:
-        return real_in_sympy(real_moment(domain, powers))
+        return _weighted_sum(domain, [(powers, 1)])
 
 
 @entry_point
@@ -88,4 +91,13 @@ def _integral(problem: Problem) -> Any:
         return _integral(Problem(objective, problem.domain))
     real_coefficients(f, _ROUGH_BITS)  # which minds the limits, as SymPy does not
     terms = sympy.Poly(f.to_sympy(), *map(sympy.Symbol, f.variables), domain="EX").terms()
-    return sympy.Add(*(c * _moment(problem.domain, powers) for powers, c in terms))
+    return _weighted_sum(problem.domain, terms)
+
+
+def _weighted_sum(domain: Domain, terms: Sequence[tuple[Exponents, Any]]) -> Any:
+    import sympy
+
+    measure = measure_of(domain)
+    mass = measure.mass.times(fmpq(1))
+    means = measure.means_in(in_sympy(), [powers for powers, _ in terms])
+    return sympy.Add(*(c * sympy.expand_mul(mean * mass) for (_, c), mean in zip(terms, means, strict=True)))

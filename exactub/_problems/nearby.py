@@ -11,9 +11,9 @@ from exactub._core import limits
 from exactub._core.errors import InputError, shortened
 from exactub._core.numbers import to_fraction
 from exactub._domains.domain import Domain, measure_of, region_of
-from exactub._domains.irrational import has_irrational_ends, near_box, rounded_moments
+from exactub._domains.irrational import RoundedMoments, has_irrational_ends, near_box
+from exactub._domains.reals import IrrationalMoment
 from exactub._domains.sets.box import FLOAT_BITS
-from exactub._domains.sets.moments import IrrationalMoment
 from exactub._poly.formulas.formula import Function, node_of
 from exactub._poly.formulas.values import Coefficients, Undefined, coefficients
 from exactub._poly.formulas.writing import written
@@ -24,9 +24,9 @@ _ROUGH_BITS = 32
 
 
 class Nearby(NamedTuple):
-    """On a bounded set with points, the mean of f under a density of degree 2r is within `error` of the objective's.
+    """Where the measure takes formulas, a density of degree 2r gives f and the objective means within `error`.
 
-    Elsewhere the moments are rounded too. Over the rounded mass, each entry of the monomial matrix A of the order
+    Elsewhere the means are rounded too. Over the mass, each entry of the monomial matrix A of the order
     asked for is then within `error` of the true one, and each of B within `moment_error`.
     """
 
@@ -42,12 +42,11 @@ def nearby(f: Function, domain: Domain, r: int, bits: int) -> Nearby:
     from exactub._standin.stand_in import stand_in  # which a polynomial does not need
 
     measure = measure_of(domain)
-    if measure.bounded and not measure.assumed:
+    if measure.takes_formulas:
         objective, error, terms = stand_in(f, measure, region_of(domain), r, bits)
         return Nearby(domain, objective, error, terms=terms)
-    rounded, distance = rounded_moments(domain, bits)
-    measure = measure_of(rounded)
-    distance /= measure.mass.rational
+    rounded = RoundedMoments(domain, bits)
+    measure, distance = measure_of(rounded), rounded.distance
     exact = real_coefficients(f, bits)
     error = distance * sum((c.size for c in exact.values()), fmpq(0))
     doubt = sum((c.radius for c in exact.values()), fmpq(0))
@@ -64,7 +63,7 @@ def rational_version(problem: Problem, r: int, bits: int) -> Nearby:
     """Return the problem itself if it is rational, and else one near it. Irrational ends just move, with no proof."""
     if problem.is_rational and isinstance(problem.f, Polynomial):
         with suppress(IrrationalMoment):
-            if problem.measure.assumed:
+            if problem.measure.assumed or problem.measure.curved:
                 problem.measure.monomial_basis(r).arrays(problem.f)
             return Nearby(problem.domain, problem.f, fmpq(0))
     return nearby(problem.f, near_box(problem.domain, bits), r, bits)
@@ -89,8 +88,8 @@ def real_coefficients(f: Function, bits: int) -> Coefficients:
     node = node_of(f)
     if node.degree is None:
         raise InputError(
-            "on a domain that is unbounded or known only by its moments, f must be a polynomial; "
-            "its coefficients may be irrational"
+            "on a domain that is unbounded, or of which only the moments can be used, f must be a polynomial; "
+            "its coefficients may be irrational, and minimize takes any formula"
         )
     try:
         return coefficients(node, bits)

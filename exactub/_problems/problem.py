@@ -71,7 +71,7 @@ class Problem:
 
     @property
     def is_rational(self) -> bool:
-        """Whether f is a rational polynomial, and no end of a box is irrational. Given moments may still be."""
+        """Whether f is a rational polynomial, and no end of a box is irrational. The moments may still be."""
         return isinstance(self.f, Polynomial) and not has_irrational_ends(self.domain)
 
     @cached_property

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import partial
 from operator import add
+
+from flint import fmpq
 
 from exactub._core.errors import InputError
 from exactub._core.numbers import bits_for
 from exactub._core.rounding import GUARD
-from exactub._domains.sets.moments import IrrationalMoment, real_moment
-from exactub._poly.formulas.formula import interval_of
+from exactub._domains.reals import IrrationalMoment, enclosed
+from exactub._poly.algebra import Expanded
 from exactub._poly.formulas.values import ONE, ZERO, Coefficients
 from exactub._poly.interval import Interval
-from exactub._poly.polynomial import Polynomial
 from exactub._poly.terms import monomial
 from exactub._problems.nearby import nearby, real_coefficients
 from exactub._problems.problem import Problem
@@ -39,13 +40,13 @@ def means_of(density: ExactDensity, problem: Problem, dps: int) -> Iterator[Inte
         standard = restricted(standard, axes)
         axes = list(range(len(axes)))
     measure = standard.measure
-    if isinstance(standard.f, Polynomial):
-        with suppress(IrrationalMoment):
-            yield Interval.point(density.mean(integrated_out(standard.f, measure, axes)))
+    with suppress(IrrationalMoment):
+        if (objective := density.space.exact(standard.f)) is not None:
+            yield Interval.point(density.mean(integrated_out(objective, measure, axes)))
             return
     bits = first_bits(dps)
     while bits < 4 * first_bits(dps) + _CANCELLED_BITS:
-        if measure.bounded and not measure.assumed:
+        if measure.takes_formulas:
             if len(axes) == standard.domain.dimension:
                 near = density.space.nearby(standard.f, bits)
             else:
@@ -58,17 +59,24 @@ def means_of(density: ExactDensity, problem: Problem, dps: int) -> Iterator[Inte
 
 def _by_moments(density: ExactDensity, problem: Problem, axes: Sequence[int], bits: int) -> Interval | None:
     """Return None if the precision does not show the integral of the density to be positive."""
-    moment = cache(lambda powers: interval_of(real_moment(problem.domain, powers), bits))
-    n = problem.domain.dimension
-    terms = density.unnormalised.poly.terms()
-    square = [(spread(list(map(int, powers)), axes, n), Interval.point(c)) for powers, c in terms]
+    n, space = problem.domain.dimension, density.space
+    g = Expanded.of(density.g)
+    square = [(spread(list(map(int, powers)), axes, n), c) for powers, c in (g * g).poly.terms()]
+    if len(axes) == n:
+        top, weight = (real_coefficients(own, bits) for own in (space.times_weight(problem.f), space.weight))
+    else:  # where there is no weight
+        top, weight = real_coefficients(problem.f, bits), {monomial(n): ONE}
+    shifts = {own: [tuple(map(add, own, powers)) for powers, _ in square] for own in {*top, *weight}}
+    wanted = list({powers for own in shifts.values() for powers in own})
+    means = dict(zip(wanted, enclosed(partial(problem.measure.means_in, exponents=wanted), bits), strict=True))
+    doubt = sum((abs(c) for _, c in square), fmpq(0)) / 2**bits
+    middles = {powers: mean.middle for powers, mean in means.items()}
 
     def integral(factor: Coefficients) -> Interval:
-        return sum(
-            (a * c * moment(tuple(map(add, own, powers))) for own, a in factor.items() for powers, c in square), ZERO
-        )
+        sums = (sum(c * middles[powers] for (_, c), powers in zip(square, shifts[own], strict=True)) for own in factor)
+        return sum((a * Interval.point(own).widened(doubt) for a, own in zip(factor.values(), sums, strict=True)), ZERO)
 
-    total = integral({monomial(n): ONE})
+    total = integral(weight)
     if total.hi <= 0:
         raise InputError(NO_MEASURE)
-    return None if total.holds_zero else integral(real_coefficients(problem.f, bits)) * total.reciprocal()
+    return None if total.holds_zero else integral(top) * total.reciprocal()

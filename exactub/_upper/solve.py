@@ -4,20 +4,19 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-from exactub._core.errors import InputError, quote
+from exactub._core.errors import InputError, LimitError, quote
 from exactub._core.progress import entry_point
 from exactub._core.reading.arguments import read_choice, read_dps, read_integer
-from exactub._domains.sets.moments import IrrationalMoment
+from exactub._domains.reals import IrrationalMoment
 from exactub._eigen.guess.automatic import automatic
 from exactub._eigen.guess.direct import Direct
 from exactub._eigen.guess.solver import MakeEigensolver
-from exactub._poly.polynomial import Polynomial
 from exactub._problems.nearby import in_the_users_terms
 from exactub._problems.posing.stated import pose_stated, required
 from exactub._problems.problem import Problem
 from exactub._problems.restriction import restricted
 from exactub._upper.claim import Claim
-from exactub._upper.families.catalog import read_family
+from exactub._upper.families.catalog import FAMILIES, read_family
 from exactub._upper.families.contract import Family, Space
 from exactub._upper.found import Found, checked_pencil, failure_of, find
 from exactub._upper.inexact import NEAR_ZERO, find_inexact
@@ -35,7 +34,7 @@ def bound(
     *,
     variables: Any = None,
     maximize: bool = False,
-    family: Literal["sos", "schmuedgen", "pushforward", "handelman"] = "sos",
+    family: str = "sos",
     method: Literal["auto", "mpmath"] = "auto",
     enclose: bool | Literal["auto"] = "auto",
     progress: bool | None = None,
@@ -61,9 +60,9 @@ def bound(
         The variable of each coordinate. Needed only where the names in f leave that in doubt.
     maximize : bool
         Give a lower bound on the maximum instead, rounded down.
-    family : "sos", "schmuedgen", "pushforward" or "handelman"
-        The densities: squares; squares times products of the domain's constraints; squares of polynomials in f; or
-        products of powers of the distances to the faces of a box.
+    family : "sos", "schmuedgen", "pushforward", "handelman" or "ratio"
+        The densities: squares; squares times products of the domain's constraints; squares of polynomials in f;
+        products of powers of the distances to the faces of a box; or squares times the denominator of f.
     method : "auto" or "mpmath"
         "auto" works in an orthogonal basis. "mpmath" solves the monomial pencil directly, and is far slower.
     enclose : "auto", True or False
@@ -136,11 +135,15 @@ class Settings:
 
     def _find(self, problem: Problem, r: int, family: Family, spaces: list[Space]) -> Found:
         lowest = partial(find, dps=self.dps, solver=_SOLVERS[self.method], enclose=self.enclose)
-        objective = problem.objective
-        if isinstance(objective, Polynomial):
+        if (objective := spaces[0].exact(problem.objective)) is not None:
             try:
                 return lowest(map(checked_pencil, spaces, family.pencils(spaces, objective)))
             except IrrationalMoment:
                 if family.depends_on_f:
                     raise
-        return find_inexact(problem, r, family, spaces, self.dps, lowest)
+        try:
+            return find_inexact(problem, r, family, spaces, self.dps, lowest)
+        except (LimitError, InputError) as error:
+            offers = (other.offer(problem) for other in FAMILIES.values() if other is not family)
+            is_a_limit = isinstance(error, LimitError) or not problem.measure.takes_formulas
+            raise type(error)("; ".join([str(error), *filter(None, offers if is_a_limit else ())])) from None

@@ -38,7 +38,7 @@ class Verification(Pickled, Carded):
         b = self.bound
         far_end = "the enclosure's upper end" if b.maximize else "the enclosure's lower end"
         is_assumed = b._claim.problem.measure.assumed
-        is_exact = b._claim.problem.is_rational and not is_assumed
+        is_exact = b._claim.problem.is_rational and not is_assumed and not b._claim.problem.measure.curved
         mean = "the exact mean" if is_exact else "the mean"
         lines: list[Line] = [
             ("f", Math(str(b.f), b.variables)),

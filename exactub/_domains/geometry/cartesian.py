@@ -9,6 +9,8 @@ from itertools import accumulate, chain, pairwise, product
 from exactub._core import limits
 from exactub._domains.geometry.points import Point, Row
 from exactub._domains.geometry.region import BoxShape, Corners, FlatShape, PolytopeShape, Region, Shape
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.tree import Node
 from exactub._poly.interval import Interval
 from exactub._poly.terms import Terms
 
@@ -30,7 +32,16 @@ class Cartesian(Region):
 
     @cached_property
     def shapes(self) -> Sequence[Shape]:
-        each = [factor.shapes for factor in self.factors]
+        return self._products([factor.shapes for factor in self.factors])
+
+    @property
+    def is_exact(self) -> bool:
+        return all(factor.is_exact for factor in self.factors)
+
+    def near(self, bits: int, inside: bool) -> Sequence[Shape]:
+        return self.shapes if self.is_exact else self._products([each.near(bits, inside) for each in self.factors])
+
+    def _products(self, each: Sequence[Sequence[Shape]]) -> Sequence[Shape]:
         limits.check(math.prod(map(len, each)), limits.FACES, "the product has {} parts", "use simpler factors")
         return [_shape_of(parts, self.places) for parts in product(*each)]
 
@@ -42,6 +53,12 @@ class Cartesian(Region):
     @cached_property
     def equations(self) -> Sequence[Terms]:
         return list(self._lifted([factor.equations for factor in self.factors]))
+
+    @cached_property
+    def formulas(self) -> Sequence[Node]:
+        n = self.places[-1].stop
+        pairs = zip(self.factors, self.places, strict=True)
+        return [tree.moved(node, range(n)[place], n) for factor, place in pairs for node in factor.formulas]
 
     def _lifted(self, groups: Sequence[Sequence[Terms]]) -> Iterator[Terms]:
         for group, place in zip(groups, self.places, strict=True):
@@ -77,6 +94,10 @@ class ProductShape(Shape):
     @property
     def equations(self) -> Sequence[Terms]:
         return self.whole.equations
+
+    @property
+    def formulas(self) -> Sequence[Node]:
+        return self.whole.formulas
 
 
 def _shape_of(parts: Sequence[Shape], places: Sequence[slice]) -> Shape:

@@ -1,5 +1,6 @@
 """Sets of points, exactly: membership and constraints. No moment is needed."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,9 +15,13 @@ from exactub._core.numbers import to_fmpq
 from exactub._domains.geometry import hull
 from exactub._domains.geometry.points import Extent, Point, Row, height
 from exactub._poly.algebra import context
+from exactub._poly.formulas.tree import Node
+from exactub._poly.formulas.values import value_at
 from exactub._poly.interval import Interval
 from exactub._poly.polynomial import from_mpoly
 from exactub._poly.terms import Terms, monomial
+
+BOUNDARY_BITS = 2_000  # to which a point is told from a boundary that is irrational
 
 
 class Region(ABC):
@@ -42,6 +47,20 @@ class Region(ABC):
     def equations(self) -> Sequence[Terms]:
         """Polynomials that are 0 on the region."""
         return []
+
+    @property
+    def formulas(self) -> Sequence[Node]:
+        """Inequalities that are no rational polynomials."""
+        return []
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether its shapes make it up exactly. Or else they cover it."""
+        return True
+
+    def near(self, bits: int, inside: bool) -> Sequence["Shape"]:
+        """Return shapes that lie inside it, or else cover it, and err by about 2^−bits of its size."""
+        return self.shapes
 
 
 @dataclass(frozen=True)
@@ -214,6 +233,32 @@ class SphereShape(RoundShape):
     @property
     def equations(self) -> Sequence[Terms]:
         return [self._one_less_q]
+
+
+@dataclass(frozen=True)
+class CurvedShape(Shape):
+    """The points of its extent at which the `polynomials` and the `trees` are ≥ 0."""
+
+    polynomials: Sequence[Terms]
+    trees: Sequence[Node] = ()
+
+    def __hash__(self) -> int:
+        return hash(self.extent)
+
+    def contains(self, x: Point) -> bool:
+        return (
+            BoxShape(self.extent).contains(x)
+            and all(sum(c * math.prod(map(pow, x, powers)) for powers, c in g.items()) >= 0 for g in self.polynomials)
+            and all(value_at(node, x, BOUNDARY_BITS).hi >= 0 for node in self.trees)
+        )
+
+    @property
+    def inequalities(self) -> Sequence[Terms]:
+        return self.polynomials
+
+    @property
+    def formulas(self) -> Sequence[Node]:
+        return self.trees
 
 
 @dataclass(frozen=True)

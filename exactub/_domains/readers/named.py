@@ -7,11 +7,14 @@ from fractions import Fraction
 from functools import cmp_to_key
 
 from exactub._core.errors import InputError, shortened
+from exactub._core.groups import linked_groups as groups_of
 from exactub._domains.domain import Domain, region_of
 from exactub._domains.geometry.region import Corners, SphereShape
 from exactub._domains.readers.conditions import Relation, variables_in
-from exactub._domains.readers.recognise import Constraint, linked_groups, recognise, unbounded_side
+from exactub._domains.readers.curved.recognise import curved_set
+from exactub._domains.readers.recognise import KNOWN_SETS, Constraint, linked_groups, recognise, unbounded_side
 from exactub._domains.sets.box import Box
+from exactub._domains.sets.product import Product
 from exactub._poly.formulas.formula import Formula, Function, Real, sign_between
 from exactub._poly.names import check_names, in_natural_order, listed
 from exactub._poly.polynomial import Polynomial, from_terms
@@ -23,7 +26,7 @@ _ORDERED = re.compile(r"[xyz]|\D+[0-9]+")  # names whose order needs no saying
 class NamedSet:
     relations: Sequence[Relation]
 
-    def resolve(self, given: Sequence[str] | None) -> tuple[tuple[str, ...], Domain]:
+    def resolve(self, given: Sequence[str] | None, may_be_curved: bool = True) -> tuple[tuple[str, ...], Domain]:
         """Return the variables and the set. Unless their order is `given`, it is the natural one, by factors."""
         found = in_natural_order(set(variables_in(self.relations)))
         check_names(found, "the variables of the domain")
@@ -32,9 +35,38 @@ class NamedSet:
         if given and set(given) != set(found):
             raise InputError(f"the variables are {listed(given)}, but the domain has {listed(found)}; make them agree")
         names = tuple(given or found)
+        try:
+            return self._plain(names, may_reorder=not given)
+        except InputError:
+            if may_be_curved and (curved := self._curved(names, may_reorder=not given)):
+                return curved
+            raise
+
+    def _curved(self, names: tuple[str, ...], may_reorder: bool) -> tuple[tuple[str, ...], Domain] | None:
+        """Return a curved set, or a product that has one. A strict condition on such a set leaves out no volume."""
+        places = {name: j for j, name in enumerate(names)}
+        supports = [{places[name] for name in relation.variables} for relation in self.relations]
+        groups = sorted((sorted(set().union(*(supports[i] for i in own))), own) for own in groups_of(supports))
+        order = tuple(names[j] for axes, _ in groups for j in axes)
+        if not all(supports) or (order != names and not may_reorder):
+            return None
+        parts = []
+        has_curved = False
+        for axes, own in groups:
+            relations, variables = [self.relations[i] for i in own], tuple(names[j] for j in axes)
+            try:
+                parts.append(NamedSet(relations)._plain(variables, may_reorder=False)[1])
+            except InputError:
+                if (part := curved_set(relations, variables)) is None:
+                    return None
+                parts.append(part)
+                has_curved = True
+        return (order, parts[0] if len(parts) == 1 else Product(parts)) if has_curved else None
+
+    def _plain(self, names: tuple[str, ...], may_reorder: bool) -> tuple[tuple[str, ...], Domain]:
         if all(map(is_an_end, self.relations)):
             return names, self._box(names)
-        if not given:
+        if may_reorder:
             names = tuple(names[j] for group in linked_groups(self._constraints(names)) for j in group)
         constraints = self._constraints(names)
         domain = recognise(constraints, names)
@@ -60,8 +92,7 @@ class NamedSet:
             g = relation.slack(names)
             if not isinstance(g, Polynomial):
                 raise InputError(
-                    f"the condition {shortened(f'{lower} {sign} {upper}')} is no rational polynomial; "
-                    "write |x| <= 1 as -1 <= x <= 1, and an irrational number only as the end of a box"
+                    f"the condition {shortened(f'{lower} {sign} {upper}')} is not understood; {KNOWN_SETS}"
                 )
             constraints.append(Constraint(number, g, sign == "="))
         return constraints

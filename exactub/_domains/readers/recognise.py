@@ -20,6 +20,10 @@ from exactub._poly.names import listed
 from exactub._poly.polynomial import Polynomial, from_terms, used_axes
 from exactub._poly.terms import monomial
 
+KNOWN_SETS = (
+    "the set must be a box, polytope, ball, ellipsoid, sphere or binary cube, a p-norm ball or shell in an orthant, "
+    "lie between graphs, or be a product of these. Give any other by its Moments; minimize takes it as it is"
+)
 _QUOTED = 80  # characters of a constraint
 
 
@@ -34,7 +38,7 @@ class Constraint(NamedTuple):
         sign = "=" if self.equation else ">="
         raise InputError(
             f"constraint {self.number}, {shortened(str(self.g), _QUOTED)} {sign} 0, is not understood: {reason}; "
-            "the set must be a box, polytope, ball, ellipsoid, sphere or binary cube, or a product of them"
+            f"{KNOWN_SETS}"
         )
 
     @property

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,14 @@ from flint import fmpq
 from exactub._basis.contract import Monomials
 from exactub._core.errors import ExactubError, InputError, quote, shortened
 from exactub._core.foreign import is_a
-from exactub._core.numbers import to_fmpq, to_fraction
+from exactub._core.numbers import to_fmpq
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point
 from exactub._core.reading.arguments import read_dimension
 from exactub._core.reading.rationals import is_float
-from exactub._domains.domain import Domain, measure_of
+from exactub._domains.domain import Domain
 from exactub._domains.measure import Mass, Measure
+from exactub._domains.reals import IrrationalMoment, Reals
 from exactub._poly.formulas.formula import Formula, Real, sign_between
 from exactub._poly.readers.constants import read_constant
 from exactub._poly.terms import Exponents, monomial
@@ -52,7 +54,7 @@ class Moments(Domain):
         if not callable(function):
             raise InputError(f"the moments must be given by a function of a tuple of exponents, not {quote(function)}")
         self._set(_n=read_dimension(n), function=function)
-        if sign_between(Fraction(0), real_moment(self, monomial(self._n))) <= 0:
+        if sign_between(Fraction(0), self._moment(monomial(self._n))) <= 0:
             raise InputError("these moments belong to no measure: the one with all exponents 0 must be positive")
 
     @property
@@ -67,20 +69,10 @@ class Moments(Domain):
         return {"n": self._n}
 
     def _make_measure(self) -> Measure:
-        return _GivenMeasure(Monomials([None] * self._n), self.function)
+        return _GivenMeasure(self._n, self.function)
 
-
-class RoundedMoments(Moments):
-    """Moments near those of another domain. It has that one's basis, which on a flat set leaves monomials out."""
-
-    _like: Domain
-
-    def __init__(self, like: Domain, function: Callable[[Exponents], Any]) -> None:
-        super().__init__(like.dimension, function)
-        self._set(_like=like)
-
-    def _make_measure(self) -> Measure:
-        return _GivenMeasure(measure_of(self._like).monomials, self.function)
+    def _moment(self, powers: Exponents) -> Real:
+        return _read_moment(self.function, powers)
 
 
 class _GivenMeasure(Measure):
@@ -88,22 +80,28 @@ class _GivenMeasure(Measure):
     support = None
     tiles = ()
 
-    def __init__(self, monomials: Monomials, function: Callable[[Exponents], Any]) -> None:
-        self._n = len(monomials.caps)
-        self._monomials = monomials
+    def __init__(self, n: int, function: Callable[[Exponents], Any]) -> None:
+        self._n = n
         self._function = function
 
-    @property
+    @cached_property
     def monomials(self) -> Monomials:
-        return self._monomials
+        return Monomials([None] * self._n)
 
     @property
     def mass(self) -> Mass:
-        return Mass(self._moment(monomial(self._n)))
+        total = _read_moment(self._function, monomial(self._n))
+        if isinstance(total, Formula):
+            return Mass(fmpq(1), others=(lambda reals: reals.number(total),))
+        return Mass(to_fmpq(total))
 
     def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        mass = self.mass.rational
+        mass = self._moment(monomial(self._n))
         return [self._moment(powers) / mass for powers in exponents]
+
+    def means_in(self, reals: Reals, exponents: Sequence[Exponents]) -> list[Any]:
+        mass, *moments = (reals.number(_read_moment(self._function, k)) for k in [monomial(self._n), *exponents])
+        return [moment / mass for moment in moments]
 
     def _moment(self, powers: Exponents) -> fmpq:
         moment = _read_moment(self._function, powers)
@@ -113,18 +111,6 @@ class _GivenMeasure(Measure):
                 "divide out any common factor such as pi"
             )
         return to_fmpq(moment)
-
-
-class IrrationalMoment(InputError):
-    """A moment is found to be irrational only when it is asked for. Whatever can work with one catches this."""
-
-
-def real_moment(domain: Domain, powers: Exponents) -> Real:
-    """Return a moment, but for the factor that is common to all."""
-    if isinstance(domain, Moments):
-        return _read_moment(domain.function, powers)
-    measure = domain._measure
-    return to_fraction(measure.means([powers])[0] * measure.mass.rational)
 
 
 def _read_moment(function: Callable[[Exponents], Any], powers: Exponents) -> Real:

@@ -10,9 +10,10 @@ from exactub._core.errors import InputError
 from exactub._core.pickling import public
 from exactub._core.progress import entry_point, report
 from exactub._domains.domain import Domain, measure_of
-from exactub._domains.geometry.points import Point, literal, read_points
+from exactub._domains.geometry.points import Point, literal
 from exactub._domains.measure import Measure
 from exactub._domains.sets.polytope import Polytope, UnionMeasure
+from exactub._domains.sets.real_vertices import RealVerticesMeasure, are_rational, check_outline, read_real_points
 from exactub._domains.sets.simplex import SimplexMeasure, Vertices
 
 _Corner = tuple[int, int]
@@ -23,7 +24,8 @@ _Corner = tuple[int, int]
 class Polygon(Domain):
     """What a closed outline in the plane encloses, with Lebesgue measure. The outline may not cross or touch itself.
 
-    `outline` keeps only the true corners, counterclockwise from the least.
+    A coordinate may be irrational, such as "sqrt(2)/2". If none is, `outline` keeps only the true corners,
+    counterclockwise from the least.
 
     Examples
     --------
@@ -39,13 +41,17 @@ class Polygon(Domain):
 
     @entry_point
     def __init__(self, outline: Any) -> None:
-        given = read_points(outline, "the outline of a polygon", "corner")
+        given = read_real_points(outline, "the outline of a polygon", "corner")
         if len(given[0]) != 2:
             raise InputError(f"a corner of a polygon has 2 coordinates, not {len(given[0])}; give one pair for each")
         limits.check(len(given), limits.CORNERS, "the outline has {} corners", "simplify it")
         points = [x for x, before in zip(given, [given[-1], *given], strict=False) if x != before]
         if len(points) < 3:
             raise InputError("the outline encloses nothing; give at least three different corners")
+        if not are_rational(points):
+            check_outline(points)
+            self._set(outline=tuple(points))
+            return
         _check_simple(points)
         turns = _turns(_whole(points))
         if turns[points.index(min(points))] < 0:
@@ -63,6 +69,8 @@ class Polygon(Domain):
         return f"Polygon({literal(self.outline)})"
 
     def _make_measure(self) -> Measure:
+        if not are_rational(self.outline):
+            return RealVerticesMeasure(self.outline, lambda points: measure_of(Polygon(points)))
         corners = _whole(self.outline)
         if min(_turns(corners)) > 0:
             return measure_of(Polytope(self.outline))

@@ -284,7 +284,9 @@ def _read_parts(value: Any) -> list[Box | Simplex | Polytope]:
         if is_plain_box:
             region_of(part)  # refuses irrational ends
         if not is_plain_box and not (isinstance(part, Simplex | Polytope) and measure_of(part).uniform):
-            raise InputError(f"part {i} must be a Box, Simplex or Polytope with Lebesgue measure, not {quote(part)}")
+            raise InputError(
+                f"part {i} must be a rational Box, Simplex or Polytope with Lebesgue measure, not {quote(part)}"
+            )
         if part.dimension != parts[0].dimension or _is_flat(part):
             raise InputError(f"part {i} of the union is flat or of another dimension; give all the same, full one")
     return parts

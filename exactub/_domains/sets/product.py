@@ -1,11 +1,10 @@
 """The product of domains."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 from flint import fmpq
@@ -23,8 +22,8 @@ from exactub._domains.domain import Domain, measure_of
 from exactub._domains.geometry.cartesian import Cartesian, ProductShape, slices_of
 from exactub._domains.geometry.region import Region
 from exactub._domains.measure import AlignedBasis, Mass, Measure, OrthogonalMeasure, Tile
+from exactub._domains.reals import Reals
 from exactub._domains.sets.box import Box, BoxMeasure, is_one_side, is_rational
-from exactub._domains.sets.moments import IrrationalMoment
 from exactub._poly.terms import Exponents
 
 
@@ -92,6 +91,7 @@ class _ProductMeasure(Measure):
         self._factors = factors
         self._places = slices_of([len(factor.monomials.caps) for factor in factors])
         self.assumed = any(factor.assumed for factor in factors)
+        self.curved = any(factor.curved for factor in factors)
         self.whole = all(factor.whole for factor in factors)
         self.bounded = all(factor.bounded for factor in factors)
 
@@ -101,16 +101,23 @@ class _ProductMeasure(Measure):
 
     @property
     def mass(self) -> Mass:
-        with _rational_factors():
-            rationals, pi_powers, squares = zip(*(factor.mass for factor in self._factors), strict=True)
-        return Mass(math.prod(rationals, start=fmpq(1)), sum(pi_powers), math.prod(squares, start=fmpq(1)))
+        rationals, pi_powers, squares, others = zip(*(factor.mass for factor in self._factors), strict=True)
+        rational, square = (math.prod(own, start=fmpq(1)) for own in (rationals, squares))
+        return Mass(rational, sum(pi_powers), square, tuple(chain(*others)))
 
     def means(self, exponents: Sequence[Exponents]) -> list[fmpq]:
-        means = [fmpq(1)] * len(exponents)
+        return self._multiplied(lambda factor, own: factor.means(own), exponents)
+
+    def means_in(self, reals: Reals, exponents: Sequence[Exponents]) -> list[Any]:
+        return self._multiplied(lambda factor, own: factor.means_in(reals, own), exponents)
+
+    def _multiplied(
+        self, means_of: Callable[[Measure, Sequence[Exponents]], Sequence[Any]], exponents: Sequence[Exponents]
+    ) -> list[Any]:
+        means: list[Any] = [1] * len(exponents)
         for factor, place in zip(self._factors, self._places, strict=True):
             distinct = list(dict.fromkeys(powers[place] for powers in exponents))
-            with _rational_factors():
-                table = dict(zip(distinct, factor.means(distinct), strict=True))
+            table = dict(zip(distinct, means_of(factor, distinct), strict=True))
             means = [mean * table[powers[place]] for mean, powers in zip(means, exponents, strict=True)]
         return means
 
@@ -125,6 +132,11 @@ class _ProductMeasure(Measure):
             return False
         return not any(isinstance(shape, ProductShape) for shape in self.support.shapes)
 
+    def chart(self) -> Any:
+        from exactub._domains.sampling.charts import ProductChart  # checking a certificate needs none of it
+
+        return ProductChart(self._factors, self._places)
+
     @cached_property
     def tiles(self) -> Sequence[Tile]:
         each = [factor.tiles for factor in self._factors]
@@ -135,14 +147,6 @@ class _ProductMeasure(Measure):
             )
             for tiles in product(*each)
         ]
-
-
-@contextmanager
-def _rational_factors() -> Iterator[None]:
-    try:
-        yield
-    except IrrationalMoment:
-        raise InputError("a factor of a product needs rational moments; give one Moments for the whole set") from None
 
 
 class _OrthogonalProduct(OrthogonalMeasure, _ProductMeasure):

@@ -20,9 +20,9 @@ from exactub._core.progress import announce, entry_point, report
 from exactub._core.reading.arguments import read_dimension
 from exactub._core.reading.rationals import is_number, one_float_warning
 from exactub._core.reading.sequences import is_sequence
-from exactub._domains.domain import Domain
+from exactub._domains.domain import Domain, measure_of
 from exactub._domains.geometry import hull
-from exactub._domains.geometry.points import Point, affine_hull, edge_matrix, height, literal, read_point, read_points
+from exactub._domains.geometry.points import Point, affine_hull, edge_matrix, height, literal, read_point
 from exactub._domains.geometry.region import PolytopeShape
 from exactub._domains.measure import (
     AlignedBasis,
@@ -33,6 +33,7 @@ from exactub._domains.measure import (
     check_moment,
     lower_neighbours,
 )
+from exactub._domains.sets.real_vertices import RealVerticesMeasure, are_rational, check_simplex, read_real_points
 from exactub._domains.sets.round import diagonal
 from exactub._domains.sets.weights import check_exponents, read_exponent
 from exactub._poly.terms import Exponents
@@ -55,7 +56,8 @@ class Simplex(Domain):
     ----------
     vertices : int or sequence of points
         Or just n, for the standard simplex {x ≥ 0, Σx ≤ 1}. With fewer than n + 1 vertices in n variables the simplex
-        is flat, and has the measure of its own affine hull: `numpy.eye(n)` gives {x ≥ 0, Σx = 1}.
+        is flat, and has the measure of its own affine hull: `numpy.eye(n)` gives {x ≥ 0, Σx = 1}. One that is not
+        flat may have irrational coordinates, such as "sqrt(3)/2".
     measure : "lebesgue", "chebyshev", a number, or one for each vertex
         The weight Π λ_i^a_i in the barycentric coordinates, with rational exponents a_i above −1; "chebyshev" is −1/2.
         That is the Dirichlet distribution whose parameters are a_i + 1, and has mass 1.
@@ -77,6 +79,8 @@ class Simplex(Domain):
         with one_float_warning():
             self._set(vertices=_read_vertices(vertices))
             self._set(_powers=_read_powers(measure, len(self.vertices)))
+        if self._powers and not are_rational(self.vertices):
+            raise InputError("a simplex with irrational vertices has only Lebesgue's measure; leave the measure out")
 
     @property
     def dimension(self) -> int:
@@ -98,13 +102,18 @@ class Simplex(Domain):
         return {"vertices": self.vertices} | ({"measure": self._powers} if self._powers else {})
 
     def _make_measure(self) -> Measure:
+        if not are_rational(self.vertices):
+            return RealVerticesMeasure(self.vertices, lambda points: measure_of(Simplex(points)))
         return SimplexMeasure(self.vertices, self._powers)
 
 
 def _read_vertices(value: Any) -> Vertices:
     if is_number(value):
         return standard_vertices(read_dimension(value))
-    vertices = read_points(value, "the vertices of a simplex", "vertex")
+    vertices = read_real_points(value, "the vertices of a simplex", "vertex")
+    if not are_rational(vertices):
+        check_simplex(vertices)
+        return vertices
     n = len(vertices[0])
     if not 2 <= len(vertices) <= n + 1:
         raise InputError(

@@ -31,8 +31,10 @@ def _polytopes(problem: Problem, bits: int) -> list[PolytopeShape]:
 
 
 def has_quick_density(problem: Problem, bits: int, budget: Budget) -> bool:
-    """That of a formula, or of a polytope with many vertices, costs more than the search that it would start."""
+    """That of a formula, a curved set or a polytope of many vertices costs more than the search that it starts."""
     if problem.given_domain is None or problem.is_constrained or not isinstance(problem.f, Polynomial):
+        return False
+    if problem.standard.measure.curved:
         return False
     has_few = all(len(each.vertices) <= len(each.extent) + _FEW_VERTICES for each in _polytopes(problem, bits))
     return has_few and problem.domain.dimension <= _FEW_VARIABLES and budget.seconds_left > _SECONDS

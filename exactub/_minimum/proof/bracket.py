@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from exactub._core.errors import VerificationError
+from exactub._domains.domain import region_of
 from exactub._domains.geometry.region import BoxShape
 from exactub._domains.irrational import has_irrational_ends
 from exactub._domains.sets.box import Box
@@ -71,7 +72,8 @@ class Checker:
     @cached_property
     def inner_pieces(self) -> list[Piece]:
         """Pieces that lie within the set."""
-        if has_irrational_ends(self.problem.domain):
+        domain = self.problem.given_domain
+        if domain is not None and (has_irrational_ends(domain) or not region_of(domain).is_exact):
             return pieces_of(self.problem, self.bits, inside=True)
         return [subproblem.piece for subproblem in self.subproblems]
 

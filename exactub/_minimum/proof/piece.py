@@ -87,7 +87,7 @@ class Piece:
 
 
 def pieces_of(problem: Problem, bits: int, inside: bool = False) -> list[Piece]:
-    """Return pieces whose union is the set. Irrational ends of a box move out, or else in, by 2^−bits of its side."""
+    """Return pieces whose union is the set. Irrational sides move out, or else in, by 2^−bits of its size."""
     names = problem.f.variables
     ring = context(len(names))
     inequalities = list(map(to_mpoly, problem.inequalities))
@@ -98,11 +98,12 @@ def pieces_of(problem: Problem, bits: int, inside: bool = False) -> list[Piece]:
     if problem.given_domain is None:
         return [complete(_piece(ring, inequalities, equations))]
     pieces = []
-    for shape in region_of(near_box(problem.domain, bits, inside)).shapes:
+    for shape in region_of(near_box(problem.domain, bits, inside)).near(bits, inside):
         own = [] if isinstance(shape, BoxShape) else [to_mpoly(from_terms(names, g)) for g in shape.inequalities]
         zeros = [to_mpoly(from_terms(names, h)) for h in shape.equations]
         piece = _piece(ring, [*_ends(shape, ring), *own, *inequalities], [*zeros, *equations])
-        pieces.append(complete(piece, polytope=shape if isinstance(shape, PolytopeShape) else None))
+        every = (*formulas, *(FormulaConstraint(node, False) for node in shape.formulas))
+        pieces.append(complete(piece, formulas=every, polytope=shape if isinstance(shape, PolytopeShape) else None))
     return pieces
 
 

@@ -70,9 +70,20 @@ def relaxing_bounders(problem: Problem, bits: int, order: int) -> list[Bounder]:
     return [IntervalBounder(bits), SquaresBounder(order)]
 
 
+def curved_shapes(problem: Problem) -> Sequence[Shape]:
+    """Only these have constraints that are formulas, or of a degree over 2."""
+    is_curved = problem.given_domain is not None and problem.standard.measure.curved
+    return problem.region.shapes if is_curved else ()
+
+
+def has_formula_constraints(problem: Problem) -> bool:
+    return problem.has_formula_constraints or any(shape.formulas for shape in curved_shapes(problem))
+
+
 def least_order(problem: Problem) -> int:
     """Return the least order that can use every constraint."""
     degrees = [g.degree for g in (*problem.inequalities, *problem.equations)]
+    degrees += [max(map(sum, g)) for shape in curved_shapes(problem) for g in shape.inequalities]
     return max((max(degrees, default=0) + 1) // 2, 1)
 
 
@@ -145,7 +156,7 @@ def _turns(
     ]
     size = abs(findings.best.value) if findings.best else Fraction(0)
     bits = _SPARE_BITS + max(log2(to_fmpq((size + 1) / (tol or Fraction(1)))), 0)
-    is_formula = not isinstance(problem.f, Polynomial) or problem.has_formula_constraints
+    is_formula = not isinstance(problem.f, Polynomial) or has_formula_constraints(problem)
     grace = _GRACE if is_formula else 0  # a formula may have no bound at all on its first cells
 
     def turn(bounders: list[Bounder], account: Account, weight: float, spent: float = 0) -> _Turn:

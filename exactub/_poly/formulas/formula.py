@@ -123,6 +123,12 @@ def constant_node(x: Real, n: int) -> Node:
     return tree.moved(x._root, [], n) if isinstance(x, Formula) else Expanded.constant(context(n), x)
 
 
+def real_of(node: Node) -> Real:
+    """The node has no variables."""
+    number = function_of((), node)
+    return number if isinstance(number, Formula) else number()
+
+
 def _value(f: Formula, point: Sequence[Fraction], bits: int) -> Interval:
     try:
         return value_at(f._root, point, bits)

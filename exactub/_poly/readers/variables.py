@@ -17,10 +17,14 @@ _REMEDY = "list them in order with variables="
 
 
 class ConstraintHints(NamedTuple):
-    """What constraints say about the coordinates: the `names` that they use, and whether some go `by_position`."""
+    """What constraints say about the coordinates: the `names` that they use, and whether some go `by_position`.
+
+    If the call `takes_constraints`, conditions that describe a curved set are better left as those.
+    """
 
     names: tuple[str, ...] = ()
     by_position: bool = False
+    takes_constraints: bool = False
 
 
 NO_HINTS = ConstraintHints()

@@ -155,7 +155,7 @@ def _with_domain(
         NamedSet(own.named).check_order(in_natural_order(own.names))
     if domain is not None and not _is_better_as_constraints(own, given):
         try:
-            problem = pose(f, domain, declared, hints=ConstraintHints(given.names, bool(given.positional)))
+            problem = pose(f, domain, declared, hints=ConstraintHints(given.names, bool(given.positional), True))
             return problem.f, problem.domain, given
         except (InputError, LimitError):
             if not _may_be_constraints(own, given):

@@ -10,9 +10,12 @@ import numpy as np
 from exactub._core.errors import InputError, quote
 from exactub._core.reading.rationals import one_float_warning
 from exactub._domains.domain import Domain, measure_of
+from exactub._domains.geometry.cartesian import slices_of
 from exactub._domains.readers.named import NamedSet
 from exactub._domains.readers.read import AnyDimension, NamedSides, classify
 from exactub._domains.sets.box import Box
+from exactub._domains.sets.graphs import BetweenGraphs
+from exactub._domains.sets.product import Product
 from exactub._poly.formulas.formula import Formula, Function
 from exactub._poly.names import canonical, listed, read_names
 from exactub._poly.polynomial import Polynomial
@@ -47,9 +50,24 @@ def pose(
         elif isinstance(given, NamedSides):
             function, domain = _on_named_sides(f, given, names)
         else:
+            if names is None and isinstance(given, BetweenGraphs) and uses_names(f, given.variables):
+                names = given.variables
             function, domain = _on_domain(f, given, names, hints)
+    _check_places(domain, function.variables)
     check_signs(stated, function.variables, domain)
     return Problem(function, domain, maximize)
+
+
+def _check_places(domain: Domain, names: tuple[str, ...]) -> None:
+    """A set between graphs names its variables, so f must not have one of them at another coordinate."""
+    parts = domain.parts if isinstance(domain, Product) else [domain]
+    for part, place in zip(parts, slices_of([part.dimension for part in parts]), strict=True):
+        for own, name in zip(part.variables, names[place], strict=True) if isinstance(part, BetweenGraphs) else ():
+            if own != name and own in names and parts.count(part) == 1:
+                raise InputError(
+                    f"the domain's {own} would stand for {name} in f, whose variables are taken as {listed(names)}; "
+                    "list them in the domain's order with variables=, or rename those of the domain"
+                )
 
 
 def _on_domain(f: Any, domain: Domain, names: _Names, hints: ConstraintHints = NO_HINTS) -> tuple[Function, Domain]:
@@ -67,7 +85,7 @@ def _in_any_dimension(f: Any, given: AnyDimension, names: _Names, hints: Constra
 
 
 def _on_conditions(f: Any, given: NamedSet, names: _Names, hints: ConstraintHints) -> tuple[Function, Domain]:
-    found, domain = given.resolve(names)
+    found, domain = given.resolve(names, may_be_curved=not hints.takes_constraints)
     is_by_position = (callable(f) or isinstance(f, Mapping)) and not uses_names(f, found)
     if names is None and (is_by_position or hints.by_position):
         given.check_order(found)

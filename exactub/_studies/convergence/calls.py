@@ -52,7 +52,7 @@ def hierarchy(
     exponent: Any = None,
     variables: Any = None,
     maximize: bool = False,
-    family: Literal["sos", "schmuedgen", "pushforward", "handelman"] = "sos",
+    family: str = "sos",
     method: Literal["auto", "mpmath"] = "auto",
     enclose: bool | Literal["auto"] = "auto",
     jobs: int | None = None,

@@ -100,7 +100,7 @@ class Density:
 
     @property
     def weight(self) -> Function:
-        """The polynomial w: a product of constraints in the schmuedgen and handelman families, and else 1."""
+        """The polynomial w: a product of constraints for schmuedgen and handelman, ±q for ratio, and else 1."""
         return self._placed(self._exact.space.weight)
 
     @entry_point
@@ -139,11 +139,11 @@ class Density:
 
     @cached_property
     def _floats(self) -> Any:
-        from exactub._upper.densities.floats import InOrthogonalBasis, WithUnusedVariables
+        from exactub._upper.densities.floats import WithUnusedVariables, in_floats
         from exactub._upper.densities.symmetric import InPowerSums
 
         exact = on_near_box(self._exact, factor_of(self._domain, self._axes), FLOAT_BITS)
-        used = InPowerSums(exact) if isinstance(exact, SymmetricDensity) else InOrthogonalBasis(exact)
+        used = InPowerSums(exact) if isinstance(exact, SymmetricDensity) else in_floats(exact)
         if len(self._axes) == len(self._variables):
             return used
         return WithUnusedVariables(self._variables, near_box(self._domain, FLOAT_BITS), self._axes, used)
@@ -174,7 +174,8 @@ class Density:
     def marginal(self, variable: int | str) -> Callable[[Any], Any]:
         """Return the density of one coordinate, given by its name or index, as a function on arrays.
 
-        It is an ordinary density, whose integral over the line is 1 whatever the domain's measure.
+        It is an ordinary density, whose integral over the line is 1 whatever the domain's measure. On an `LpBall`
+        or `BetweenGraphs`, and in the ratio family, it is a histogram of a large sample, good to a few per cent.
         """
         names = self._variables
         if is_integer(variable) and 0 <= int(variable) < len(names):

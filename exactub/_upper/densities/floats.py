@@ -8,22 +8,30 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 from numpy.typing import NDArray
 
 from exactub._core.arrays import Floats
 from exactub._core.errors import InputError, LimitError
-from exactub._core.numbers import floats, log10, to_fmpq
+from exactub._core.numbers import floats, log2, log10, to_fmpq
 from exactub._core.reading.arguments import read_floats, read_rng
 from exactub._domains.domain import Domain, measure_of, region_of
 from exactub._domains.factors import factor_of
+from exactub._domains.geometry.region import box_around
+from exactub._domains.reals import Reals, enclosed
+from exactub._domains.sampling.charts import Chart, Drawn, chart_of
 from exactub._domains.sampling.mixture import Mixture
-from exactub._poly.algebra import to_mpoly
+from exactub._domains.sampling.rejection import Rejection, plain_sampler
+from exactub._domains.sampling.values import FloatPolynomial
+from exactub._poly.algebra import context, to_mpoly
+from exactub._problems.problem import Problem
 from exactub._upper.families.contract import ExactDensity
+from exactub._upper.means import means_of
 
 Curve = Callable[[Floats], Floats]
 
 _FACTOR_BITS = 64
+_DPS = 15
 
 
 class FloatDensity(ABC):
@@ -49,8 +57,8 @@ class FloatDensity(ABC):
         return i
 
     @cached_property
-    def plain(self) -> Mixture:
-        return Mixture.plain(self.measure)
+    def plain(self) -> Mixture | Rejection:
+        return plain_sampler(self.measure)
 
     def holds(self, points: Floats) -> NDArray[np.bool_]:
         """Say for each point whether it is in the set, to within rounding."""
@@ -102,8 +110,7 @@ class InOrthogonalBasis(FloatDensity):
         space = density.space
         super().__init__(space.f.variables, space.domain)
         self._space = space
-        measure, factors = space.weighted
-        self._mixture = Mixture(measure, space.degree, factors, lambda basis: space.in_basis(basis, density))
+        self._mixture = _mixture_of(density)
 
     def heights(self, rows: Floats) -> Floats:
         values = self._mixture.squares(rows)
@@ -122,6 +129,57 @@ class InOrthogonalBasis(FloatDensity):
         return self._mixture.marginal(i)
 
 
+class ByRejection(FloatDensity):
+    """For a measure or a weight that has no orthogonal basis."""
+
+    def __init__(self, density: ExactDensity) -> None:
+        space = density.space
+        super().__init__(space.f.variables, space.domain)
+        bare = space.without_weight(density)
+        if bare is not None and self.measure.tiles:
+            chart: Chart = Drawn(_mixture_of(bare))
+            g = context(len(self.names)).constant(1)
+        else:
+            chart = chart_of(self.measure)
+            g = to_mpoly(density.g)
+        weight = to_mpoly(space.weight)
+        if bare is not None:
+            means = means_of(bare, Problem(space.weight, space.domain), _DPS)
+            weight /= next(mean.lo for mean in means if mean.radius * 10**_DPS < mean.lo)
+        (size,) = enclosed(lambda reals: [self._mean_in(reals, g * g)], _FACTOR_BITS, relative=True)
+        g /= fmpq(2) ** (log2(size.lo) // 2)
+        weight *= fmpq(4) ** (log2(size.lo) // 2) / size.lo
+        box = box_around(self.region).extent if self.measure.bounded else None
+        root, factor = FloatPolynomial(g, box), FloatPolynomial(weight, box)
+        self._rejection = Rejection(chart, lambda x: root(x) ** 2 * factor(x))
+
+    def _mean_in(self, reals: Reals, poly: fmpq_mpoly) -> Any:
+        means = self.measure.means_in(reals, [tuple(map(int, powers)) for powers in poly.monoms()])
+        return sum(c * mean for c, mean in zip(poly.coeffs(), means, strict=True))
+
+    def heights(self, rows: Floats) -> Floats:
+        return self._rejection.squares(rows)
+
+    def sample(self, size: Any, rng: Any) -> Floats:
+        return self._rejection.sample(size, rng)
+
+    def find_marginal(self, i: int) -> Curve | None:
+        return self._rejection.marginal(i)
+
+
+def in_floats(density: ExactDensity) -> FloatDensity:
+    space = density.space
+    region_of(space.domain)
+    has_a_basis = bool(space.measure.tiles) and space.without_weight(density) is None
+    return InOrthogonalBasis(density) if has_a_basis else ByRejection(density)
+
+
+def _mixture_of(density: ExactDensity) -> Mixture:
+    space = density.space
+    measure, factors = space.weighted
+    return Mixture(measure, space.degree, factors, lambda basis: space.in_basis(basis, density))
+
+
 class WithUnusedVariables(FloatDensity):
     """The coordinates `axes` have the density `used`. The others are independent of them, with their own measure."""
 
@@ -130,7 +188,7 @@ class WithUnusedVariables(FloatDensity):
         self._axes = list(axes)
         self._used = used
         self._others = sorted(set(range(len(names))) - set(axes))
-        self._rest = Mixture.plain(measure_of(factor_of(domain, self._others)))
+        self._rest = plain_sampler(measure_of(factor_of(domain, self._others)))
 
     def heights(self, rows: Floats) -> Floats:
         return self._used.heights(rows[:, self._axes]) * self._rest.squares(rows[:, self._others])

@@ -24,7 +24,8 @@ from exactub._domains.measure import Measure
 from exactub._eigen.proof.pencil import Pencil
 from exactub._eigen.proof.quotient import quadratic_forms
 from exactub._poly.algebra import Expanded
-from exactub._poly.formulas.formula import Function, degree_of
+from exactub._poly.formulas import tree
+from exactub._poly.formulas.formula import Function, degree_of, function_of, node_of
 from exactub._poly.polynomial import Polynomial, constant, from_mpoly
 from exactub._poly.record import listed_field, restore_polynomial, write_polynomial
 from exactub._problems.nearby import Nearby, nearby
@@ -38,7 +39,7 @@ NO_MEASURE = "these moments belong to no measure, as a square has no positive in
 class Space(ABC):
     """The densities w·g² of one weight w ≥ 0, with g in the span of a basis of this `degree`.
 
-    w is the product of the region's inequalities with the numbers `factors`.
+    Unless a family says otherwise, w is the product of the region's inequalities with the numbers `factors`.
     """
 
     f: Function
@@ -73,7 +74,21 @@ class Space(ABC):
 
     @abstractmethod
     def pencil(self, objective: Objective) -> Pencil:
-        """Return the means of objective·w·p·q and of w·p·q over the basis, both times one positive number."""
+        """Return the means of f·w·p·q and of w·p·q over the basis, both times one positive number.
+
+        The objective stands for f, and comes from `exact` or `nearby`.
+        """
+
+    def exact(self, f: Function) -> Objective | None:
+        """Return an objective for `pencil`, if f needs no approximation."""
+        return f if isinstance(f, Polynomial) else None
+
+    def times_weight(self, f: Function) -> Function:
+        return function_of(f.variables, tree.product(node_of(f), node_of(self.weight))) if self.weight.degree else f
+
+    def without_weight(self, density: "ExactDensity") -> "ExactDensity | None":
+        """Return the density g² alone, if no orthogonal basis takes w in."""
+        return None
 
     def nearby(self, f: Function, bits: int) -> Nearby:
         """Return an objective for `pencil` near a function that is not rational."""
@@ -248,6 +263,10 @@ class Family(ABC):
     @abstractmethod
     def restore(self, f: Function, domain: Domain, record: dict[str, Any]) -> ExactDensity:
         """Return the density of a stored form, if it is of this family. Damage shows as a ValueError or its like."""
+
+    def offer(self, problem: Problem) -> str | None:
+        """Say why this family may serve a problem that another cannot take."""
+        return None
 
     def doubt_of_convergence(self, problem: Problem) -> str | None:
         """Say why the bounds need not tend to the optimum of this problem, if that is so."""

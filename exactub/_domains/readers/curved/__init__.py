@@ -1,0 +1,1 @@
+"""Conditions that describe a curved set, or one with irrational vertices."""
