@@ -111,6 +111,11 @@ def one(f, domain, r, dps=30, family="sos"):
     return f"{b.digits(10)}, {'proved' if b.eigenvalue_enclosure else 'value only'}"
 
 
+def matched(case):
+    b = exactub.bound(case["f"], case["domain"], case["r"], family="ratio" if case["group"] == "ratio" else "sos")
+    return "30 digits match" if abs(b.as_fraction() / Fraction(case["value"]) - 1) < 1e-30 else "WRONG"
+
+
 def paper():
     proved = 0
     for table in json.loads((Path(__file__).parent.parent / "tests/data/paper-values.json").read_text("utf-8")):
@@ -306,6 +311,16 @@ CASES = [
         "sets, handelman, Styblinski-Tang, n=100, r=25",
         "5 s",
         partial(one, *named("styblinski-tang-100"), 25, 30, "handelman"),
+    ),
+    *(
+        Case(f"curved, {c['name']}, r={c['r']}", "3 s, 500 MB", partial(matched, c))
+        for c in json.loads((Path(__file__).parent.parent / "tests/data/curved-and-ratios.json").read_text("utf-8"))
+    ),
+    Case(
+        "curved, half disc, r=30",
+        "2 times",
+        partial(one, "x*y - y", "x^2 + y^2 <= 1, y >= 0", 30),
+        Yardstick("times a pentagon", partial(seconds_of, partial(one, "x*y - y", PENTAGON, 30))),
     ),
     Case("Motzkin, [-2,2]^2, r=100", "seconds", partial(one, MOTZKIN, [(-2, 2)] * 2, 100)),
     Case("Motzkin, disc, r=30, dps=10000", "seconds", partial(one, MOTZKIN, "ball", 30, 10_000)),

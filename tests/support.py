@@ -16,12 +16,14 @@ from hypothesis import strategies as st
 import exactub
 from exactub import (
     Ball,
+    BetweenGraphs,
     BinaryCube,
     Box,
     DisjointUnion,
     Ellipsoid,
     Exponential,
     Gaussian,
+    LpBall,
     Moments,
     Polygon,
     Polytope,
@@ -75,6 +77,27 @@ BOUNDED = [
 ]
 WITH_EXACT_POINTS = [domain for domain in BOUNDED if domain != Sphere(2, radius_squared=3)]
 DOMAINS = [*BOUNDED, Gaussian(2, mean=(0, "1/2"), variance=("2/3", 1)), Exponential(1, rate="3/2") * Simplex(1)]
+# These take only polynomials. They go through every shared test that needs no formula; and if their moments are not
+# rational, no exact pencil.
+RATIONAL_CURVED = [
+    LpBall(2, inner_radius="1/2"),
+    LpBall(2, p=1, center=(1, 0), weights=(1, 2), orthants=["*+", "+-"]),
+    BetweenGraphs({"x1": (0, 1), "x2": (0, "x1^2")}),
+    BetweenGraphs({"x1": ("x3^2", 1), "x2": (-1, "x1*x3"), "x3": (-1, 1)}),
+    BetweenGraphs({"x1": (-1, 1), "x2": ("x1^2", "2 - x1^2")}) * Box([(0, 1)], measure="chebyshev"),
+]
+CURVED = [
+    *RATIONAL_CURVED,
+    LpBall(2, orthants="*+"),
+    LpBall(3, p=4, center=(0, 1, 0), levels=("1/9", 2), orthants="+*-"),
+    LpBall(2, p="3/2", radius=2),
+    Simplex([(0, 0), (2, 0), (1, "sqrt(3)")]),
+    Polygon([(0, 0), ("sqrt(2)", 0), ("1/2", "1/sqrt(5)"), (0, "pi/2")]),
+    Box([(0, 1)]) * LpBall(2, orthants="++"),
+    Simplex([(0,), ("sqrt(2)",)]) * Ball(1),
+]
+RATIONAL_DOMAINS = [*DOMAINS, *RATIONAL_CURVED]
+EVERY_DOMAIN = [*DOMAINS, *CURVED]
 CELLS = [
     domain
     for domain in DOMAINS

@@ -62,6 +62,10 @@ def claims_of(record):
     if '"bisection"' in json.dumps(record):
         yield "with intervals in floats"
     domain = record["domain"] or {}
+    if domain.get("type") in ("lpball", "betweengraphs") or "{" in json.dumps(domain.get("outline")):
+        yield "with a formula"
+    if "proofs" in domain or record.get("family") == "ratio":
+        yield from ("a bracket", "a verdict", "with a formula")
     numbers = [domain.get("sides"), domain.get("moments"), record.get("formula_inequalities")]
     if isinstance(record["f"], dict) or "{" in json.dumps(numbers):
         yield "with a formula"

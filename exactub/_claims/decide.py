@@ -1,6 +1,7 @@
 """Identities, local searches and a bracket take turns at one inequality."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
@@ -9,20 +10,35 @@ from exactub._claims.refute import counterexample_near, low_points
 from exactub._core.errors import InfeasibleError, InputError, LimitError, UnboundedError
 from exactub._domains.geometry.points import Point
 from exactub._minimum.anywhere import least_anywhere
-from exactub._minimum.budget import WORK_PER_SECOND
+from exactub._minimum.budget import WORK_PER_SECOND, Budget
 from exactub._minimum.identities.levels import LevelSearch
 from exactub._minimum.proof.bracket import Bracket, Checker
 from exactub._minimum.proof.ray import Ray
 from exactub._minimum.proof.wording import decimal_ends
-from exactub._minimum.search.propagation import Propagator
-from exactub._minimum.solve import Options, empty_set
+from exactub._minimum.solve import Options
+from exactub._poly.polynomial import constant
+from exactub._problems.problem import Problem
 
 _FIRST_WORK = 2 * WORK_PER_SECOND
 _FIRST_SEARCHES = 3
 _FIRST_TOL = Fraction(1, 1000)
 _TIGHT_TOL = Fraction(1, 10**12)  # where the slack reaches 0
 _BRACKETS = 8
+_FEW = 50
+_NO_VALUE = "the claim has no value at any point that meets the conditions; check its roots and logarithms"
 _RAY_BITS = (0, 1, 2, 4, 8, 16, 32, 64, 128, 512)
+
+
+def check_has_points(problem: Problem, options: Options, message: str | None = None) -> None:
+    """Raise if the set is soon proved empty. Any claim would hold on it, which is hardly what was meant."""
+    budget = Budget(min(_FIRST_WORK, options.budget.work_left), options.budget.seconds_left / 4)
+    zero = constant(problem.f.variables, Fraction(0))
+    try:
+        least_anywhere(replace(problem, f=zero), options._replace(samples=_FEW, starts=1, budget=budget))
+    except InfeasibleError as error:
+        raise InputError(message) if message else error from None
+    except (InputError, LimitError):
+        return
 
 
 class Decision:
@@ -41,8 +57,8 @@ class Decision:
 
     def steps(self) -> Iterator[bool]:
         """Yield after each try whether it settled the matter. The quickest come first."""
-        if all(Propagator(each.piece).known.is_empty for each in self._checker.subproblems):
-            raise empty_set()
+        if self._problem.constraints != self._claim.given.constraints:
+            check_has_points(self._problem, self._options, _NO_VALUE)
         yield self._seek_identities(_FIRST_WORK / 2)
         searches = low_points(self._claim, self._problem, self._options)
         yield from map(self._try, islice(searches, _FIRST_SEARCHES))
@@ -70,10 +86,10 @@ class Decision:
             except UnboundedError as error:
                 yield self._try([Ray(*error.ray).at(2**k) for k in _RAY_BITS])
                 return
-            except InfeasibleError:
-                raise
             except (InputError, LimitError) as error:
-                self.known = f"no identity and no counterexample was found, and no bracket, as {error}"
+                self.known = (
+                    f"no identity and no counterexample was found, and no bracket, as {str(error).partition(';')[0]}"
+                )
                 return
             lower, upper = bracket.lower, points[0].value
             if lower is not None and (lower > 0 or (lower == 0 and not self._part.is_strict)):
@@ -82,6 +98,7 @@ class Decision:
                 self._try([each.point for each in points if each.value <= tol])
             low, high = decimal_ends(lower, upper, None)
             self.known = f"the least gap between its sides is {f'between {low} and' if low else 'at most'} {high}"
+            self.known += ", with >= in place of > in the conditions" if self._claim.positive else ""
             yield self.proof is not None or self.counterexample is not None
             next_tol = upper / 2 if upper > 0 else _TIGHT_TOL
             if lower is None or upper - lower > tol or next_tol == tol:

@@ -13,16 +13,19 @@ from exactub._core.errors import InputError, quote, shortened
 from exactub._core.foreign import is_a
 from exactub._domains.readers.conditions import INFINITE, Relation, are_conditions
 from exactub._domains.readers.strict import open_part
+from exactub._poly.formulas.formula import node_of
 from exactub._poly.names import read_names
 from exactub._poly.polynomial import constant
 from exactub._poly.readers.variables import arrange
-from exactub._problems.implied import with_implied_constraints
+from exactub._problems.implied import check_odd_roots, with_implied_constraints
 from exactub._problems.posing import scipy_constraints
 from exactub._problems.posing.constraints import pose_with_strict, read_given
 from exactub._problems.posing.signs import check_signs
 from exactub._problems.posing.stated import as_list
 from exactub._problems.simplify import with_simple_roots
 
+# A call, brackets around one number, or a list of pairs.
+_NO_INTERVAL = re.compile(r"[^\W\d]{2}\w*\([^()]*\)|\([^(),]*\)|\[\s*(?:\([^][()]*\)[\s,]*)+]")
 _EXAMPLE = "such as 'x^2 + 1 >= 2*x'"
 
 
@@ -45,7 +48,9 @@ def pose_claim(claim: Any, given: Any, variables: Any) -> Statement:
         slacks = scipy_constraints.read_constraint(item, names)
         relations += [Relation(zero, "=" if is_equation else "<=", g) for g, is_equation in slacks]
     problem = with_simple_roots(with_implied_constraints(replace(problem, f=zero)))
-    return Statement(tuple(_inequalities(relations, names)), problem, tuple(positive))
+    parts = tuple(_inequalities(relations, names))
+    check_odd_roots(problem, [node_of(part.slack) for part in parts])
+    return Statement(parts, problem, tuple(positive))
 
 
 def _are_constraints(given: Any) -> bool:
@@ -60,8 +65,11 @@ def _are_constraints(given: Any) -> bool:
 def _closed(domain: Any) -> Any:
     """Elsewhere an open side stands for its closure. Here its end could be the counterexample."""
     part = open_part(domain)
-    if isinstance(domain, str) and not re.search(r"\[\s*\(|[^\W\d]{2}\(", domain):
-        closed_at_infinity = re.sub(rf"\(\s*-\s*{INFINITE}|{INFINITE}\s*\)", "", domain)
+    if isinstance(domain, str):
+        text, count = domain, 1
+        while count:
+            text, count = _NO_INTERVAL.subn("0", text)
+        closed_at_infinity = re.sub(rf"\(\s*-\s*{INFINITE}|{INFINITE}\s*\)", "", text)
         part = domain if re.search("[()]", closed_at_infinity) else None
     if part is not None:
         raise InputError(

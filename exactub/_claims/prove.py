@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 from exactub._claims.claim import Statement
-from exactub._claims.decide import Decision
+from exactub._claims.decide import Decision, check_has_points
 from exactub._claims.pose import pose_claim
 from exactub._claims.record import restore_claim, restore_counterexample, write_claim, write_evidence
 from exactub._claims.signs import SignClaim
@@ -54,7 +54,10 @@ def prove(
     with one_float_warning():
         options = read_options(None, _SAMPLES, _STARTS, 0, None, max_work, time_limit)
         record = write_claim(pose_claim(claim, given, variables))
-    evidence, known = _evidence_for(restore_claim(record), options)  # as it reads back, which is what is checked
+    statement = restore_claim(record)  # as it reads back, which is what is checked
+    if statement.given.is_constrained:
+        check_has_points(statement.given, options)
+    evidence, known = _evidence_for(statement, options)
     try:
         return verdict_of(record | evidence, known)
     except VerificationError:

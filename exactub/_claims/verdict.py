@@ -92,6 +92,11 @@ class Verdict(Pickled, Carded):
         lines: list[Line] = [("domain", f"{place} in {shortened(', '.join(self.variables))}")]
         if conditions := writing.conditions_of(claim):
             lines.append(("given", Math(", ".join(conditions), self.variables)))
+        stated = set(claim.given.constraints)
+        if needed := [
+            text for part in claim.parts for text in claim.problem_of(part).constraints if text not in stated
+        ]:
+            lines.append(("defined if", Math(", ".join(dict.fromkeys(needed)), self.variables)))
         if self.counterexample is not None:
             pairs = zip(self.variables, self.counterexample, strict=True)
             lines.append(("fails at", shortened(", ".join(f"{name} = {to_text(x)}" for name, x in pairs))))

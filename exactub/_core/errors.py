@@ -38,10 +38,11 @@ class InfeasibleError(InputError):
 class UnboundedError(InputError):
     """It is proved that f has no finite minimum, or maximum, on the set.
 
-    `ray` is a pair (start, direction). For all large whole t the point start + t·direction is in the set, and f tends
-    to infinity along these.
+    `ray` is a pair (start, direction), in the `variables`. For all large whole t the point start + t·direction is in
+    the set, and f tends to infinity along these.
     """
 
+    variables: tuple[str, ...]
     ray: tuple[tuple[Fraction, ...], tuple[Fraction, ...]]
 
 

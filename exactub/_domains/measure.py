@@ -120,9 +120,9 @@ class Measure(ABC):
         If it is `curved` there are none, or they are only as near to it as floats need.
         """
 
-    def chart(self) -> Any:
-        """Return the `Chart` that samples it, if it has points and no tiles."""
-        raise TypeError("the measure has no chart")
+    def cube_map(self) -> Any:
+        """Return the `CubeMap` that samples it, if it has points and no tiles."""
+        raise TypeError("the measure has no cube_map")
 
     @property
     def symmetric(self) -> bool:

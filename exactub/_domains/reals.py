@@ -74,7 +74,7 @@ def in_sympy() -> Reals:
 
 def _in_balls(bits: int) -> Reals:
     return Reals(
-        lambda x: interval_of(x, bits).ball if isinstance(x, Formula) else arb(to_fmpq(x)),
+        lambda x: interval_of(x, bits).ball() if isinstance(x, Formula) else arb(to_fmpq(x)),
         lambda base, exponent: base ** arb(to_fmpq(exponent)),
         lambda a, x: arb(to_fmpq(a + x)).gamma() / arb(to_fmpq(a)).gamma(),
     )

@@ -2,8 +2,9 @@
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
+from exactub._core.errors import InputError, UnboundedError, quote, shortened
 from exactub._core.progress import entry_point
 from exactub._core.reading.arguments import read_integer, read_rng
 from exactub._core.reading.rationals import one_float_warning, read_number, read_positive
@@ -18,6 +19,7 @@ from exactub._problems.posing.stated import as_list
 from exactub._problems.problem import Problem
 from exactub._problems.simplify import Substitution, with_simple_roots
 
+_Result = TypeVar("_Result", Minimum, Maximum)
 _USUAL_WORK = 10**9
 _LONGEST_SECONDS = 10**9
 
@@ -77,7 +79,7 @@ def minimize(
     with one_float_warning():
         options = read_options(r, samples, starts, rng, tol, max_work, time_limit)
         problem, substitution = _posed(f, domain, constraints, integers, variables, maximize=False)
-    return result_of(Minimum, problem, least_anywhere(problem, options), options.tol, substitution)
+    return _solved(Minimum, problem, options, substitution)
 
 
 @entry_point
@@ -108,7 +110,7 @@ def maximize(
     with one_float_warning():
         options = read_options(r, samples, starts, rng, tol, max_work, time_limit)
         problem, substitution = _posed(f, domain, constraints, integers, variables, maximize=True)
-    return result_of(Maximum, problem, least_anywhere(problem, options), options.tol, substitution)
+    return _solved(Maximum, problem, options, substitution)
 
 
 def _posed(
@@ -120,8 +122,21 @@ def _posed(
     return with_simple_roots(with_implied_constraints(problem)), substitution
 
 
+def _solved(kind: type[_Result], problem: Problem, options: Options, substitution: Substitution | None) -> _Result:
+    try:
+        return result_of(kind, problem, least_anywhere(problem, options), options.tol, substitution)
+    except UnboundedError as error:
+        if substitution:
+            name, _, image = substitution
+            error.args = (str(error).replace(", which is", f", {name} = {shortened(str(image))}, which is"),)
+        raise
+
+
 def _read_tol(tol: Any) -> Fraction:
-    return Fraction(0) if read_number(tol, "tol") == 0 else read_positive(tol, "tol")
+    number = read_number(tol, "tol")
+    if number < 0:
+        raise InputError(f"tol must be positive, or 0 for the exact minimum, not {quote(tol)}")
+    return number
 
 
 def read_options(r: Any, samples: Any, starts: Any, rng: Any, tol: Any, max_work: Any, time_limit: Any) -> Options:

@@ -88,8 +88,8 @@ def real_coefficients(f: Function, bits: int) -> Coefficients:
     node = node_of(f)
     if node.degree is None:
         raise InputError(
-            "on a domain that is unbounded, or of which only the moments can be used, f must be a polynomial; "
-            "its coefficients may be irrational, and minimize takes any formula"
+            "on a domain that is unbounded, known only by its moments, an LpBall, between graphs or with irrational "
+            "vertices, f must be a polynomial; its coefficients may be irrational, and minimize takes any formula"
         )
     try:
         return coefficients(node, bits)

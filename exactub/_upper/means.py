@@ -69,7 +69,7 @@ def _by_moments(density: ExactDensity, problem: Problem, axes: Sequence[int], bi
     shifts = {own: [tuple(map(add, own, powers)) for powers, _ in square] for own in {*top, *weight}}
     wanted = list({powers for own in shifts.values() for powers in own})
     means = dict(zip(wanted, enclosed(partial(problem.measure.means_in, exponents=wanted), bits), strict=True))
-    doubt = sum((abs(c) for _, c in square), fmpq(0)) / 2**bits
+    doubt = sum((abs(c) for _, c in square), fmpq(0)) * max(mean.radius for mean in means.values())
     middles = {powers: mean.middle for powers, mean in means.items()}
 
     def integral(factor: Coefficients) -> Interval:

@@ -70,6 +70,10 @@ def test_reference_claims(case, path):
         ("sin(x) <= x + 0.01", "0 <= x <= 3", True),
         ("sin(x) <= x", (), False),
         ("sqrt(x) >= -1", (), True),
+        ("cbrt(x) >= -1", "x >= 1", True),
+        ("x <= 2", "[0, sqrt(2)]", True),
+        ("x >= 1", "[sqrt(2), inf)", True),
+        ("x <= 1", "Box([(0, 1)])", True),
         ("k^2 >= k + 1e-9", "k in Z", False),
     ],
     ids=str,
@@ -127,6 +131,11 @@ def test_the_printed_claim_is_the_claim(left):
     assert sympy.simplify(sympy.sympify(printed) - sympy.sympify(left)) == 0
 
 
+def test_what_is_left_out_is_printed():
+    assert "defined if x - 1 >= 0" in str(prove("sqrt(x - 1) >= -1"))
+    assert "with >= in place of >" in str(prove("n >= 1", "n > 0, n in Z", max_work=10**7))
+
+
 def test_latex(tmp_path):
     text = prove("my_var^2 + 1 >= 2*my_var").to_latex(tmp_path / "proof.tex")
     assert text == (tmp_path / "proof.tex").read_text("utf-8")
@@ -161,10 +170,16 @@ def test_constraints_by_position():
         ("x^2", (), "must be an inequality"),
         ("x == x", (), "claim both"),
         ("x < 1", "(0,1)", "may be meant to be left out"),
+        ("x > 0", "(0, sqrt(2))", "may be meant to be left out"),
+        ("x*y > 0", "Ball(1) x (0, max(1, 2)]", "may be meant to be left out"),
         ("x >= 0", "x >= 1, x <= 0", "proved empty"),
+        ("x > 1", "x^2 + y^2 + 1 <= x*y", "proved empty"),
+        ("log(x) <= 0", "x <= -1", "has no value at any point"),
+        ("cbrt(x) >= 0", (), "may be meant to have a value where x is negative"),
+        ("x >= 0", "x^(1/3) >= -1", "may be meant to have a value"),
         (sympy.Symbol("p", positive=True) ** 3 >= sympy.Symbol("p", positive=True), (), "positive"),
     ],
-    ids=range(5),
+    ids=range(11),
 )
 def test_refusals(claim, conditions, message):
     with pytest.raises(InputError, match=message):

@@ -4,7 +4,7 @@ import sys
 from fractions import Fraction
 
 import pytest
-from support import DOMAINS, MOTZKIN
+from support import EVERY_DOMAIN, MOTZKIN
 
 import exactub
 from exactub._cli.main import main
@@ -36,7 +36,7 @@ def test_json_rounds_outwards(run, flags):
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    [(repr(domain), domain) for domain in DOMAINS]
+    [(repr(domain), domain) for domain in EVERY_DOMAIN]
     + [
         ("[-2,2]x[0,1/3]", exactub.Box([(-2, 2), (0, "1/3")])),
         ("[(0, 1), (2, 3)]", exactub.Box([(0, 1), (2, 3)])),

@@ -74,6 +74,8 @@ CALLS = {
     "endless factors": ("Product(itertools.repeat(Ball(2)))", REFUSED),
     "a Gaussian of many dimensions": ("Gaussian(10**9)", REFUSED),
     "endless rates": ("Exponential(2, itertools.repeat(1))", REFUSED),
+    "a p-norm ball of many dimensions": ("LpBall(10**9)", REFUSED),
+    "endless limits": ('BetweenGraphs(itertools.repeat(("x", 0, 1)))', REFUSED),
     "a long outline": ("Polygon([(k, k * k) for k in range(10**4)])", REFUSED),
     "many products to compare": ('bound("(x + y + z)^2", "box", 300, family="handelman")', LONG),
     "many waves": ("problems.rastrigin(10**9)", REFUSED),

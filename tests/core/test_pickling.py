@@ -6,7 +6,7 @@ import sys
 
 import pytest
 from release import observe, pin
-from support import DOMAINS
+from support import EVERY_DOMAIN
 
 import exactub
 
@@ -31,7 +31,7 @@ def test_every_public_type_pickles_by_its_public_name(tmp_path):
     assert {kind for kind in classes if isinstance(kind, type)} - seen == {exactub.Moments}  # it is inside a Bound
 
 
-@pytest.mark.parametrize("domain", [*DOMAINS, pin.Labelled("mine")], ids=repr)
+@pytest.mark.parametrize("domain", [*EVERY_DOMAIN, pin.Labelled("mine")], ids=repr)
 def test_use_adds_nothing_to_a_pickle(domain):
     b = exactub.bound("x1", pickle.loads(pickle.dumps(domain)), 2)
     size = len(pickle.dumps(b))

@@ -89,7 +89,7 @@ def test_the_marginal_of_a_weight_on_a_skew_simplex():
         (lambda: Product([]), "no factors"),
         (lambda: Product(["ball"]), "must be a domain"),
         (lambda: Box([(0, "pi")]) * Ball(1), "rational ends"),
-        (lambda: bound("x1", exactub.problems.example_one * Ball(1), 1), "rational moments"),
+        (lambda: exactub.matrices("x1", exactub.problems.example_one * Ball(1), 1), "rational moments"),
         (lambda: exactub.DisjointUnion([Simplex(2, measure=1)]), "Lebesgue"),
         (lambda: exactub.theory.constants(Ball(2, measure=1)), "Lebesgue"),
         (lambda: exactub.theory.constants(Simplex(np.eye(3))), "solid"),

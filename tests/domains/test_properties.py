@@ -12,7 +12,8 @@ import sympy
 from hypothesis import given, strategies as st
 from support import (
     CELLS,
-    DOMAINS,
+    EVERY_DOMAIN,
+    RATIONAL_DOMAINS,
     WITH_EXACT_POINTS,
     assert_encloses,
     assert_promises,
@@ -32,7 +33,7 @@ from exactub._domains.domain import region_of
 from exactub._domains.geometry.cartesian import slices_of
 from exactub._domains.geometry.region import SphereShape
 
-on_every_domain = pytest.mark.parametrize("domain", [*DOMAINS, Moments(2, cusp)], ids=repr)
+on_every_domain = pytest.mark.parametrize("domain", [*RATIONAL_DOMAINS, Moments(2, cusp)], ids=repr)
 positive = st.fractions(Fraction(1, 6), 9, max_denominator=6)
 
 
@@ -188,12 +189,12 @@ def test_hard_spectra_against_exact_inertia(domain, data, dps):
     assert_encloses(exactub.matrices(f, domain, r), b.eigenvalue_enclosure)
 
 
-@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+@pytest.mark.parametrize("domain", EVERY_DOMAIN, ids=repr)
 def test_domains_are_values(domain):
     for twin in (copy.deepcopy(domain), pickle.loads(pickle.dumps(domain)), eval(repr(domain), vars(exactub))):
         assert twin == domain
         assert hash(twin) == hash(domain)
-    assert DOMAINS.count(domain) == 1
+    assert EVERY_DOMAIN.count(domain) == 1
     with pytest.raises(AttributeError):
         domain.anything = 1
 

@@ -11,7 +11,7 @@ import sympy
 from hypothesis import given, settings, strategies as st
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import csr_array
-from support import BOUNDED, MOTZKIN, domain_of, reference
+from support import BOUNDED, CURVED, MOTZKIN, domain_of, reference
 
 import exactub
 from exactub import InputError, maximize, minimize, problems
@@ -49,7 +49,7 @@ def test_reference_minima(case, path):
     assert (checked.lower, checked.upper) == (m.lower, m.value)
 
 
-@pytest.mark.parametrize("domain", BOUNDED, ids=repr)
+@pytest.mark.parametrize("domain", [*BOUNDED, *CURVED], ids=repr)
 def test_every_bounded_domain(domain):
     f = f"x1^3/7 - 3*x1 + x{domain.dimension}/3"
     m = minimize(f, domain, r=None, samples=50, starts=3, tol="1e-20")

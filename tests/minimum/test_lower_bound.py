@@ -6,11 +6,12 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings, strategies as st
-from support import BOUNDED, MOTZKIN, polynomials
+from support import BOUNDED, CURVED, MOTZKIN, polynomials
 
 import exactub
 from exactub import InputError, LimitError, lower_bound, problems
 from exactub._cli.main import main
+from exactub._domains.domain import region_of
 from exactub._minimum.sos import attempt
 
 NEAR = Fraction(1, 10**8)
@@ -38,7 +39,7 @@ def test_an_order_that_is_not_tight():
     assert Fraction(-3, 2) - NEAR < lower_bound(TRIANGLE, exactub.BinaryCube(3), 1).value <= Fraction(-3, 2)
 
 
-@pytest.mark.parametrize("domain", BOUNDED, ids=repr)
+@pytest.mark.parametrize("domain", [d for d in [*BOUNDED, *CURVED] if not region_of(d).shapes[0].formulas], ids=repr)
 @settings(max_examples=3)
 @given(st.data())
 def test_it_is_under_every_upper_bound(domain, data):

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 import sympy
 from hypothesis import given, strategies as st
-from support import WITH_EXACT_POINTS, polynomials
+from support import CURVED, WITH_EXACT_POINTS, polynomials
 
 import exactub
 from exactub import Ball, BinaryCube, Box, InputError, Polytope, Simplex, minimize, problems
@@ -36,7 +36,7 @@ def test_every_function_of_the_paper(p):
     assert (m.lower, m.converged) == (None, None)
 
 
-@pytest.mark.parametrize("domain", WITH_EXACT_POINTS, ids=repr)
+@pytest.mark.parametrize("domain", [*WITH_EXACT_POINTS, *CURVED], ids=repr)
 def test_points_are_exactly_in_every_domain(domain):
     f = f"x1^3/7 - 3*x1 + x{domain.dimension}/3"
     m = minimize(f, domain, r=2, starts=5)

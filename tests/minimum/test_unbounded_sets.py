@@ -107,6 +107,7 @@ def test_a_model_file_and_the_command(tmp_path, capsys):
         (minimize, "x^3 + y^2", (), "below: .* along x = -t, y = 0,"),
         (minimize, "x + y", "x >= 0, y <= x", "below: .* along x = 0, y = -t,"),
         (maximize, "x*y", "x, y >= 0", "above: .* along x = t, y = t,"),
+        (minimize, "z", "z >= x^3", r"below: .* along x = -t, z = x\^3,"),
         (minimize, "-log(t)", "t >= 1", "below: .* along t = s,"),
     ],
 )
@@ -168,6 +169,7 @@ def test_the_box_is_checked(f, path):
 def test_the_level_caps_the_bound(path):
     record = record_of(minimize("exp(x)", tol="1e-3"), path)
     assert record["pieces"] == []
+    assert "inf f" in str(verify(written(path, {key: each for key, each in record.items() if key != "unbounded"})))
     assert_refused(record | {"lower": "1/100000000000000000000", "upper": None}, path, "weaker bound")
 
 
@@ -212,6 +214,7 @@ def test_what_follows_from_a_level_holds_under_it(f, point):
         ("(x^2 - 2)^2", None, 0),
         (MOTZKIN, "ball", Fraction(1, 2)),
         ("-x^2/(x^4 + 4)", None, Fraction(-1, 4)),
+        ("x*y", "x^2 + y^2 <= 1", Fraction(-1, 2)),
         ("x*y", "sphere", Fraction(-1, 2)),
         ("(x^3 - 2)^2 + (y^2 - 3)^2 + 1e-30", [(0, 2)] * 2, Fraction(1, 10**30)),
     ],

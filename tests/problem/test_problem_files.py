@@ -112,7 +112,7 @@ def test_poema_sets(path, constraints, domain):
     ("content", "message"),
     [
         (poema(("x", [0, 1]), ("y^3", ">=0")), "constraint 3, y\\^3 >= 0, is not understood"),
-        (poema(("1 - x^2 - y^2", ">=0"), ("x", ">=0")), "constraint 2.* cuts"),
+        (poema(("1 - x^2 - y^2", ">=0"), ("x + y", ">=0")), "constraint 2.* cuts"),
         (poema(("x^2 + y^2 - 1", ">=0")), "constraint 1"),
         (poema(("2*x^2 + y^2 - 2", "=0")), "no sphere"),
         (poema(("x - y", ">=0")), "unbounded"),

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import sympy
 from release import observe
-from support import CELLS, DOMAINS, cusp, mean_under_density
+from support import CELLS, CURVED, EVERY_DOMAIN, RATIONAL_CURVED, cusp, mean_under_density
 
 import exactub
 from exactub import Ball, BinaryCube, Box, Moments, Polytope, Sphere, bound, conditioning, theory
 
-ALL_DOMAINS = [*DOMAINS, Polytope([(1, 2)]), Moments(2, cusp)]
+ALL_DOMAINS = [*EVERY_DOMAIN, Polytope([(1, 2)]), Moments(2, cusp)]
 DPS = 12
 COMMAND_LINES = [
     "bound 'x^2 - x*y/3' --domain ball -r 3 --dps 12 --json",
@@ -48,13 +48,14 @@ def has_basis(domain):
 def families(domain):
     if has_basis(domain) and not isinstance(domain, Sphere | BinaryCube | exactub.Gaussian):
         return ["sos", "pushforward", "schmuedgen"]
-    return ["sos", "pushforward"]
+    return ["sos"] if domain in CURVED and domain not in RATIONAL_CURVED else ["sos", "pushforward"]
 
 
 def bounds():
     for domain in ALL_DOMAINS:
         for family in families(domain):
             yield f"{family} on {domain!r}", bound(objective(domain), domain, 2, DPS, family=family)
+    yield "a ratio", bound("x/(y - 2)", "ball", 2, DPS, family="ratio")
     yield "a maximum", bound("x*y", "simplex", 2, DPS, maximize=True)
     yield "no enclosure", bound("x*y", "simplex", 2, DPS, enclose=False)
     yield "exactly 0", bound("x^2 - 1/3", [(-1, 1)], 1, DPS)
@@ -77,7 +78,7 @@ def results(folder):
     for name, b in bounds():
         fill_caches(b)
         yield name, b
-    for domain in DOMAINS:
+    for domain in EVERY_DOMAIN:
         yield f"fresh {domain!r}", eval(repr(domain), vars(exactub))
     b = bound("x*y", Labelled("mine"), 2, DPS)
     fill_caches(b)
@@ -141,7 +142,7 @@ def certificates(folder):
         claim = {"digits": b.digits(), "r": b.r, "dps": b.dps, "family": b.family, "maximize": b.maximize}
         claim |= {"f": str(b.f), "variables": b.variables, "enclosure": observe.contents(b.eigenvalue_enclosure)}
         claim["domain"] = repr(exactub.load(folder / "certificate").domain)
-        is_rational = isinstance(b.f, exactub.Polynomial)
+        is_rational = isinstance(b.f, exactub.Polynomial) and b.domain not in CURVED
         claim["mean"] = str(mean_under_density(b) if is_rational else exactub.verify(folder / "certificate").mean)
         yield {"name": name, "text": (folder / "certificate").read_text("utf-8"), "claim": claim}
 

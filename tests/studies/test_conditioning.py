@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from support import CELLS, DOMAINS, MOTZKIN, exact
+from support import CELLS, EVERY_DOMAIN, MOTZKIN, RATIONAL_DOMAINS, exact
 
 import exactub
 from exactub import InputError, PrecisionError
@@ -90,10 +90,11 @@ def test_the_cure_beside_the_disease():
     assert cured["working_dps_needed"] <= 17 < 22 < sick["working_dps_needed"]
 
 
-@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+@pytest.mark.parametrize("domain", EVERY_DOMAIN, ids=repr)
 def test_every_domain(domain):
+    empty = ["note"] if domain in RATIONAL_DOMAINS else ["entry_bits", "note"]  # an irrational entry has no length
     for one in report("x1^3 - x1/2 + 1/7", domain, [2], basis="both" if domain in CELLS else "monomial").rows:
-        assert [key for key, value in one.items() if value is None] == ["note"]
+        assert [key for key, value in one.items() if value is None] == empty
         assert one["float64_digits"] > 9
 
 

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings, strategies as st
-from support import DATA, DOMAINS, MOTZKIN, ROOT, cusp, spoil, written
+from support import DATA, EVERY_DOMAIN, MOTZKIN, RATIONAL_DOMAINS, ROOT, cusp, spoil, written
 
 import exactub
 from exactub import Ball, ExactubError, InputError, Moments, VerificationError, bound, load, verify
@@ -40,7 +40,7 @@ def saved(path, *args, **options):
     return json.loads(path.read_text())
 
 
-@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+@pytest.mark.parametrize("domain", RATIONAL_DOMAINS, ids=repr)
 @pytest.mark.parametrize("options", [{}, {"maximize": True, "enclose": False}, {"family": "pushforward"}], ids=str)
 def test_round_trip(path, domain, options):
     b = bound(f"x1^3 - x1*x{domain.dimension}/3 + x1/7", domain, 2, **options)
@@ -216,7 +216,7 @@ def test_moments_under_which_a_square_is_negative(path):
         verify(written(path, data))
 
 
-@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+@pytest.mark.parametrize("domain", EVERY_DOMAIN, ids=repr)
 def test_a_subclass_saves_a_file_that_verifies(path, domain):
     mine = copy.copy(domain)
     object.__setattr__(mine, "__class__", type("Mine", (type(domain),), {}))

@@ -9,7 +9,7 @@ import pytest
 import sympy
 from matplotlib.figure import Figure
 from scipy import ndimage, stats
-from support import DOMAINS, MOTZKIN
+from support import EVERY_DOMAIN, MOTZKIN
 
 import exactub
 from exactub import Ball, BinaryCube, Box, InputError, Polytope, Simplex, Sphere, bound
@@ -35,7 +35,7 @@ def is_thin(domain):
     return any(isinstance(part, Sphere | Polytope | Simplex) and region_of(part).equations for part in parts)
 
 
-@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+@pytest.mark.parametrize("domain", EVERY_DOMAIN, ids=repr)
 def test_samples_have_the_exact_moments_and_lie_in_the_domain(domain):
     b = tilted(domain, 3)
     points, uniform = b.density.sample(20_000, rng=0), domain.sample(20_000, rng=0)
@@ -79,7 +79,7 @@ def test_inverse_transform_follows_the_distribution():
     assert cumulative(points[10_000::20_000]) / total == pytest.approx([0.1, 0.3, 0.5, 0.7, 0.9], abs=0.005)
 
 
-@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+@pytest.mark.parametrize("domain", EVERY_DOMAIN, ids=repr)
 def test_values_are_those_of_the_exact_density(domain):
     b = tilted(domain, 3)
     h, points = b.density.to_sympy(), domain.sample(5, rng=4)
@@ -102,7 +102,7 @@ def test_values_at_order_100(domain):
     assert values / values[0] == pytest.approx([float(s / squares[0]) for s in squares], rel=1e-8, abs=1e-20)
 
 
-@pytest.mark.parametrize("domain", [d for d in DOMAINS if not isinstance(d, BinaryCube)], ids=repr)
+@pytest.mark.parametrize("domain", [d for d in EVERY_DOMAIN if not isinstance(d, BinaryCube)], ids=repr)
 def test_marginals(domain):
     b = tilted(domain, 2)
     points = b.density.sample(40_000, rng=5)

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import given, strategies as st
-from support import CELLS, DOMAINS, assert_promises, mean_under_density, overlap, polynomials
+from support import CELLS, RATIONAL_DOMAINS, assert_promises, mean_under_density, overlap, polynomials
 
 import exactub
 from exactub import BinaryCube, Box, InputError, Moments, Polytope, Sphere, bound, problems
@@ -34,7 +34,7 @@ def test_schmuedgen_by_hand():
     assert "schmuedgen" in str(b)
 
 
-@pytest.mark.parametrize("domain", DOMAINS, ids=repr)
+@pytest.mark.parametrize("domain", RATIONAL_DOMAINS, ids=repr)
 @given(st.data(), st.integers(0, 2), st.booleans())
 def test_pushforward(domain, data, r, maximize):
     f = data.draw(polynomials(domain.dimension, 2)) | {(1,) + (0,) * (domain.dimension - 1): 1}

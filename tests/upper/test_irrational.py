@@ -10,8 +10,8 @@ from support import inertia, rational
 
 from exactub import Box, DisjointUnion, InputError, Moments, PrecisionError, bound
 from exactub._domains import irrational
+from exactub._domains.domain import measure_of
 from exactub._domains.sets.box import near_sides
-from exactub._domains.sets.moments import real_moment
 from exactub._eigen.guess.automatic import automatic
 from exactub._poly.interval import Interval
 from exactub._problems import nearby
@@ -23,38 +23,32 @@ from exactub._upper.found import find
 ONES = fmpq_mat([[1, 1], [1, 1]])
 
 
-def known_roughly(monkeypatch, true, width):
-    """Return a domain of mass 1. Its first moment is `true`, at the upper end of the best interval to be had."""
-
-    def interval_of(moment, _):
-        return Interval.point(1) if moment == 1 else Interval(true - width, true)
-
-    monkeypatch.setattr(irrational, "interval_of", interval_of)
-    return Moments(1, lambda k: Fraction(int(true.p), int(true.q)) ** k[0])
+def rounded_from(monkeypatch, true, width):
+    """Return the mean of x, rounded to 10 bits. It is `true`, at the upper end of the best interval to be had."""
+    monkeypatch.setattr(Interval, "of_ball", lambda _: Interval(true - width, true))
+    rounded = irrational.RoundedMoments(Moments(1, lambda _: 1), 10)
+    return measure_of(rounded).means([(1,)])[0], rounded.distance
 
 
 def test_a_moment_is_off_by_its_doubt_and_by_its_rounding(monkeypatch):
     """Each of the two is half a unit."""
     true = fmpq(999, 1000 * 2**10)
-    rounded, distance = irrational.rounded_moments(known_roughly(monkeypatch, true, fmpq(1, 2**10)), 10)
-    assert distance * fmpq(99, 100) < true - rational(real_moment(rounded, (1,))) <= distance
+    mean, distance = rounded_from(monkeypatch, true, fmpq(1, 2**10))
+    assert distance * fmpq(99, 100) < true - mean <= distance
 
 
 def test_a_moment_that_is_too_doubtful_is_refused(monkeypatch):
     """Its middle would be rounded to 0, which is over a unit from the true value."""
-    rounded, distance = irrational.rounded_moments(known_roughly(monkeypatch, fmpq(101, 102400), fmpq(103, 102400)), 10)
-    assert distance == fmpq(100, 102400)
     with pytest.raises(PrecisionError, match="cannot be evaluated"):
-        real_moment(rounded, (1,))
+        rounded_from(monkeypatch, fmpq(101, 102400), fmpq(103, 102400))
 
 
 def test_an_entry_is_off_by_its_moments_and_by_its_coefficients(monkeypatch):
-    """The rounded moments are all 4, and the true ones 4 + 1/8. The true coefficients are the upper ends."""
+    """The rounded means are all 1, and the true ones 1 + 1/32. The true coefficients are the upper ends."""
     domain = Moments(1, lambda _: 4)
     coefficients = {(0,): Interval(fmpq(1), fmpq(9, 8)), (1,): Interval(fmpq(2), fmpq(17, 8))}
-    monkeypatch.setattr(nearby, "rounded_moments", lambda *_: (domain, fmpq(1, 8)))
     monkeypatch.setattr(nearby, "real_coefficients", lambda *_: coefficients)
-    near = nearby.nearby(pose("pi*x", domain).f, domain, 0, 10)
+    near = nearby.nearby(pose("pi*x", domain).f, domain, 0, 5)
     true = (fmpq(9, 8) + fmpq(17, 8)) * fmpq(33, 8)
     assert near.error == true / 4 - rational(near.objective(1))
     assert near.moment_error == fmpq(1, 32)
@@ -65,7 +59,7 @@ def test_an_entry_is_off_by_its_moments_and_by_its_coefficients(monkeypatch):
 def test_a_quotient_moves_most_if_all_entries_move_together(room, ratio):
     """The rounded B is least along (1, 1), where it is `room` times δ. Each true entry of A and B is lower.
 
-    With 2 bits the share η is 1/2, for which a room of 4 is needed.
+    With 1 bit the share η is 1/2, for which a room of 4 is needed.
     """
     domain = Moments(1, lambda k: Fraction(-99, 100) if k[0] == 1 else 1)
     b = fmpq_mat([[100, -99], [-99, 100]]) / 100
@@ -73,7 +67,7 @@ def test_a_quotient_moves_most_if_all_entries_move_together(room, ratio):
     problem = pose("-1", domain, "x")
     (space,) = FAMILIES["sos"].spaces(problem, 1, "auto", 30)
     near = nearby.Nearby(domain, problem.f, ratio * delta, delta)
-    found, error = inexact._on_moments(near, space, 2, lambda pencils: find(pencils, 30, automatic, True))
+    found, error = inexact._on_moments(near, space, 1, 1, lambda pencils: find(pencils, 30, automatic, True))
 
     def is_under_the_true_bound(level):
         return inertia(-b - ONES * near.error - (b - ONES * delta) * level) == (0, 0)

@@ -26,7 +26,9 @@ def test_rounded_moments_stay_within_their_error(f, bits):
     problem = pose(f, domain)
     (space,) = FAMILIES["sos"].spaces(problem, 3, "auto", 30)
     near = nearby(problem.f, domain, 3, bits)
-    found, error = inexact._on_moments(near, space, bits, lambda pencils: find(pencils, 30, automatic, True))
+    found, error = inexact._on_moments(
+        near, space, bits // 2, bits // 2, lambda pencils: find(pencils, 30, automatic, True)
+    )
     lo, hi = (flint.fmpq(end.numerator, end.denominator) for end in bound(f, "box", 3).eigenvalue_enclosure)
     assert found.lower - error <= lo <= hi <= found.upper + error
     assert found.upper != hi
@@ -36,7 +38,7 @@ def test_rounded_moments_need_room_in_b():
     domain = Moments(1, lambda k: sympy.pi / (k[0] + 1))
     problem = pose("x", domain)
     (space,) = FAMILIES["sos"].spaces(problem, 6, "auto", 30)
-    assert inexact._on_moments(nearby(problem.f, domain, 6, 40), space, 40, None)[0] is None  # λ_min(B) is 2^−28
+    assert inexact._on_moments(nearby(problem.f, domain, 6, 40), space, 20, 20, None)[0] is None  # λ_min(B) is 2^−28
 
 
 @pytest.mark.parametrize("f", ["x^2*10^6", "pi*x^2*10^6"])

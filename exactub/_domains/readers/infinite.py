@@ -21,7 +21,8 @@ from exactub._poly.polynomial import from_terms
 from exactub._poly.readers.constants import read_constant
 
 _LINE = re.compile(r"(?:\\mathbb\{R\}|(?<![\w'])(?:R|\u211d|Reals))(_?\+|_\{\+\})?(?![\w(=])")
-_PAIR = re.compile(r"[([]([^][(),]*,[^][(),]*)[])]")
+_END = r"(?:[^][(),]|\([^][(),]*\))*"
+_PAIR = re.compile(rf"[([]({_END},{_END})[])]")
 
 Side = tuple[Real | None, Real | None]
 

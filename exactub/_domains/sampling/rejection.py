@@ -1,4 +1,4 @@
-"""Samples by rejection, under an envelope that is constant on each cell of a chart's cube.
+"""Samples by rejection, under an envelope that is constant on each cell of a cube that is mapped onto the set.
 
 The envelope is estimated from probes, and raised wherever a value is found to pass it.
 """
@@ -16,7 +16,7 @@ from exactub._core.errors import LimitError
 from exactub._core.progress import report
 from exactub._core.reading.arguments import read_integer, read_rng
 from exactub._domains.measure import Measure
-from exactub._domains.sampling.charts import Chart, chart_of
+from exactub._domains.sampling.cube_maps import CubeMap, cube_map_of
 from exactub._domains.sampling.mixture import Mixture
 
 _PROBES = 24  # of a cell
@@ -33,35 +33,35 @@ _MARGINAL_STEPS = 80
 
 def plain_sampler(measure: Measure) -> "Mixture | Rejection":
     """Return the measure itself."""
-    return Mixture.plain(measure) if measure.tiles else Rejection(chart_of(measure), lambda x: np.ones(len(x)))
+    return Mixture.plain(measure) if measure.tiles else Rejection(cube_map_of(measure), lambda x: np.ones(len(x)))
 
 
 class Rejection:
-    """The density of the chart times a `height` whose mean is 1. It has the methods of a `Mixture`."""
+    """The density of the map times a `height` whose mean is 1. It has the methods of a `Mixture`."""
 
-    def __init__(self, chart: Chart, height: Callable[[Floats], Floats]) -> None:
-        self._chart = chart
+    def __init__(self, cube_map: CubeMap, height: Callable[[Floats], Floats]) -> None:
+        self._map = cube_map
         self._height = height
 
     def squares(self, x: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            values = self._chart.values(x)
+            values = self._map.values(x)
         values[values > 0] *= self._height(x[values > 0])
         return np.where(np.isnan(x).any(axis=1), np.nan, values)
 
     def holds(self, x: Floats) -> NDArray[np.bool_]:
         with np.errstate(all="ignore"):
-            return (self._chart.values(x.reshape(-1, x.shape[-1])) > 0).reshape(x.shape[:-1])
+            return (self._map.values(x.reshape(-1, x.shape[-1])) > 0).reshape(x.shape[:-1])
 
     def _drawn(self, cells: Floats, shares: Floats, generator: np.random.Generator) -> tuple[Floats, Floats]:
         """A cell is its lowest corner and its sides. Return the points at these shares of them, and the density."""
-        x, density = self._chart.place(cells[:, 0] + shares * cells[:, 1], generator)
+        x, density = self._map.place(cells[:, 0] + shares * cells[:, 1], generator)
         return x, density * self._height(x)
 
     @cached_property
     def _envelope(self) -> tuple[Floats, Floats]:
         """The cells, and the height on each. Those with the most volume under it are halved, until little is wasted."""
-        m = self._chart.dimension
+        m = self._map.dimension
         generator = np.random.default_rng(0)
         new = np.array([[np.zeros(m), np.ones(m)]])
         cells, heights, axes = new[:0], np.zeros(0), np.zeros(0, dtype=int)
@@ -86,7 +86,7 @@ class Rejection:
         size = read_integer(size, "the size of a sample", 0)
         generator = read_rng(rng)
         cells, heights = self._envelope
-        found = self._drawn(cells[:1], np.full((1, self._chart.dimension), 0.5), generator)[0][:0]
+        found = self._drawn(cells[:1], np.full((1, self._map.dimension), 0.5), generator)[0][:0]
         row = _BYTES_PER_NUMBER * found.shape[1]
         limits.check_memory(row * size, "the sample", lambda fits: f"draw {fits // row:,} points at a time")
         heights = heights.copy()
@@ -101,15 +101,15 @@ class Rejection:
         raise LimitError("the domain is too thin for float64 at its distance from the origin; move it to the origin")
 
     def _accepted(self, cells: Floats, heights: Floats, rate: float, generator: np.random.Generator) -> Floats:
-        """Return about `rate` points. A cell whose height is passed gets a greater one, and is drawn again."""
+        """Return about `rate` points. A cell whose height is passed gets another layer on top, which is drawn too."""
         kept = []
-        pending = np.arange(len(cells))
-        while len(pending):
-            homes = pending.repeat(generator.poisson(rate * heights[pending] * cells[pending, 1].prod(axis=1)))
-            x, values = self._drawn(cells[homes], generator.random((len(homes), self._chart.dimension)), generator)
+        floors = np.zeros(len(cells))
+        while (layers := heights - floors).any():
+            homes = np.arange(len(cells)).repeat(generator.poisson(rate * layers * cells[:, 1].prod(axis=1)))
+            x, values = self._drawn(cells[homes], generator.random((len(homes), self._map.dimension)), generator)
+            kept.append(x[floors[homes] + generator.random(len(homes)) * layers[homes] < values])
+            floors = heights.copy()
             is_over = values > heights[homes]
-            pending = np.unique(homes[is_over])
-            kept.append(x[(generator.random(len(homes)) * heights[homes] < values) & ~np.isin(homes, pending)])
             np.maximum.at(heights, homes[is_over], _ROOM * values[is_over])
         return np.concatenate(kept)
 

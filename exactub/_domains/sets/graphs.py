@@ -214,10 +214,10 @@ class GraphsMeasure(CurvedMeasure):
         volume = self._integral(self.n, monomial(self.n))
         return [reals.number(to_fraction(self._integral(self.n, powers) / volume)) for powers in exponents]
 
-    def chart(self) -> Any:
-        from exactub._domains.sampling.charts import GraphsChart  # checking a certificate needs none of it
+    def cube_map(self) -> Any:
+        from exactub._domains.sampling.cube_maps import GraphsMap  # checking a certificate needs none of it
 
-        return GraphsChart(self.ends, self.nesting, self.support.shapes[0].extent, self.mass.rational)
+        return GraphsMap(self.ends, self.nesting, self.support.shapes[0].extent, self.mass.rational)
 
     @cached_property
     def support(self) -> Region:

@@ -213,10 +213,10 @@ class LpMeasure(CurvedMeasure):
             means.append(sum(parts, zero) / sum(self.counts))
         return means
 
-    def chart(self) -> Any:
-        from exactub._domains.sampling.charts import LpChart  # checking a certificate needs none of it
+    def cube_map(self) -> Any:
+        from exactub._domains.sampling.cube_maps import LpMap  # checking a certificate needs none of it
 
-        return LpChart(self.ball.p, self.ball.center, self.ball.weights, self.ball.levels, self.signs)
+        return LpMap(self.ball.p, self.ball.center, self.ball.weights, self.ball.levels, self.signs)
 
     @cached_property
     def support(self) -> Region:

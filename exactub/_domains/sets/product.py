@@ -132,10 +132,10 @@ class _ProductMeasure(Measure):
             return False
         return not any(isinstance(shape, ProductShape) for shape in self.support.shapes)
 
-    def chart(self) -> Any:
-        from exactub._domains.sampling.charts import ProductChart  # checking a certificate needs none of it
+    def cube_map(self) -> Any:
+        from exactub._domains.sampling.cube_maps import ProductMap  # checking a certificate needs none of it
 
-        return ProductChart(self._factors, self._places)
+        return ProductMap(self._factors, self._places)
 
     @cached_property
     def tiles(self) -> Sequence[Tile]:

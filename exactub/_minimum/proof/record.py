@@ -103,7 +103,8 @@ def restore_claim_of(problem: Problem, record: dict[str, Any]) -> Bracket:
         exactly = AlgebraicPoint.restore(own["exactly"], reader.n) if "exactly" in own else None
         at, axes = reader.numbers(own["at"], reader.n), reader.axes(own["axes"])
         point = FeasiblePoint(at, axes, from_text(own["radius"]), exactly)
-    return Bracket(reader.bits(record["bits"]), tol, lower, (), upper, point, is_unbounded="unbounded" in record)
+    is_unbounded = problem.given_domain is None and not {"unbounded", "sublevel", "identities"}.isdisjoint(record)
+    return Bracket(reader.bits(record["bits"]), tol, lower, (), upper, point, is_unbounded=is_unbounded)
 
 
 def restore_bracket(problem: Problem, record: dict[str, Any]) -> Bracket:

@@ -176,9 +176,10 @@ def _unbounded(problem: Problem, ray: Ray) -> UnboundedError:
     place = shortened(", ".join(f"{name} = {line}" for name, line in zip(names, lines, strict=True)))
     side, limit = ("above", "infinity") if problem.maximize else ("below", "-infinity")
     error = UnboundedError(
-        f"f is not bounded {side}: it tends to {limit} along {place}, which is in the set for all large whole {t}; "
+        f"f is not bounded {side}: it tends to {limit} along {place}, which is in the closed set for large whole {t}; "
         "check the signs, or add constraints"
     )
+    error.variables = names
     error.ray = (ray.start, ray.direction)
     return error
 

@@ -19,7 +19,7 @@ from exactub._domains.domain import Domain, measure_of, region_of
 from exactub._domains.factors import factor_of
 from exactub._domains.geometry.region import box_around
 from exactub._domains.reals import Reals, enclosed
-from exactub._domains.sampling.charts import Chart, Drawn, chart_of
+from exactub._domains.sampling.cube_maps import CubeMap, Drawn, cube_map_of
 from exactub._domains.sampling.mixture import Mixture
 from exactub._domains.sampling.rejection import Rejection, plain_sampler
 from exactub._domains.sampling.values import FloatPolynomial
@@ -137,10 +137,10 @@ class ByRejection(FloatDensity):
         super().__init__(space.f.variables, space.domain)
         bare = space.without_weight(density)
         if bare is not None and self.measure.tiles:
-            chart: Chart = Drawn(_mixture_of(bare))
+            cube_map: CubeMap = Drawn(_mixture_of(bare))
             g = context(len(self.names)).constant(1)
         else:
-            chart = chart_of(self.measure)
+            cube_map = cube_map_of(self.measure)
             g = to_mpoly(density.g)
         weight = to_mpoly(space.weight)
         if bare is not None:
@@ -151,7 +151,7 @@ class ByRejection(FloatDensity):
         weight *= fmpq(4) ** (log2(size.lo) // 2) / size.lo
         box = box_around(self.region).extent if self.measure.bounded else None
         root, factor = FloatPolynomial(g, box), FloatPolynomial(weight, box)
-        self._rejection = Rejection(chart, lambda x: root(x) ** 2 * factor(x))
+        self._rejection = Rejection(cube_map, lambda x: root(x) ** 2 * factor(x))
 
     def _mean_in(self, reals: Reals, poly: fmpq_mpoly) -> Any:
         means = self.measure.means_in(reals, [tuple(map(int, powers)) for powers in poly.monoms()])

@@ -1,6 +1,6 @@
 """The part of a p-norm ball or shell that some inequalities describe."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -70,10 +70,20 @@ def _power_in_call(node: Node) -> _Power | None:
     )
 
 
+def _terms_of(node: Node) -> Iterator[Node]:
+    """A number times a sum is multiplied out."""
+    for term in tree.parts_of(node, tree.SUM):
+        first, *rest = tree.parts_of(term, tree.PRODUCT)
+        if len(rest) == 1 and not first.axes and tree.is_call(rest[0], tree.SUM):
+            yield from (tree.product(first, own) for own in _terms_of(rest[0]))
+        else:
+            yield term
+
+
 def _sum_of_powers(slack: Node, n: int) -> tuple[list[_Power], Real] | None:
     """Return one power for each variable, and the constant."""
     powers, constants = [], [constant_node(_ZERO, 0)]
-    for term in tree.parts_of(slack, tree.SUM):
+    for term in _terms_of(slack):
         if isinstance(term, Expanded):
             own, rest = _powers_in_leaf(term.poly)
             powers += own

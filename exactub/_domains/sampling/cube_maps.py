@@ -21,7 +21,7 @@ _ROUNDING = 1e-13  # the share of a set's size by which rounding may seem to mov
 _LEVEL_BITS = 64
 
 
-class Chart(ABC):
+class CubeMap(ABC):
     dimension = 0  # of the cube
 
     @abstractmethod
@@ -33,11 +33,11 @@ class Chart(ABC):
         """Return the density that it gives, with respect to the measure of the set, and 0 outside."""
 
 
-def chart_of(measure: Measure) -> Chart:
-    return Drawn(Mixture.plain(measure)) if measure.tiles else measure.chart()
+def cube_map_of(measure: Measure) -> CubeMap:
+    return Drawn(Mixture.plain(measure)) if measure.tiles else measure.cube_map()
 
 
-class Drawn(Chart):
+class Drawn(CubeMap):
     """It needs no cube, as it has samples of its own."""
 
     def __init__(self, mixture: Mixture) -> None:
@@ -50,9 +50,9 @@ class Drawn(Chart):
         return self._mixture.squares(x)
 
 
-class ProductChart(Chart):
+class ProductMap(CubeMap):
     def __init__(self, factors: Sequence[Measure], places: Sequence[slice]) -> None:
-        self._parts = list(map(chart_of, factors))
+        self._parts = list(map(cube_map_of, factors))
         self._places = places
         self._cubes = slices_of([part.dimension for part in self._parts])
         self.dimension = self._cubes[-1].stop
@@ -67,7 +67,7 @@ class ProductChart(Chart):
         return np.asarray(np.prod([part.values(x[:, place]) for part, place in pairs], axis=0))
 
 
-class GraphsChart(Chart):
+class GraphsMap(CubeMap):
     """Each coordinate of the cube is the share of the way from the lower graph to the upper."""
 
     def __init__(self, ends: Sequence[Sequence[fmpq_mpoly]], nesting: Sequence[int], box: Extent, volume: fmpq) -> None:
@@ -95,7 +95,7 @@ class GraphsChart(Chart):
         return inside.astype(float)
 
 
-class LpChart(Chart):
+class LpMap(CubeMap):
     """The coordinates of the cube give the level, then each variable's share of what is left, and last the orthant."""
 
     def __init__(
