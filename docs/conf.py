@@ -1,5 +1,8 @@
 """Settings of the site, which `sphinx-build docs FOLDER` makes."""
 
+from docutils import nodes
+from latex2mathml.converter import convert
+
 import exactub
 
 project = "exactub"
@@ -19,6 +22,7 @@ autodoc_class_signature = "mixed"
 napoleon_google_docstring = False
 napoleon_use_ivar = True
 
+html_math_renderer = "mathml"  # which browsers draw themselves, so the site needs no network
 html_theme = "furo"
 html_title = f"exactub {release}"
 
@@ -29,5 +33,11 @@ def without_private_arguments(app, kind, name, value, options, signature, return
     return ("", None) if is_result else None
 
 
+def write_mathml(translator, node):
+    translator.body.append(convert(node.astext(), display="block" if isinstance(node, nodes.math_block) else "inline"))
+    raise nodes.SkipNode
+
+
 def setup(app):
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
     app.connect("autodoc-process-signature", without_private_arguments)

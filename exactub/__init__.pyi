@@ -17,9 +17,9 @@ from ._core.version import __version__ as __version__
 from ._domains.sets.ball import Ball as Ball, Sphere as Sphere
 from ._domains.sets.binary import BinaryCube as BinaryCube
 from ._domains.sets.box import Box as Box
+from ._domains.sets.curved.graphs import BetweenGraphs as BetweenGraphs
+from ._domains.sets.curved.lp_ball import LpBall as LpBall
 from ._domains.sets.ellipsoid import Ellipsoid as Ellipsoid
-from ._domains.sets.graphs import BetweenGraphs as BetweenGraphs
-from ._domains.sets.lp_ball import LpBall as LpBall
 from ._domains.sets.moments import Moments as Moments
 from ._domains.sets.polygon import Polygon as Polygon
 from ._domains.sets.polytope import DisjointUnion as DisjointUnion, Polytope as Polytope

@@ -1,6 +1,6 @@
 """How ill-conditioned the moment matrices are, and what that costs in digits.
 
-docs/conditioning.md defines each column.
+The manual's page on conditioning defines each column.
 """
 
 from exactub._studies.conditioning.calls import report, solve_at, sweep

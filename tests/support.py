@@ -93,6 +93,7 @@ CURVED = [
     LpBall(2, p="3/2", radius=2),
     Simplex([(0, 0), (2, 0), (1, "sqrt(3)")]),
     Polygon([(0, 0), ("sqrt(2)", 0), ("1/2", "1/sqrt(5)"), (0, "pi/2")]),
+    Polygon([(0, 0), ("sqrt(2)", 0), ("sqrt(2)", 1), (0, 1)]),
     Box([(0, 1)]) * LpBall(2, orthants="++"),
     Simplex([(0,), ("sqrt(2)",)]) * Ball(1),
 ]

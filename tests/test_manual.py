@@ -1,5 +1,6 @@
 """The manual's commands and links. Its Python examples run as doctests."""
 
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -37,12 +38,14 @@ def test_links_lead_somewhere(page):
         assert not anchor or f"#-{anchor}\n" in file.read_text("utf-8").lower().replace(" ", "-")
 
 
-def test_every_public_name_is_in_the_manual():
-    text = "".join(page.read_text("utf-8") for page in PAGES)
-    names = [*exactub.__all__, *exactub.conditioning.__all__, *exactub.theory.__all__, *exactub.problems.__all__]
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
+@pytest.mark.parametrize("module", [exactub, exactub.conditioning, exactub.theory, exactub.problems], ids=str)
+def test_every_public_name_is_described(module):
+    """A value is described in the docstring of its module."""
+    for name in set(module.__all__) - {"__version__"}:
+        value = getattr(module, name)
+        assert value.__doc__ if callable(value) or inspect.ismodule(value) else f"`{name}`" in module.__doc__, name
 
 
 def test_the_page_of_docstrings_has_every_public_name():
-    listed = re.findall(r"^\.\. auto\w+:: exactub\.(\w+)$", (ROOT / "docs/names.md").read_text("utf-8"), re.MULTILINE)
+    listed = re.findall(r"^\.\. auto\w+:: exactub\.(\w+)$", (ROOT / "docs/api.md").read_text("utf-8"), re.MULTILINE)
     assert sorted([*listed, "__version__"]) == sorted(exactub.__all__)

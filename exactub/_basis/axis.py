@@ -2,7 +2,7 @@
 
 On each axis, with variable t, the later variables are scaled by σ(t). A basis polynomial is
 p[a, k](t)·σ(t)^a·(a basis polynomial of degree a in the scaled later variables), where the p[a, k] of degree k
-are orthogonal for the weight σ^2a times the axis's own. docs/method.md has the construction.
+are orthogonal for the weight σ^2a times the axis's own. docs/architecture.md has the construction.
 
 Multiplying by t and changing a by one are each made of `Step`s, which have two terms and small integer factors.
 """

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from exactub._core.errors import VerificationError
 from exactub._domains.geometry.points import Point
-from exactub._minimum.proof import exact
 from exactub._minimum.proof.bracket import Bracket, Checker
 from exactub._minimum.proof.identity import length_of
 from exactub._minimum.proof.point import FeasiblePoint, is_feasible
+from exactub._minimum.proof.unboxed import exact
 from exactub._minimum.proof.verify import check_lower
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.formula import Function, function_of, node_of

@@ -13,7 +13,7 @@ from exactub._minimum.anywhere import least_anywhere
 from exactub._minimum.budget import WORK_PER_SECOND, Budget
 from exactub._minimum.identities.levels import LevelSearch
 from exactub._minimum.proof.bracket import Bracket, Checker
-from exactub._minimum.proof.ray import Ray
+from exactub._minimum.proof.unboxed.ray import Ray
 from exactub._minimum.proof.wording import decimal_ends
 from exactub._minimum.solve import Options
 from exactub._poly.polynomial import constant

@@ -8,8 +8,8 @@ from fractions import Fraction
 from exactub._claims.claim import Statement, is_counterexample
 from exactub._core.errors import InputError, LimitError
 from exactub._domains.geometry.points import Point
-from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.bracket import Checker
+from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
 from exactub._minimum.solve import Options, checker_for
 from exactub._minimum.unbounded.points import growing_searches
 from exactub._poly.formulas import tree

@@ -8,9 +8,9 @@ from flint import fmpq, fmpq_mpoly
 
 from exactub._claims.claim import Inequality, Statement
 from exactub._core.numbers import to_fmpq, to_sympy
-from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.bracket import Bracket, Checker
-from exactub._minimum.proof.exact import Square
+from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
+from exactub._minimum.proof.unboxed.exact import Square
 from exactub._poly.formulas.formula import Function, node_of
 from exactub._poly.formulas.quotients import quotient_of
 from exactub._poly.formulas.tree import as_written

@@ -33,7 +33,9 @@ class Reals(NamedTuple):
 
 
 def _irrational() -> IrrationalMoment:
-    return IrrationalMoment("this needs rational moments, and the domain has others; bound and integrate take it")
+    return IrrationalMoment(
+        "this needs rational moments, and the domain has others; bound with family='sos', and integrate, take it"
+    )
 
 
 def _rational(x: Real) -> fmpq:

@@ -15,9 +15,9 @@ from exactub._domains.domain import Domain
 from exactub._domains.sets.ball import Ball, Sphere
 from exactub._domains.sets.binary import BinaryCube
 from exactub._domains.sets.box import Box
+from exactub._domains.sets.curved.graphs import BetweenGraphs
+from exactub._domains.sets.curved.lp_ball import LpBall
 from exactub._domains.sets.ellipsoid import Ellipsoid
-from exactub._domains.sets.graphs import BetweenGraphs
-from exactub._domains.sets.lp_ball import LpBall
 from exactub._domains.sets.moments import Moments
 from exactub._domains.sets.polygon import Polygon
 from exactub._domains.sets.polytope import DisjointUnion, Polytope

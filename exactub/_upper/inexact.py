@@ -31,7 +31,8 @@ _ZERO_BITS = 2_000  # past the first precision
 _ZERO_WORK = 10**6  # bits times terms
 _SINGULAR_BITS = 200  # for each order, past which a moment matrix is taken to be singular
 NEAR_ZERO = (
-    "the bound cannot be told from 0, as f is known only approximately. {}. Raise dps to look closer, or add 1 to f"
+    "the bound cannot be told from 0, as f or the moments are known only approximately. {}. "
+    "Raise dps to look closer, or add 1 to f"
 )
 
 

@@ -69,7 +69,7 @@ def bound(
         Whether to prove that the eigenvalue is the smallest, and so the digits. "auto" does so unless it is past
         the limits, True raises there, and False skips it. Any result is a proved bound all the same.
     progress : bool, optional
-        Show a progress bar. By default one shows for long work on a terminal or in a notebook.
+        Show a progress bar. By default one shows for work over 2 s on a terminal or in a notebook.
 
     Raises
     ------

@@ -136,6 +136,39 @@ def test_a_bracket_at_an_irrational_vertex(tol):
     assert m.value**2 <= 2 <= m.lower**2
 
 
+def test_a_rectangle_with_an_irrational_corner():
+    rectangle = Polygon([(0, 0), ("sqrt(2)", 0), ("sqrt(2)", 1), (0, 1)])
+    m = minimize("-x - y", rectangle, tol="1e-20", starts=2)
+    assert (m.value + 1) ** 2 <= 2 <= (m.lower + 1) ** 2
+    assert rectangle.contains((1, "1/2"))
+
+
+def test_rational_sides_stay_exact():
+    triangle = Simplex([(0, 0), (1, 0), ("1/2", "sqrt(3)/2")])
+    assert exactub.prove("y >= 0", triangle).holds is True
+    assert exactub.prove("y > 0", triangle).holds is False
+    assert minimize("y - x", triangle, constraints="y <= 0", tol="1e-9").point[1] == 0
+    notched = region_of(Polygon([(0, 0), (2, 0), (1, 1), ("sqrt(2)", 3), (0, 3)]))
+    assert not any(shape.contains((Fraction(1), -Fraction(1, 10**90))) for shape in notched.near(80, inside=False))
+
+
+@pytest.mark.parametrize(
+    ("domain", "constraint"),
+    [
+        ([(0, "sqrt(2)")] * 2, "x >= 1.4142135623730950488016887242096980785"),
+        (Simplex([(0, 0), (1, 0), ("1/2", "sqrt(3)/2")]), "x + y >= 1.3660254037844386467637231707529"),
+    ],
+    ids=range(2),
+)
+def test_a_set_that_is_thinner_than_the_rounding(domain, constraint):
+    with pytest.raises(exactub.LimitError, match="no feasible point"):
+        minimize("x + y", domain, constraints=constraint, max_work=10**6)
+
+
+def test_a_mean_of_exactly_0():
+    assert bound("x*y", LpBall(2, orthants="*+"), 0).eigenvalue_enclosure == (0, 0)
+
+
 def test_rounded_polygons_lie_inside_and_around():
     region = region_of(Simplex([(0, 0), ("sqrt(2)", 0), (0, "sqrt(2)")]))
     (inner,), (outer,) = region.near(80, inside=True), region.near(80, inside=False)

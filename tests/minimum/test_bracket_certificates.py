@@ -184,11 +184,8 @@ def test_damage_gives_an_error_of_ours(file, path, data, junk):
 
 
 @pytest.fixture(scope="module")
-def referee(tmp_path_factory):
-    script = tmp_path_factory.mktemp("referee") / "check_squares.py"
-    script.write_text(
-        re.findall(r"```python\n(.*?)```", (ROOT / "docs/certificates.md").read_text("utf-8"), re.DOTALL)[1]
-    )
+def referee():
+    script = ROOT / "scripts/check_squares.py"
     return lambda file: subprocess.run([sys.executable, "-I", "-S", script, file], capture_output=True, text=True)
 
 

@@ -16,7 +16,7 @@ from exactub import LimitError, VerificationError, lower_bound, maximize, minimi
 from exactub._cli.main import main
 from exactub._core.numbers import to_fmpq
 from exactub._minimum.proof.bracket import Checker
-from exactub._minimum.proof.ray import Ray, falls_along
+from exactub._minimum.proof.unboxed.ray import Ray, falls_along
 from exactub._poly.formulas.envelopes import envelope
 from exactub._poly.formulas.far import LINE, leaf_margins, range_of
 from exactub._poly.formulas.formula import node_of

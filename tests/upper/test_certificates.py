@@ -4,7 +4,6 @@ import contextlib
 import copy
 import json
 import pickle
-import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -140,9 +139,8 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     ],
 )
 def test_the_referees_check_in_the_manual(path, args, options):
-    code = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "certificates.md").read_text("utf-8"), re.DOTALL)[1]
     data = saved(path, *args, **options)
-    command = [sys.executable, "-I", "-S", "-c", code, path]
+    command = [sys.executable, "-I", "-S", ROOT / "scripts/check_bound.py", path]
     assert subprocess.run(command, capture_output=True).returncode == 0
     step = Fraction(-1 if options else 1, 10 ** (data["dps"] - 2))
     written(path, data | {"value": str(Fraction(data["value"]) - step)})

@@ -22,7 +22,8 @@ from exactub._poly.terms import monomial
 
 KNOWN_SETS = (
     "the set must be a box, polytope, ball, ellipsoid, sphere or binary cube, a p-norm ball or shell in an orthant, "
-    "lie between graphs, or be a product of these. Give any other by its Moments; minimize takes it as it is"
+    "lie between graphs of rational polynomials, or be a product of these. "
+    "Give any other by its Moments; minimize takes it as it is"
 )
 _QUOTED = 80  # characters of a constraint
 

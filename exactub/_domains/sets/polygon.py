@@ -12,8 +12,13 @@ from exactub._core.progress import entry_point, report
 from exactub._domains.domain import Domain, measure_of
 from exactub._domains.geometry.points import Point, literal
 from exactub._domains.measure import Measure
+from exactub._domains.sets.curved.real_vertices import (
+    RealVerticesMeasure,
+    are_rational,
+    check_outline,
+    read_real_points,
+)
 from exactub._domains.sets.polytope import Polytope, UnionMeasure
-from exactub._domains.sets.real_vertices import RealVerticesMeasure, are_rational, check_outline, read_real_points
 from exactub._domains.sets.simplex import SimplexMeasure, Vertices
 
 _Corner = tuple[int, int]

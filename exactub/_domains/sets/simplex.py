@@ -33,7 +33,12 @@ from exactub._domains.measure import (
     check_moment,
     lower_neighbours,
 )
-from exactub._domains.sets.real_vertices import RealVerticesMeasure, are_rational, check_simplex, read_real_points
+from exactub._domains.sets.curved.real_vertices import (
+    RealVerticesMeasure,
+    are_rational,
+    check_simplex,
+    read_real_points,
+)
 from exactub._domains.sets.round import diagonal
 from exactub._domains.sets.weights import check_exponents, read_exponent
 from exactub._poly.terms import Exponents

@@ -9,8 +9,8 @@ from flint import fmpq, fmpq_mpoly
 
 from exactub._core.numbers import log2
 from exactub._minimum.identities.system import IdealTerm, SquareBlock
-from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.identity import Axes
+from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
 from exactub._minimum.sos.layout import Signs, monomials_in, normalised
 from exactub._poly.terms import axes_in, monomial
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from exactub._domains.geometry.points import Point
 from exactub._minimum.budget import Budget
 from exactub._minimum.identities.search import IdentitySearch
-from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.bracket import Checker
-from exactub._minimum.proof.exact import ExactIdentity
+from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
+from exactub._minimum.proof.unboxed.exact import ExactIdentity
 from exactub._poly.formulas.tree import Node
 
 

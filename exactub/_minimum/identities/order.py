@@ -18,9 +18,9 @@ from exactub._minimum.identities.ansatz import Ansatz, Bases, Factors, products_
 from exactub._minimum.identities.faces import rational, solved
 from exactub._minimum.identities.search import FLOAT_BITS, IdentitySearch, solving_work
 from exactub._minimum.identities.system import System
-from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.bracket import Bracket, Checker
 from exactub._minimum.proof.piece import ray_of
+from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
 from exactub._minimum.sdp.arithmetic import Float64
 from exactub._minimum.sdp.operators import Operators
 from exactub._poly.algebra import to_mpoly

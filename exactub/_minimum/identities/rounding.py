@@ -13,7 +13,7 @@ from scipy.linalg import qr
 from exactub._core.numbers import log2
 from exactub._minimum.identities.faces import Solved, matrices_of, rational
 from exactub._minimum.identities.system import SquareBlock, System
-from exactub._minimum.proof.exact import ExactIdentity, Square
+from exactub._minimum.proof.unboxed.exact import ExactIdentity, Square
 
 _GRID_BITS = (-3, -2, -1, 0, 1, 2, 4, 7, 12, 20)  # past those of the least eigenvalue
 _MULTIPLIER_PRIORITY = 1e-6  # its entries are rounded, if others can be solved for

@@ -21,8 +21,8 @@ from exactub._minimum.identities.ansatz import Ansatz, Bases, ansatzes_for
 from exactub._minimum.identities.faces import faces_of, solved
 from exactub._minimum.identities.rounding import content_of, rounded
 from exactub._minimum.identities.system import SquareBlock, System
-from exactub._minimum.proof.algebraic import AlgebraicSet
-from exactub._minimum.proof.exact import ExactIdentity, Square, is_positive
+from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
+from exactub._minimum.proof.unboxed.exact import ExactIdentity, Square, is_positive
 from exactub._minimum.sdp.arithmetic import Arithmetic, Float64, Multiprecision
 from exactub._minimum.sdp.operators import Operators
 from exactub._poly.algebra import composed

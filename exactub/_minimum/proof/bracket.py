@@ -12,14 +12,14 @@ from exactub._domains.domain import region_of
 from exactub._domains.geometry.region import BoxShape
 from exactub._domains.irrational import has_irrational_ends
 from exactub._domains.sets.box import Box
-from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.bounding import BoundingProof, check_box
-from exactub._minimum.proof.exact import ExactIdentity
 from exactub._minimum.proof.piece import Piece, pieces_of
 from exactub._minimum.proof.point import FeasiblePoint, is_feasible, value_of
-from exactub._minimum.proof.sublevel import Sublevel
 from exactub._minimum.proof.subproblem import Subproblem
 from exactub._minimum.proof.tree import Least, Tree, least_on
+from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
+from exactub._minimum.proof.unboxed.exact import ExactIdentity
+from exactub._minimum.proof.unboxed.sublevel import Sublevel
 from exactub._poly.formulas.tree import Node
 from exactub._problems.problem import Problem
 

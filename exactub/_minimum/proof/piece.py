@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from exactub._core.errors import refuse
 from exactub._core.numbers import to_fmpq, to_fraction
 from exactub._domains.domain import region_of
 from exactub._domains.geometry.region import BoxShape, PolytopeShape, Shape
@@ -104,6 +105,8 @@ def pieces_of(problem: Problem, bits: int, inside: bool = False) -> list[Piece]:
         piece = _piece(ring, [*_ends(shape, ring), *own, *inequalities], [*zeros, *equations])
         every = (*formulas, *(FormulaConstraint(node, False) for node in shape.formulas))
         pieces.append(complete(piece, formulas=every, polytope=shape if isinstance(shape, PolytopeShape) else None))
+    if not pieces:
+        refuse("the domain has no shapes")
     return pieces
 
 

@@ -12,7 +12,6 @@ from exactub._domains.geometry.points import Extent
 from exactub._minimum.proof.algebraic_point import AlgebraicPoint
 from exactub._minimum.proof.bounding import Archimedean, BoundingProof, PowerBound, Propagation
 from exactub._minimum.proof.bracket import Bracket, Cover, covered_part
-from exactub._minimum.proof.exact import ExactIdentity
 from exactub._minimum.proof.identity import Identity
 from exactub._minimum.proof.piece import Piece, pieces_of
 from exactub._minimum.proof.point import FeasiblePoint
@@ -25,8 +24,9 @@ from exactub._minimum.proof.reasons.mean_value import MeanValue
 from exactub._minimum.proof.reasons.minorant import Minorant
 from exactub._minimum.proof.reasons.separable import Separable
 from exactub._minimum.proof.reasons.squares import Infeasibility, SumOfSquares
-from exactub._minimum.proof.sublevel import Sublevel
 from exactub._minimum.proof.tree import Cut, Hyperplane, IntoPolytope, TreeNode
+from exactub._minimum.proof.unboxed.exact import ExactIdentity
+from exactub._minimum.proof.unboxed.sublevel import Sublevel
 from exactub._poly.record import listed_field, write_sparse
 from exactub._problems.problem import Problem
 from exactub._problems.record import write_constrained

@@ -12,10 +12,10 @@ from exactub._core.output.card import Card, Carded
 from exactub._core.pickling import Pickled, public
 from exactub._core.reading.files import check_version, restoring
 from exactub._domains.domain import Domain
-from exactub._minimum.proof import exact
 from exactub._minimum.proof.bracket import Bracket, Checker, Cover
 from exactub._minimum.proof.record import VERSION, restore_bracket, restore_claim_of, turned
 from exactub._minimum.proof.tree import Reason, TreeNode
+from exactub._minimum.proof.unboxed import exact
 from exactub._minimum.proof.wording import inequality, problem_lines
 from exactub._poly.formulas.formula import Function
 from exactub._poly.formulas.values import Undefined

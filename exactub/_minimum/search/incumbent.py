@@ -10,6 +10,7 @@ from exactub._domains.geometry.points import Extent, Point
 from exactub._minimum.local.findings import Findings
 from exactub._minimum.local.piece_search import Candidate, exact_values
 from exactub._minimum.proof.piece import Piece
+from exactub._minimum.proof.point import is_feasible
 from exactub._minimum.proof.tree import Least
 from exactub._poly.formulas.formula import Function
 
@@ -62,9 +63,9 @@ class Incumbent:
 class WholeIncumbent(Incumbent):
     """That of the whole problem, as seen from the piece of this number. It has a local search."""
 
-    def __init__(self, f: Function, tol: Fraction, findings: Findings, number: int, piece: Piece) -> None:
-        search = findings.searches[number]
-        super().__init__(f, tol, search.box if search else (), piece)
+    def __init__(self, f: Function, tol: Fraction, findings: Findings, number: int, piece: Piece, box: Extent) -> None:
+        self._search = findings.searches[number]
+        super().__init__(f, tol, self._search.box if self._search else box, piece)
         self._findings = findings
         self._number = number
 
@@ -73,7 +74,10 @@ class WholeIncumbent(Incumbent):
         return self._findings.best
 
     def _keep(self, candidate: Candidate) -> None:
-        self._findings.replace_offered(replace(candidate, piece=self._number))
+        """Where a side is irrational, the piece that is bounded is a little larger than the one that has the points."""
+        inner = self._search and self._search.piece
+        if inner is self.piece or (inner and is_feasible(inner, candidate.feasible_point)):
+            self._findings.replace_offered(replace(candidate, piece=self._number))
 
     def suggest(self, box: Extent, points: Sequence[Point]) -> None:
         self._findings.suggest(self._number, box, points)

@@ -149,7 +149,9 @@ def _turns(
     problem = checker.problem
     roots = [
         Goal(
-            subproblem, bounding.box, WholeIncumbent(problem.f, tol or Fraction(1), findings, number, subproblem.piece)
+            subproblem,
+            bounding.box,
+            WholeIncumbent(problem.f, tol or Fraction(1), findings, number, subproblem.piece, bounding.box),
         )
         for number, (subproblem, bounding) in enumerate(zip(checker.subproblems, boxes, strict=True))
         if bounding.box is not None

@@ -12,7 +12,7 @@ from exactub._domains.geometry.points import Extent, Point
 from exactub._domains.sets.box import Box
 from exactub._minimum.local.piece_search import Candidate
 from exactub._minimum.proof.bracket import Checker
-from exactub._minimum.proof.ray import Ray
+from exactub._minimum.proof.unboxed.ray import Ray
 from exactub._minimum.search.bounding import bounding_proofs
 from exactub._minimum.search.propagation import Propagator
 from exactub._minimum.singularities import check_has_values

@@ -14,10 +14,10 @@ from exactub._minimum.budget import WORK_PER_SECOND, Budget
 from exactub._minimum.identities.levels import LevelSearch
 from exactub._minimum.identities.search import IdentitySearch
 from exactub._minimum.local.piece_search import Candidate
-from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.bracket import Bracket, Cover
-from exactub._minimum.proof.ray import Ray, falls_along
-from exactub._minimum.proof.sublevel import Sublevel, plain_range
+from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
+from exactub._minimum.proof.unboxed.ray import Ray, falls_along
+from exactub._minimum.proof.unboxed.sublevel import Sublevel, plain_range
 from exactub._minimum.solve import Options, Outcome, checked_outcome, checker_for, empty_set, least_of
 from exactub._minimum.unbounded import sublevels
 from exactub._minimum.unbounded.points import Trial, growing_searches, rays_through

@@ -12,9 +12,9 @@ from exactub._domains.geometry.points import Point
 from exactub._minimum.budget import Budget
 from exactub._minimum.identities.search import IdentitySearch
 from exactub._minimum.proof.bounding import BoundingProof
-from exactub._minimum.proof.exact import ExactIdentity
-from exactub._minimum.proof.sublevel import Sublevel, cut_piece, plain_cuts, set_under
 from exactub._minimum.proof.subproblem import Subproblem
+from exactub._minimum.proof.unboxed.exact import ExactIdentity
+from exactub._minimum.proof.unboxed.sublevel import Sublevel, cut_piece, plain_cuts, set_under
 from exactub._minimum.search.bounding import NoBox, bounding_proof
 from exactub._minimum.search.propagation import Propagator
 from exactub._poly.formulas.quotients import quotient_of

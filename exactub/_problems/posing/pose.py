@@ -14,7 +14,7 @@ from exactub._domains.geometry.cartesian import slices_of
 from exactub._domains.readers.named import NamedSet
 from exactub._domains.readers.read import AnyDimension, NamedSides, classify
 from exactub._domains.sets.box import Box
-from exactub._domains.sets.graphs import BetweenGraphs
+from exactub._domains.sets.curved.graphs import BetweenGraphs
 from exactub._domains.sets.product import Product
 from exactub._poly.formulas.formula import Formula, Function
 from exactub._poly.names import canonical, listed, read_names

@@ -1,6 +1,7 @@
 """For f = p/q with q > 0: the densities q·g², under which the mean of f is ∫ p g² / ∫ q g². Nothing is approximated."""
 
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,8 @@ from exactub._basis.orthogonal import OrthogonalBasis
 from exactub._core import limits
 from exactub._core.arrays import Sparse, objects
 from exactub._core.errors import InputError, LimitError, shortened
-from exactub._core.numbers import to_text
+from exactub._core.numbers import height_bits, to_text
+from exactub._core.rounding import decimal_text
 from exactub._domains.domain import Domain, measure_of, region_of
 from exactub._domains.irrational import RoundedMoments
 from exactub._eigen.proof.pencil import Pencil
@@ -26,6 +28,9 @@ from exactub._problems.nearby import Nearby
 from exactub._problems.problem import Problem
 from exactub._upper.families.contract import ExactDensity, Family, Space, Vector
 from exactub._upper.families.sos import choose_squares, restore_squares
+
+_SHORT_BITS = 64  # of a number in a message
+_SHORT_DIGITS = 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +123,7 @@ def _denominator(f: Function) -> Polynomial:
     if quotient is None:
         raise InputError(
             "the ratio family needs a quotient of polynomials with rational coefficients, on a box only with rational "
-            "ends; use family='sos'"
+            "ends; minimize takes any f"
         )
     return from_mpoly(f.variables, quotient.bottom / quotient.bottom.leading_coefficient())
 
@@ -134,6 +139,10 @@ def _positivity(q: Polynomial, domain: Domain) -> Any:
     return SignClaim(q, True, None, tuple(from_terms(q.variables, g) for g in known))
 
 
+def _short(x: Fraction) -> str:
+    return to_text(x) if height_bits(x) < _SHORT_BITS else f"about {decimal_text(x, _SHORT_DIGITS, up=True)}"
+
+
 def _made_positive(q: Polynomial, domain: Domain) -> tuple[Polynomial, Any]:
     """Return q or −q, and the proof that it is positive."""
     from exactub._claims.prove import decide_sign
@@ -147,8 +156,8 @@ def _made_positive(q: Polynomial, domain: Domain) -> tuple[Polynomial, Any]:
             raise LimitError(
                 f"the denominator {shortened(str(q))} was not proved to have no zero on the set; shrink the set"
             )
-        place = ", ".join(f"{name} = {to_text(x)}" for name, x in zip(q.variables, point, strict=True))
-        places.append(shortened(f"{to_text(q(point))} at {place}"))
+        place = ", ".join(f"{name} = {_short(x)}" for name, x in zip(q.variables, point, strict=True))
+        places.append(shortened(f"{_short(q(point))} at {place}"))
     raise InputError(
         f"the denominator {shortened(str(q))} must keep one sign, and is {' and '.join(dict.fromkeys(places))}; "
         "shrink the set"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from flint import fmpq_mpoly
 
-from exactub._domains.sets.graphs import BetweenGraphs
+from exactub._domains.sets.curved.graphs import BetweenGraphs
 from exactub._poly.algebra import Expanded
 from exactub._poly.formulas.tree import Node
 from exactub._poly.polynomial import from_mpoly

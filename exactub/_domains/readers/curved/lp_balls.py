@@ -9,7 +9,7 @@ from flint import fmpq_mpoly
 from exactub._core.numbers import to_fraction
 from exactub._domains.domain import region_of
 from exactub._domains.geometry.region import box_around
-from exactub._domains.sets.lp_ball import LpBall
+from exactub._domains.sets.curved.lp_ball import LpBall
 from exactub._poly.algebra import Expanded
 from exactub._poly.formulas import tree
 from exactub._poly.formulas.formula import Real, constant_node, real_of, sign_between

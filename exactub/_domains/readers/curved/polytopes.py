@@ -9,8 +9,8 @@ from itertools import combinations
 from exactub._core.errors import PrecisionError
 from exactub._core.numbers import to_fraction
 from exactub._domains.domain import Domain
+from exactub._domains.sets.curved.real_vertices import MOST_VARIABLES, RealPoint, determinant
 from exactub._domains.sets.polygon import Polygon
-from exactub._domains.sets.real_vertices import MOST_VARIABLES, RealPoint, determinant
 from exactub._domains.sets.simplex import Simplex
 from exactub._poly.algebra import Expanded
 from exactub._poly.formulas import tree

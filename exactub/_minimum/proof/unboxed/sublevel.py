@@ -10,11 +10,11 @@ from flint import fmpq_mpoly
 
 from exactub._core.errors import LimitError, VerificationError
 from exactub._core.numbers import to_fmpq
-from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.bounding import BoundingProof, check_box
-from exactub._minimum.proof.exact import ExactIdentity
 from exactub._minimum.proof.piece import Piece
 from exactub._minimum.proof.subproblem import Subproblem
+from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
+from exactub._minimum.proof.unboxed.exact import ExactIdentity
 from exactub._poly.algebra import Expanded
 from exactub._poly.formulas.envelopes import envelope
 from exactub._poly.formulas.far import LINE, leaf_margins, range_of

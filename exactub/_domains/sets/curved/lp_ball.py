@@ -52,7 +52,7 @@ class LpBall(Domain):
     orthants : str, or a list of them
         For each coordinate "+" or "-" for that side of the centre, or "*" for both. By default all are "*".
     weights : sequence of n positive numbers, optional
-        The p-th power of the norm is Σ weight·|x − center|ᵖ.
+        The p-th power of the norm is Σ weight·abs(x − center)ᵖ.
     levels : pair of numbers, optional
         The p-th powers of the inner radius and the radius, in their place.
 
@@ -181,7 +181,7 @@ class LpMeasure(CurvedMeasure):
         """The mean of Π |y|^k is a product over the axes, times a number that depends only on the degree."""
         ball, p = self.ball, self.ball.p
         check_moment(max(map(sum, exponents), default=0), [*ball.center, *ball.weights, p])
-        zero, one, hi = (reals.number(x) for x in (Fraction(0), Fraction(1), ball.levels[1]))
+        zero, one = (reals.number(Fraction(x)) for x in (0, 1))
 
         @cache
         def of_degree(d: int) -> Any:
@@ -190,7 +190,7 @@ class LpMeasure(CurvedMeasure):
 
         @cache
         def of_axis(weight: Fraction, k: int) -> Any:
-            return reals.power(hi / reals.number(weight), k / p) * reals.rising(1 / p, k / p)
+            return reals.power(reals.number(ball.levels[1]) / reals.number(weight), k / p) * reals.rising(1 / p, k / p)
 
         @cache
         def binomial(j: int, sign: int, power: int) -> list[tuple[int, Any]]:
@@ -198,6 +198,8 @@ class LpMeasure(CurvedMeasure):
             return [(k, reals.number(c) * of_axis(ball.weights[j], k)) for k, c in terms]
 
         def mean(signs: Sequence[int], powers: Exponents) -> Any:
+            if any(power % 2 and not sign and not c for power, sign, c in zip(powers, signs, ball.center, strict=True)):
+                return zero
             by_degree = {0: one}
             for j in (j for j, power in enumerate(powers) if power):
                 before, by_degree = by_degree, defaultdict(int)

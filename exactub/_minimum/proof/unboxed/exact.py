@@ -15,8 +15,8 @@ from exactub._core import limits
 from exactub._core.errors import VerificationError
 from exactub._core.numbers import from_text, to_fmpq, to_text
 from exactub._domains.geometry.points import Point
-from exactub._minimum.proof.algebraic import AlgebraicSet
 from exactub._minimum.proof.reader import Reader
+from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
 from exactub._poly.algebra import Expanded
 from exactub._poly.record import listed_field, write_sparse
 

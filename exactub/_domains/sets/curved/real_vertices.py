@@ -4,23 +4,25 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
-from itertools import combinations
+from functools import cache, cached_property, partial
+from itertools import combinations, product
+from operator import mul
 from typing import Any
 
 from flint import fmpq
 
 from exactub._core import limits
-from exactub._core.errors import InputError
+from exactub._core.errors import InputError, refuse
 from exactub._core.numbers import log2, to_fraction
 from exactub._core.progress import report
 from exactub._core.reading.rationals import is_irrational, one_float_warning
 from exactub._core.reading.sequences import read_list, read_rows
-from exactub._domains.geometry.points import Point, literal, read_points
-from exactub._domains.geometry.region import BOUNDARY_BITS, CurvedShape, PolytopeShape, Region, Shape
+from exactub._domains.geometry.points import Point, Row, height, literal, read_points
+from exactub._domains.geometry.region import BOUNDARY_BITS, CurvedShape, FlatShape, Region, Shape
 from exactub._domains.measure import CurvedMeasure, Measure, Tile, lower_neighbours
 from exactub._domains.reals import Reals
 from exactub._poly.formulas.formula import Formula, interval_of
+from exactub._poly.formulas.values import ZERO
 from exactub._poly.interval import Interval
 from exactub._poly.readers.constants import read_constant
 from exactub._poly.terms import Exponents, monomial
@@ -174,21 +176,31 @@ class _RealRegion(Region):
     def is_exact(self) -> bool:
         return False
 
-    def rounded_to(self, bits: int) -> tuple[Measure, Fraction]:
-        """Return the measure on rounded vertices, and ε."""
+    def rounded_to(self, bits: int) -> tuple[Measure, list[Point], Fraction]:
+        """Return the measure on rounded vertices, those, and ε. A thin set may need more bits to keep its form."""
         rough = _boxes(self.vertices, _SIGN_BITS)
         width = min(max(x.hi for x in own) - min(x.lo for x in own) for own in zip(*rough, strict=True))
         size = max(x.size for box in rough for x in box)
         step = fmpq(2) ** (log2(width) - bits)
         boxes = _boxes(self.vertices, log2(size / step) + 2)
-        points = [[(x.middle / step + fmpq(1, 2)).floor() * step for x in box] for box in boxes]
         error = step + max(x.radius for box in boxes for x in box)
-        return self.rounded([tuple(map(to_fraction, point)) for point in points]), to_fraction(error)
+
+        def rounded(x: Interval) -> Fraction:
+            return to_fraction((x.middle / step + fmpq(1, 2)).floor() * step if x.radius else x.middle)
+
+        points = [tuple(map(rounded, box)) for box in boxes]
+        try:
+            return self.rounded(points), points, to_fraction(error)
+        except InputError:
+            if bits > BOUNDARY_BITS:
+                raise
+        return self.rounded_to(2 * bits)
 
     def near(self, bits: int, inside: bool) -> Sequence[Shape]:
-        measure, error = self.rounded_to(max(bits, _USUAL_BITS))
+        measure, points, error = self.rounded_to(max(bits, _USUAL_BITS))
         shapes = () if measure.support is None else measure.support.shapes
-        return [_moved(shape, -error if inside else error) for shape in shapes if isinstance(shape, PolytopeShape)]
+        boxes = _boxes(self.vertices, _SIGN_BITS)
+        return [_moved(shape, -error if inside else error, partial(_is_fixed, boxes, points)) for shape in shapes]
 
     @cached_property
     def shapes(self) -> Sequence[Shape]:
@@ -202,13 +214,28 @@ class _RealRegion(Region):
         return any(shape.contains(x) for shape in self._tight)
 
 
-def _moved(shape: PolytopeShape, distance: Fraction) -> CurvedShape:
-    """Move each face out, by as much as it changes when a point moves this far in each coordinate."""
+def _is_fixed(boxes: Sequence[Sequence[Interval]], points: Sequence[Point], row: Row) -> bool:
+    """Say whether all vertices are on one side of a face, and those on it stay there, whether rounded or not."""
+    true = (sum(map(mul, map(Interval.point, row[1:]), box), Interval.point(row[0])) for box in boxes)
+    pairs = zip(true, (height(row, point) for point in points), strict=True)
+    return all(own == ZERO if near == 0 else near > 0 and own.lo > 0 for own, near in pairs)
+
+
+def _moved(shape: Shape, distance: Fraction, is_fixed: Callable[[Row], bool]) -> CurvedShape:
+    """Move each face that is not fixed out, by as much as it changes when a point moves this far in each coordinate."""
+    if not isinstance(shape, FlatShape):
+        refuse("a rounded polytope has a curved side")
     n = len(shape.extent)
+    extent = [[lo - abs(distance), hi + abs(distance)] for lo, hi in shape.extent]
     faces = []
     for row in shape.faces:
         constant, *slopes = map(Fraction, row)
         size = max(abs(slope) for slope in slopes)
         terms = {monomial(n, j): slope / size for j, slope in enumerate(slopes) if slope}
-        faces.append(terms | {monomial(n): constant / size + distance * sum(abs(a) for a in terms.values())})
-    return CurvedShape(tuple((lo - abs(distance), hi + abs(distance)) for lo, hi in shape.extent), faces)
+        shift = 0 if is_fixed(row) else distance * sum(abs(a) for a in terms.values())
+        faces.append(terms | {monomial(n): constant / size + shift})
+    for j, side in product(range(n), (0, 1)):
+        sign, end = (1, -1)[side], shape.extent[j][side]
+        if is_fixed([-sign * end, *(sign * k for k in monomial(n, j))]):
+            extent[j][side] = end
+    return CurvedShape(tuple((lo, hi) for lo, hi in extent), faces)
