@@ -97,7 +97,9 @@ class Decision:
             else:
                 self._try([each.point for each in points if each.value <= tol])
             low, high = decimal_ends(lower, upper, None)
-            self.known = f"the least gap between its sides is {f'between {low} and' if low else 'at most'} {high}"
+            self.known = (
+                f"the least of the greater side less the other is {f'between {low} and' if low else 'at most'} {high}"
+            )
             self.known += ", with >= in place of > in the conditions" if self._claim.positive else ""
             yield self.proof is not None or self.counterexample is not None
             next_tol = upper / 2 if upper > 0 else _TIGHT_TOL

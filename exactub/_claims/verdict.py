@@ -65,7 +65,7 @@ class Verdict(Pickled, Carded):
     def to_sympy(self) -> Any:
         """Return the identity as SymPy's `Eq`, with nothing multiplied out. `expand(eq.lhs - eq.rhs)` is 0.
 
-        A claim of several inequalities, or on a union, gives a list of them.
+        A claim of several inequalities, or on a union, gives a list of them. One that was proved by a bracket has none.
         """
         found = list(map(writing.in_sympy, self._whole_equations()))
         return found[0] if len(found) == 1 else found

@@ -58,7 +58,7 @@ def minimize(
     rng : seed or NumPy generator
         The default gives the same answer on every run.
     tol : number, optional
-        Also prove a lower bound that is within this distance of the value. With 0, seek an exact identity.
+        Also prove a lower bound that is within this absolute distance of the value. With 0, seek an exact identity.
     max_work : int, optional
         Ends that proof early, with a valid but wider bracket. Without either limit it is 10**9, or roughly a minute.
     constraints : optional

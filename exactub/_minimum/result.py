@@ -209,7 +209,8 @@ class Minimum(Extremum):
 class Maximum(Extremum):
     """The result of `exactub.maximize`: `value` ≤ max f, and with a tolerance also max f ≤ `upper`, both proved.
 
-    It is a `Minimum` upside down: `value` is rounded down, `maximizers` holds the ties, and `bound` is from below.
+    It has the attributes of a `Minimum`, with `upper` in place of `lower` and `maximizers` in place of `minimizers`.
+    `value` is rounded down, and `bound` is from below.
     """
 
     point: Point

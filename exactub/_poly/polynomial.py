@@ -48,7 +48,7 @@ class Polynomial(Pickled):
 
     @property
     def terms(self) -> dict[Exponents, Fraction]:
-        """A new dict {exponent tuple: coefficient} of the terms that are not zero, highest degree first."""
+        """A new dict from exponent tuples to the coefficients that are not zero, highest degree first."""
         return dict(self._items)
 
     @property

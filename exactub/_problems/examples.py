@@ -146,7 +146,7 @@ _FAMILIES |= {"rastrigin": rastrigin, "griewank": griewank}
 
 
 def get(name: str) -> Example:
-    """Return a problem by its name, such as one of `names`, the paper's own. "rosenbrock-N" takes any dimension N."""
+    """Return a problem by its name, such as one of `names`, the paper's own, or "rosenbrock-N" and its like."""
     key = str(name).strip().lower().replace("_", "-")
     match = re.fullmatch(r"(.*?)(?:-([0-9]{1,9}))?", key)
     if match and match[1] in _FAMILIES:

@@ -67,7 +67,7 @@ class Matrices:
 
     @property
     def factor(self) -> Any:
-        """The common factor, in SymPy: 1, or a power of π or a square root that all the moments share."""
+        """The factor that all the moments share, such as π or a square root, in SymPy."""
         return self._problem.measure.mass.factor()
 
     @cached_property

@@ -58,6 +58,7 @@ def test_reference_claims(case, path):
         ("(x^2 - 2)^2 >= 1e-30", (), False),
         ("a + b + c >= 3", "a*b*c == 1, a, b, c > 0", True),
         ("a + b + c >= 3", "a*b*c == 1", False),
+        ("s <= (x + y)/2", "x, y, s >= 0, s^2 == x*y", True),
         ("0 <= x*(1 - x) <= 1/4", "0 <= x <= 1", True),
         ("0 < x*(1 - x) <= 1/4", "0 <= x <= 1", False),
         ("x*y <= 1/2", Ball(2), True),

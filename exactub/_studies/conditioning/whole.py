@@ -44,7 +44,7 @@ _ENTRY_BYTES = 300  # for an entry of the pair, in all the forms that are held a
 
 
 def _check_moments(count: int, n: int) -> None:
-    limits.check(count, _MOMENT_WORK // n, "the whole matrices need up to {} moments", "lower the order")
+    limits.check(count, _MOMENT_WORK // n, "the whole matrices need up to {} moments", "skip this column")
 
 
 class OnWholeMatrices(Measurements):

@@ -72,7 +72,7 @@ def compare(hierarchies: Mapping[str, Hierarchy], *, of: Literal["bound", "error
     Parameters
     ----------
     hierarchies : dict
-        Results of `exactub.hierarchy`, by label. Their orders may differ.
+        Results of `exactub.hierarchy`, by label, which is plain text. Their orders may differ.
     of : "bound" or "error"
         What the cells hold. The errors need the true minimum in each hierarchy.
 

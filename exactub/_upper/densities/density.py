@@ -92,7 +92,7 @@ class Density:
     @property
     @entry_point
     def g(self) -> Function:
-        """The polynomial g in the problem's variables. Its scale means nothing: the largest coefficient is near 1.
+        """The polynomial g in the problem's variables. It is scaled so that its largest coefficient is near 1.
 
         On a box with irrational ends its coefficients are irrational too, so it is a `Formula`.
         """
@@ -100,7 +100,7 @@ class Density:
 
     @property
     def weight(self) -> Function:
-        """The polynomial w: a product of constraints for schmuedgen and handelman, ±q for ratio, and else 1."""
+        """The polynomial w. It is a product of constraints for schmuedgen and handelman, ±q for ratio, and else 1."""
         return self._placed(self._exact.space.weight)
 
     @entry_point

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from exactub._core import limits
 from exactub._core.errors import VerificationError
@@ -35,7 +35,7 @@ class Square(NamedTuple):
 class ExactIdentity:
     """Each of the `multiples` is the number of an equation, and its q.
 
-    A multiplier that may be 0 needs a point `inside` all the inequalities that are used.
+    A multiplier that may be 0 may come with a point `inside` all the inequalities that are used.
     """
 
     multiplier: tuple[Square, ...]
@@ -53,7 +53,8 @@ class ExactIdentity:
             raise VerificationError("the two sides of its identity differ")
         if strictly and not is_positive(self.squares, where):
             raise VerificationError("its identity has no term that is positive")
-        if not strictly and not is_positive(self.multiplier, where) and not (multiplier and self._is_solid(where)):
+        is_dense = bool(multiplier) and self._is_solid(where)
+        if not (strictly or is_positive(self.multiplier, where) or is_dense or self._spans(p, where)):
             raise VerificationError("the multiplier of its identity may be 0 on a part of the set")
 
     @property
@@ -67,6 +68,17 @@ class ExactIdentity:
             return False
         x = list(map(to_fmpq, self.inside))
         return all(g.total_degree() == 1 and g(*x) > 0 for g in (where.inequalities[i] for i in self.used))
+
+    def _spans(self, p: fmpq_mpoly, where: AlgebraicSet) -> bool:
+        """Where the multiplier is 0, so is each term. If p is a combination of roots that must then be 0, so is p."""
+        roots = [root for weight, factors, root in self.squares if weight > 0 and where.strict.issuperset(factors)]
+        monomials = sorted({powers for poly in (*roots, p) for powers in poly.monoms()})
+        limits.check(len(monomials) * len(roots), limits.ITEMS, "the roots have {} coefficients", "lower the degree")
+
+        def rank(polys: Sequence[fmpq_mpoly]) -> int:
+            return fmpq_mat(len(polys), len(monomials), [poly[powers] for poly in polys for powers in monomials]).rank()
+
+        return rank([*roots, p]) == rank(roots)
 
     def record(self) -> dict[str, Any]:
         def written(squares: Sequence[Square]) -> list[Any]:
