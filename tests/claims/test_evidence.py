@@ -59,7 +59,10 @@ def test_true_ones_pass(arguments, path):
         (("x >= 0", "y == 0", [], [["1", [], Y]], [[0, [[[1, 1], "-1"]]]], ["0", "0"]), "may be 0"),
         (("-1 >= 0", "-y^2 >= 0", [], [["1", [], Y]], [[0, [[[0, 1], "-1"]]]], ["0", "1"]), "may be 0"),
         # At 0 the multiplier and the squares are 0, and x - 1 is no combination of their roots.
-        (("x - 1 >= 0", "x^3 == x^2", [["0", [], ONE], ["0", [], X]], [["1", [], X]], [[0, [[[0, 0], "-1"]]]]), "may be 0"),
+        (
+            ("x - 1 >= 0", "x^2 == x", [["0", [], ONE], ["0", [], X]], [["1", [], X]], [[0, [[[1, 0], "-1"]]]]),
+            "may be 0",
+        ),
         # The set has the lone point 0.
         (("x - 1 >= 0", "x^3 - x^2 >= 0", [["1", [0], ONE]], [["1", [], X]], (), ["2", "0"]), "may be 0"),
         # The set is the point 0, and the multiplier is x.
