@@ -53,6 +53,8 @@ def test_true_ones_pass(arguments, path):
         (("1/x >= 0", "x <= 0", PLAIN), "two sides"),
         (("1/(x + 1) >= 0", "x >= -2", PLAIN), "two sides"),
         (("1/(x*y + 1) >= 0", "x >= 0", PLAIN), "two sides"),
+        (("1/x >= 0", "x + y >= 0", PLAIN), "two sides"),
+        (("1/x >= 0", "x^2 >= 1", PLAIN), "two sides"),
         (("x^2 >= 1", (), [["1", [], X]], PLAIN, (), None, "-1"), "negative"),
         (("sin(x) >= 0", (), []), "takes a formula for a quotient"),
         # The multiplier is 0 on all of the set.
@@ -71,7 +73,7 @@ def test_true_ones_pass(arguments, path):
             "may be 0",
         ),
     ],
-    ids=range(20),
+    ids=range(22),
 )
 def test_false_ones_fail(arguments, reason, path):
     with pytest.raises(VerificationError, match=reason):
@@ -107,6 +109,8 @@ def test_a_bracket_that_reaches_0_proves_no_strict_claim(path):
         ("log(x) >= 0", (), False),
         ("x >= 1", "1/x >= 0", False),
         ("cos(x + pi/2) >= 0", (), False),
+        ("abs(cos(x + pi/2)) + abs(sin(x + pi)) > 0", (), False),
+        ("x >= 1", "x + 1/2 > 0", True),
     ],
 )
 def test_the_origin_as_a_counterexample(claim, given, is_one, path):

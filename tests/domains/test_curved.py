@@ -110,9 +110,17 @@ def test_minimize_takes_conditions_as_constraints(path):
         (LpBall(1, "2/3", center=[1], radius=3, inner_radius=1, orthants="-"), Box([(-2, 0)])),
         (BetweenGraphs({"x1": (0, "1 - x2"), "x2": (0, 1)}), Simplex(2)),
         (Polygon([(0, 0), (0, "sqrt(2)"), ("pi", "sqrt(2)"), ("pi", 0)]), Box([(0, "pi"), (0, "sqrt(2)")])),
+        (
+            Simplex([("sqrt(2)*sqrt(8)", 1, 2), (0, 1, -1), (1, 3, 0), (2, -1, 1)]),
+            Simplex([(4, 1, 2), (0, 1, -1), (1, 3, 0), (2, -1, 1)]),
+        ),
+        (
+            Polygon([("sqrt(2)*sqrt(8)", 0), (1, 1), (0, 3), (-1, -2), (2, -1)]),
+            Polygon([(4, 0), (1, 1), (0, 3), (-1, -2), (2, -1)]),
+        ),
         (Simplex([("sqrt(2)",), (0,)]), Box([(0, "sqrt(2)")])),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_the_same_set_in_two_ways(curved, plain):
     f = f"x1^3 - x1*x{plain.dimension}^2 + x{plain.dimension} + 9"
@@ -134,6 +142,20 @@ def test_a_bracket_at_an_irrational_vertex(tol):
     m = minimize("x + y", OCTAGON, tol=tol, starts=3)
     assert m.converged
     assert m.value**2 <= 2 <= m.lower**2
+
+
+@pytest.mark.parametrize("root", ["sqrt(2)", "sqrt(3)", "-sqrt(2)", "-sqrt(3)"])
+def test_the_cover_holds_an_irrational_end(root):
+    near = Fraction(str(sympy.N(sympy.sympify(root), 70))) * (1 - Fraction(1, 10**60))
+    region = region_of(Simplex([(0,), (root,)]))
+    assert region.near(80, inside=False)[0].contains((near,))
+    assert not region.near(80, inside=True)[0].contains((near * (1 + Fraction(1, 10**50)),))
+
+
+def test_a_very_thin_triangle():
+    (shape,) = region_of(Simplex([(0, 0), (1, 1), ("sqrt(2)", "sqrt(2) + 10^-40")])).shapes
+    assert shape.contains((Fraction(1), 1 + Fraction(1, 10**41)))
+    assert not shape.contains((Fraction(1), 1 + Fraction(1, 10**39)))
 
 
 def test_a_rectangle_with_an_irrational_corner():

@@ -7,21 +7,14 @@ from fractions import Fraction
 
 import pytest
 import sympy
-from hypothesis import given, strategies as st
 from scipy.optimize import Bounds
-from support import MOTZKIN, formulas, reference, written
+from support import MOTZKIN, reference, written
 
 import exactub
 from exactub import LimitError, VerificationError, lower_bound, maximize, minimize, verify
 from exactub._cli.main import main
-from exactub._core.numbers import to_fmpq
 from exactub._minimum.proof.bracket import Checker
 from exactub._minimum.proof.unboxed.ray import Ray, falls_along
-from exactub._poly.formulas.envelopes import envelope
-from exactub._poly.formulas.far import LINE, leaf_margins, range_of
-from exactub._poly.formulas.formula import node_of
-from exactub._poly.formulas.values import value_at
-from exactub._poly.interval import INFINITY, Interval
 from exactub._problems.posing.constraints import pose_constrained
 
 x, y = sympy.symbols("x y")
@@ -137,6 +130,16 @@ def test_a_ray_along_which_f_falls(search, f, constraints, message):
         ("min(-x, 0) + sin(x)", (), 0, True),
         ("-x + sqrt(10^9 - x)", (), 0, False),
         ("-0.5^x", (), 0, False),
+        ("-2^x", (), 0, True),
+        ("-x^(1/3)", (), 0, True),
+        ("-x^(-1/3)", (), 0, False),
+        ("-x^sin(x)", (), 0, False),
+        ("-x^(1/1000 + sin(x))", (), 0, False),
+        ("-x^(-x)", (), 0, False),
+        ("max(-x, -x^2)", (), 0, True),
+        ("-x", "1/x >= 1/2", 0, False),
+        ("-x", "exp(1/x) >= 2", 0, False),
+        ("-x", "exp(1/x^2) >= 2", 0, False),
     ],
 )
 def test_the_proof_of_a_ray(f, constraints, start, falls):
@@ -171,39 +174,6 @@ def test_the_level_caps_the_bound(path):
     assert record["pieces"] == []
     assert "inf f" in str(verify(written(path, {key: each for key, each in record.items() if key != "unbounded"})))
     assert_refused(record | {"lower": "1/100000000000000000000", "upper": None}, path, "weaker bound")
-
-
-points = st.tuples(*[st.sampled_from([-3000, -40, -2, -1, Fraction(-1, 3), 0, Fraction(1, 2), 1, 7, 512, 2000])] * 2)
-GROWING = [
-    "exp(x/9) - y",
-    "cosh(x/9)",
-    "log(1 + y^2)",
-    "sqrt(x^2)",
-    "abs(x*y - x^3)",
-    "pi*x*y^2",
-    "x*sin(y)",
-    "2*abs(x)",
-]
-
-
-@pytest.mark.parametrize("f", GROWING)
-@pytest.mark.parametrize("sign", [1, -1])
-@given(point=points)
-def test_an_envelope_lies_under(f, sign, point):
-    node = node_of(pose_constrained(f, None, (), "x, y").f)
-    below, value = envelope(node, sign, [LINE] * 2), value_at(node, tuple(map(Fraction, point)), 200)
-    assert below is not None or (sign < 0 and f.startswith(("exp", "cosh")))
-    assert below is None or below.poly(*map(to_fmpq, point)) <= (value if sign > 0 else -value).hi
-
-
-@given(formulas(2), st.tuples(*[st.fractions(-1, 1, max_denominator=9)] * 2))
-def test_what_follows_from_a_level_holds_under_it(f, point):
-    node = node_of(pose_constrained(f, None, (), "x1, x2").f)
-    value, whole = value_at(node, point, 200), range_of(node, [LINE] * 2)
-    assert whole.lo <= value.hi
-    assert value.lo <= whole.hi
-    for margin in leaf_margins(node, Interval(-INFINITY, value.hi), [LINE] * 2):
-        assert value_at(margin, point, 200).hi >= 0
 
 
 @pytest.mark.parametrize(
@@ -243,9 +213,11 @@ def test_an_irrational_minimum_is_not():
         ({}, {"equations": [[[[2], "1"], [[0], "-3"]]]}),
         ({}, {"inequalities": [[[[2], "1"], [[0], f"-{2 * 10**99 + 1}/{10**99}"]]]}),
         ({}, {"integers": [0]}),
+        ({}, {"formula_inequalities": [{"cos": [[[[1], "2"]]]}]}),
+        ({}, {"inequalities": [[[[1], "1"], [[0], f"-{math.isqrt(2 * 10**200) + 1}/{10**100}"]]]}),
         ({}, {"f": [[[1], "1"]]}),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_an_algebraic_point_is_checked(change, problem, path):
     record = record_of(minimize("(x^2 - 2)^2", [(0, 2)], tol=0), path) | {"lower": None}

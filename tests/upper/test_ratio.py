@@ -51,8 +51,9 @@ def test_the_density(domain):
 
 
 @pytest.mark.parametrize("h", ["sin(x)", "abs(x - 1/3)", "x^2"])
-def test_other_means(h):
-    density = bound("x/(1 + x^2)", "box", 2, family="ratio").density
+@pytest.mark.parametrize("f", ["x/(1 + x^2)", "x^2/(1 + x^3)"])
+def test_other_means(f, h):
+    density = bound(f, "box", 2, family="ratio").density
     x = sympy.Symbol("x")
     parts = (sympy.Integral(sympy.sympify(h) * density.to_sympy(), (x, *ends)) for ends in ((0, "1/3"), ("1/3", 1)))
     assert float(density.expectation(h)) == pytest.approx(float(sum(part.evalf() for part in parts)), rel=1e-12)
