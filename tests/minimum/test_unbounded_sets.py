@@ -138,6 +138,7 @@ def test_a_ray_along_which_f_falls(search, f, constraints, message):
         ("-x^(-x)", (), 0, False),
         ("max(-x, -x^2)", (), 0, True),
         ("-x", "1/x >= 1/2", 0, False),
+        ("-x", "x^(1/1000 + sin(x)) <= 1/2", 0, False),
         ("-x", "exp(1/x) >= 2", 0, False),
         ("-x", "exp(1/x^2) >= 2", 0, False),
     ],

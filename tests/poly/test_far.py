@@ -20,7 +20,7 @@ VALUES = [Fraction(0), *SIZES, *(-x for x in SIZES)]
 BOXES = [[LINE, LINE], [HALF_LINE, -HALF_LINE], [Interval(fmpq(1, 2), INFINITY), Interval(fmpq(-3), fmpq(-1, 2))]]
 FORMULAS = [
     "exp(x/9) - y",
-    "cosh(x/9)",
+    "cosh(x)",
     "log(1 + y^2)",
     "sqrt(x^2)",
     "abs(x*y - x^3)",

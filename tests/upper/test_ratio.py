@@ -26,6 +26,12 @@ def test_it_is_a_quotient_of_integrals(domain, path):
     assert verify(path).mean <= b.as_fraction()
 
 
+def test_an_entry_errs_by_all_the_moments_in_it():
+    b = bound("(3*x - 2*y)/(2 + y)", exactub.LpBall(2, orthants="*+"), 1, family="ratio")
+    near = b.density._exact.space.nearby(b.f, 10)
+    assert (near.error * 2**10, near.moment_error * 2**10) == (5, 3)
+
+
 def test_a_polynomial_has_the_usual_bound():
     assert bound("x^3 - x*y", "ball", 4, family="ratio").digits() == bound("x^3 - x*y", "ball", 4).digits()
 
