@@ -15,7 +15,7 @@ from release import observe
 from support import CELLS, CURVED, EVERY_DOMAIN, RATIONAL_CURVED, cusp, mean_under_density
 
 import exactub
-from exactub import Ball, BinaryCube, Box, Moments, Polytope, Sphere, bound, conditioning, theory
+from exactub import Ball, BinaryCube, Box, Moments, Polytope, Simplex, Sphere, bound, conditioning, theory
 
 ALL_DOMAINS = [*EVERY_DOMAIN, Polytope([(1, 2)]), Moments(2, cusp)]
 DPS = 12
@@ -103,8 +103,8 @@ def results(folder):
     yield "a verdict", exactub.prove("x^2 + 1 >= 2*x")
     yield "a hierarchy", exactub.hierarchy("x", [(-1, 1)], range(1, 7), DPS, minimum=-1)
     yield "a comparison", exactub.compare({"x": exactub.hierarchy("x", [(-1, 1)], range(1, 13), DPS)})
-    yield "a report", conditioning.report("x", "box", [1, 2, 3], basis="both")
-    yield "a sweep", conditioning.sweep(lambda n: "x1", "simplex", [1, 2], 2)
+    yield "a report", conditioning.report("x", "box", range(1, 6), basis="both")
+    yield "a sweep", conditioning.sweep(lambda n: "x1", "simplex", range(1, 6), 2)
     (folder / "a.toml").write_text('f = "x*y"\ndomain = "ball"\nmaximize = true')
     (folder / "a.txt").write_text("x*y")
     yield "a problem file", exactub.read_problem(folder / "a.toml")
@@ -152,6 +152,10 @@ def brackets(folder):
         "Bernstein": exactub.minimize("(x^2 - 1)^2 + x/9", [(-2, 2)], tol="1e-9"),
         "a polytope": exactub.minimize("x^3 - x*y", Polytope([(0, 0), (2, 0), (2, 1), (0, 3)]), tol="1e-6"),
         "a ball": exactub.minimize("x^3 - x*y", "ball", tol="1e-9"),
+        "all of space": exactub.minimize("x^2/10 + cos(3*x)", tol="1e-3"),
+        "an algebraic point": exactub.minimize("(x^2 - 2)^2", tol=0),
+        "an irrational vertex": exactub.minimize("y", Simplex([(0, 0), (1, 0), (1, "-sqrt(3)")]), tol="1e-6"),
+        "a p-norm": exactub.minimize("x + y", exactub.LpBall(2, "3/2"), tol="1e-3"),
         "an equation": exactub.maximize("x + y", "box", constraints="x^2 + y^3 == 1/2", tol="1e-6"),
         "constraints alone": exactub.minimize("x*y", None, constraints="x^4 + y^4 - x*y <= 1", tol="1e-6"),
         "a formula": exactub.minimize("sin(3*x) + abs(x - 1)", [(0, "pi")], tol="1e-6"),
