@@ -38,7 +38,10 @@ CALLS = {
     "a matrix that is only a view": ("Simplex(np.broadcast_to(1.0, (10**6, 1000)))", REFUSED),
     "a cross-polytope": ('bound("x1", Polytope(np.vstack([np.eye(30), -np.eye(30)])), 1)', REFUSED),
     "a random hull": ('bound("x1", Polytope(np.random.default_rng(0).normal(size=(200, 10))), 1)', REFUSED),
-    "a cube by its faces": ("Polytope.from_inequalities(np.vstack([np.eye(30), -np.eye(30)]), [1] * 60)", REFUSED),
+    "a cube by its faces": (
+        'bound("x1", Polytope.from_inequalities(np.vstack([np.eye(30), -np.eye(30)]), [1] * 60), 1)',
+        REFUSED,
+    ),
     "a union of many boxes": ("DisjointUnion([[(i, i + 1), (0, 1)] for i in range(30_000)])", ANSWER),
     "a large ellipsoid": ("Ellipsoid(np.eye(1000) + 0.25)", ANSWER),
     "a high moment": ('moment("ball", (10**9,))', REFUSED),

@@ -122,7 +122,9 @@ def moved(domain, scale, shift):
             return Box(zip(*map(image, zip(*domain.sides, strict=True)), strict=True), domain.measure)
 
     def moment(powers):
-        found = exactub.integrate(lambda *x: math.prod(map(pow, image(x), powers)), domain)
+        found = exactub.integrate(lambda *x: math.prod(map(pow, image(x), powers)), domain) / exactub.integrate(
+            1, domain
+        )
         return Fraction(found.p, found.q)
 
     return Moments(n, functools.cache(moment))
