@@ -16,7 +16,8 @@ from exactub._core.pickling import Pickled, public
 from exactub._core.progress import entry_point
 from exactub._core.reading.files import check_version, read_path, restoring
 from exactub._domains.geometry.points import Point
-from exactub._poly.formulas.values import Undefined
+from exactub._minimum.proof.verify import checking
+from exactub._minimum.proof.wording import domain_line
 
 _TITLES = {True: "proved", False: "FALSE", None: "UNDECIDED"}
 _MOST_TERMS = 12  # of the identities that are printed
@@ -87,9 +88,7 @@ class Verdict(Pickled, Carded):
 
     def _card(self) -> Card:
         claim = restore_claim(self._record)
-        domain = claim.given.given_domain
-        place = "all space" if domain is None else shortened(repr(domain))
-        lines: list[Line] = [("domain", f"{place} in {shortened(', '.join(self.variables))}")]
+        lines = [domain_line(claim.given.given_domain, self.variables)]
         if conditions := writing.conditions_of(claim):
             lines.append(("given", Math(", ".join(conditions), self.variables)))
         stated = set(claim.given.constraints)
@@ -139,12 +138,5 @@ def verdict_of(record: dict[str, Any], known: tuple[str, ...] = ()) -> Verdict:
 
 def verify_verdict(record: dict[str, Any], path: Path) -> Verdict:
     check_version(record.get("version"), VERSION, path)
-    try:
-        with restoring(path):
-            return verdict_of(record)
-    except VerificationError as error:
-        raise VerificationError(f"{path} does not prove its verdict: {error}; the file has been changed") from None
-    except Undefined:
-        raise VerificationError(f"{path} does not prove its verdict: a part may have no value on its set") from None
-    except LimitError as error:
-        raise LimitError(f"{path} is too large to verify: {error}") from None
+    with checking(path, "verdict", "a part"), restoring(path):
+        return verdict_of(record)

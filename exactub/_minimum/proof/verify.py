@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -50,11 +51,24 @@ class VerifiedBracket(Pickled, Carded):
         return Card(f"verified: {inequality(self.lower, self.upper, self.maximize, gap, self._is_unbounded)}", lines)
 
 
+@contextmanager
+def checking(path: Path, what: str, function: str) -> Iterator[None]:
+    """Name the file, and `what` it fails to prove, in the errors of a check."""
+    try:
+        yield
+    except VerificationError as error:
+        raise VerificationError(f"{path} does not prove its {what}: {error}; the file has been changed") from None
+    except Undefined:
+        raise VerificationError(f"{path} does not prove its {what}: {function} may have no value on its set") from None
+    except LimitError as error:
+        raise LimitError(f"{path} is too large to verify: {error}") from None
+
+
 def verify_bracket(record: dict[str, Any], path: Path, upgrade: Upgrade | None = None) -> VerifiedBracket:
     """`upgrade` gives the proof of a record of an older format. It is not trusted."""
     if upgrade is None:
         check_version(record.get("version"), VERSION, path)
-    try:
+    with checking(path, "claim", "f"):
         with restoring(path):
             problem = restore_constrained(record)
             bracket = restore_claim_of(problem, record) if upgrade else restore_bracket(problem, record)
@@ -65,12 +79,6 @@ def verify_bracket(record: dict[str, Any], path: Path, upgrade: Upgrade | None =
         if bracket.lower is not None:
             whole = bracket._replace(covers=upgrade(checker, bracket)) if upgrade else bracket
             checked += check_lower(checker, bracket.lower, whole)
-    except VerificationError as error:
-        raise VerificationError(f"{path} does not prove its claim: {error}; the file has been changed") from None
-    except Undefined:
-        raise VerificationError(f"{path} does not prove its claim: f may have no value on its set") from None
-    except LimitError as error:
-        raise LimitError(f"{path} is too large to verify: {error}") from None
     ends = turned(problem, bracket.lower, bracket.upper)
     return VerifiedBracket(
         *ends, problem.f, problem.given_domain, problem.constraints, problem.maximize, (*checked,), bracket.is_unbounded

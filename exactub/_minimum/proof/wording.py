@@ -30,16 +30,18 @@ def inequality(
     lower: Fraction | None, upper: Fraction | None, maximize: bool, tol: Fraction | None, is_unbounded: bool = False
 ) -> str:
     low, high = decimal_ends(lower, upper, tol)
-    extremum = (("min f", "max f"), ("inf f", "sup f"))[is_unbounded][maximize]
+    least, greatest = ("inf f", "sup f") if is_unbounded else ("min f", "max f")
+    extremum = greatest if maximize else least
     if high is None:
         return f"{extremum} >= {low}"
     return f"{extremum} <= {high}" if low is None else f"{low} <= {extremum} <= {high}"
 
 
-def problem_lines(f: Function, domain: Domain | None, constraints: Sequence[str]) -> list[Line]:
+def domain_line(domain: Domain | None, names: Sequence[str]) -> Line:
     place = "all space" if domain is None else shortened(repr(domain))
-    lines: list[Line] = [
-        ("f", Math(str(f), f.variables)),
-        ("domain", f"{place} in {shortened(', '.join(f.variables))}"),
-    ]
+    return "domain", f"{place} in {shortened(', '.join(names))}"
+
+
+def problem_lines(f: Function, domain: Domain | None, constraints: Sequence[str]) -> list[Line]:
+    lines = [("f", Math(str(f), f.variables)), domain_line(domain, f.variables)]
     return [*lines, ("subject to", Math(", ".join(constraints), f.variables))] if constraints else lines
