@@ -40,8 +40,7 @@ def pose_claim(claim: Any, given: Any, variables: Any) -> Statement:
     domain, constraints = (None, given) if _are_constraints(given) else (_closed(given), ())
     problem, positive = pose_with_strict(" + ".join(stated.names) or "0", domain, constraints, variables)
     names = problem.f.variables
-    both_ways = [*problem.inequalities, *problem.equations, *(-h for h in problem.equations)]
-    check_signs(items, names, problem.given_domain, both_ways, is_cut=True)
+    check_signs(items, names, problem.given_domain, problem.nonnegative, is_cut=True)
     zero = constant(names, Fraction(0))
     relations = list(stated.named)
     for item in stated.positional:

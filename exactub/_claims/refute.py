@@ -13,7 +13,7 @@ from exactub._minimum.proof.unboxed.algebraic import AlgebraicSet
 from exactub._minimum.solve import Options, checker_for
 from exactub._minimum.unbounded.points import growing_searches
 from exactub._poly.formulas import tree
-from exactub._poly.formulas.formula import Formula, function_of, node_of
+from exactub._poly.formulas.formula import function_of, node_of
 from exactub._poly.formulas.values import Undefined
 from exactub._poly.polynomial import Polynomial, from_mpoly
 from exactub._problems.problem import Problem
@@ -61,8 +61,4 @@ def low_points(claim: Statement, problem: Problem, options: Options) -> Iterator
 def _inside(claim: Statement, problem: Problem, margin: Fraction) -> Problem:
     trees = map(node_of, claim.positive if margin else ())
     more = [function_of(problem.f.variables, tree.total([g, tree.rational(g, -margin)])) for g in trees]
-    return replace(
-        problem,
-        inequalities=(*problem.inequalities, *(g for g in more if isinstance(g, Polynomial))),
-        formula_inequalities=(*problem.formula_inequalities, *(g for g in more if isinstance(g, Formula))),
-    )
+    return problem.with_inequalities(more)

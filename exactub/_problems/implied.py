@@ -4,7 +4,6 @@ From sqrt(x² + y²) ≤ 3 follow x² + y² ≥ 0, as the root has a value, and 
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 from flint import fmpq
@@ -14,12 +13,12 @@ from exactub._core.numbers import to_fmpq
 from exactub._domains.spans import spans_of
 from exactub._poly.formulas import calculus, tree
 from exactub._poly.formulas.far import HALF_LINE, LINE, between, leaf_margins, range_of
-from exactub._poly.formulas.formula import Formula, function_of, node_of
+from exactub._poly.formulas.formula import function_of, node_of
 from exactub._poly.formulas.tree import Node
 from exactub._poly.formulas.values import ZERO, rough_values
 from exactub._poly.formulas.writing import written
 from exactub._poly.interval import INFINITY, Interval
-from exactub._poly.polynomial import Polynomial, bound_on_one_variable
+from exactub._poly.polynomial import bound_on_one_variable
 from exactub._problems.problem import Problem
 
 _BITS = 32
@@ -79,11 +78,7 @@ def _with_inequalities(problem: Problem, margins: Iterable[Node]) -> Problem:
     known = {*problem.inequalities, *problem.formula_inequalities}
     needed = (each for each in margins if range_of(tree.as_written(each), [LINE] * len(names)).lo < 0)
     new = [g for g in dict.fromkeys(function_of(names, each) for each in needed) if g not in known]
-    return replace(
-        problem,
-        inequalities=(*problem.inequalities, *(g for g in new if isinstance(g, Polynomial))),
-        formula_inequalities=(*problem.formula_inequalities, *(g for g in new if isinstance(g, Formula))),
-    )
+    return problem.with_inequalities(new)
 
 
 def _margins(node: Node) -> Iterator[Node]:

@@ -1,5 +1,6 @@
 """A problem, once it has been read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -60,6 +61,18 @@ class Problem:
         if self.integers:
             texts.append(f"{', '.join(self.f.variables[j] for j in self.integers)} in Z")
         return tuple(texts)
+
+    @property
+    def nonnegative(self) -> list[Polynomial]:
+        """The polynomial constraints as inequalities, of which an equation gives two."""
+        return [*self.inequalities, *self.equations, *(-h for h in self.equations)]
+
+    def with_inequalities(self, more: Sequence[Function]) -> "Problem":
+        return replace(
+            self,
+            inequalities=(*self.inequalities, *(g for g in more if isinstance(g, Polynomial))),
+            formula_inequalities=(*self.formula_inequalities, *(g for g in more if isinstance(g, Formula))),
+        )
 
     @property
     def has_formula_constraints(self) -> bool:

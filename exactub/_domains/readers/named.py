@@ -7,12 +7,12 @@ from fractions import Fraction
 from functools import cmp_to_key
 
 from exactub._core.errors import InputError, shortened
-from exactub._core.groups import linked_groups as groups_of
+from exactub._core.groups import linked_groups
 from exactub._domains.domain import Domain, region_of
 from exactub._domains.geometry.region import Corners, SphereShape
 from exactub._domains.readers.conditions import Relation, variables_in
 from exactub._domains.readers.curved.recognise import curved_set
-from exactub._domains.readers.recognise import KNOWN_SETS, Constraint, linked_groups, recognise, unbounded_side
+from exactub._domains.readers.recognise import KNOWN_SETS, Constraint, recognise, unbounded_side, unlinked_variables
 from exactub._domains.sets.box import Box
 from exactub._domains.sets.product import Product
 from exactub._poly.formulas.formula import Formula, Function, Real, sign_between
@@ -46,7 +46,7 @@ class NamedSet:
         """Return a curved set, or a product that has one. A strict condition on such a set leaves out no volume."""
         places = {name: j for j, name in enumerate(names)}
         supports = [{places[name] for name in relation.variables} for relation in self.relations]
-        groups = sorted((sorted(set().union(*(supports[i] for i in own))), own) for own in groups_of(supports))
+        groups = sorted((sorted(set().union(*(supports[i] for i in own))), own) for own in linked_groups(supports))
         order = tuple(names[j] for axes, _ in groups for j in axes)
         if not all(supports) or (order != names and not may_reorder):
             return None
@@ -67,7 +67,7 @@ class NamedSet:
         if all(map(is_an_end, self.relations)):
             return names, self._box(names)
         if may_reorder:
-            names = tuple(names[j] for group in linked_groups(self._constraints(names)) for j in group)
+            names = tuple(names[j] for group in unlinked_variables(self._constraints(names)) for j in group)
         constraints = self._constraints(names)
         domain = recognise(constraints, names)
         for constraint, relation in zip(constraints, self.relations, strict=True):

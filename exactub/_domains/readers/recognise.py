@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple, NoReturn
 
 from exactub._core.errors import InputError, shortened
+from exactub._core.groups import linked_groups
 from exactub._core.numbers import to_fmpq, to_fraction, to_matrix
 from exactub._domains.domain import Domain, region_of
 from exactub._domains.geometry.points import Matrix, Row, height
@@ -90,14 +91,13 @@ def unbounded_side(name: str, side: str) -> InputError:
     )
 
 
-def linked_groups(constraints: Sequence[Constraint]) -> list[list[int]]:
+def unlinked_variables(constraints: Sequence[Constraint]) -> list[list[int]]:
     """Return the variables in groups that no constraint links, each in order, and the groups by their first."""
-    labels = list(range(len(constraints[0].g.variables)))
-    for constraint in constraints:
-        joined = {labels[j] for j in used_axes(constraint.g)}
-        if len(joined) > 1:
-            labels = [min(joined) if label in joined else label for label in labels]
-    return [[j for j, own in enumerate(labels) if own == label] for label in sorted(set(labels))]
+    holders: list[list[int]] = [[] for _ in constraints[0].g.variables]
+    for i, constraint in enumerate(constraints):
+        for j in used_axes(constraint.g):
+            holders[j].append(i)
+    return linked_groups(holders)
 
 
 def recognise(constraints: Sequence[Constraint], names: Sequence[str]) -> Domain:
@@ -105,7 +105,7 @@ def recognise(constraints: Sequence[Constraint], names: Sequence[str]) -> Domain
     try:
         return _one_set(constraints, names)
     except _Mixed as mixed:
-        groups = linked_groups(constraints)
+        groups = unlinked_variables(constraints)
         if len(groups) == 1:
             mixed.constraint.refuse(mixed.reason)
         if [j for group in groups for j in group] != list(range(len(names))):

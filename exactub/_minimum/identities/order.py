@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mpoly
 
 from exactub._core import limits
 from exactub._core.errors import LimitError
-from exactub._core.numbers import log2, simplest_between, to_fraction
+from exactub._core.numbers import log2, simplest_between, to_fmpq, to_fraction
 from exactub._domains.domain import region_of
 from exactub._domains.geometry.region import BoxShape, Shape
 from exactub._minimum.budget import WORK_PER_SECOND, Budget
@@ -45,7 +45,7 @@ def exact_bound(checker: Checker, order: int, as_stated: bool) -> Bracket:
     guesses, works = zip(*(_guess(f, where, ansatz) for where, ansatz in zip(sets, ansatzes, strict=True)), strict=True)
     for level in _levels(min(guesses)):
         searches = (
-            IdentitySearch(f - fmpq(*level.as_integer_ratio()), where, Budget(), ansatzes=[ansatz])
+            IdentitySearch(f - to_fmpq(level), where, Budget(), ansatzes=[ansatz])
             for where, ansatz in zip(sets, ansatzes, strict=True)
         )
         found = [search.run(_RETRIES * max(works) + 3 * WORK_PER_SECOND) for search in searches]
@@ -67,7 +67,7 @@ def _stated(problem: Problem, sets: list[AlgebraicSet]) -> Iterator[tuple[Factor
         groups: list[list[fmpq_mpoly]] = []
         for part, axes in solid.parts if solid else ():
             for u, (lo, hi) in zip(x[axes], part.extent, strict=True) if isinstance(part, BoxShape) else ():
-                groups.append([u - fmpq(*lo.as_integer_ratio()), fmpq(*hi.as_integer_ratio()) - u])
+                groups.append([u - to_fmpq(lo), to_fmpq(hi) - u])
         paired = {ray_of(g) for group in groups for g in group}
         groups += [[g] for g in own if g and ray_of(g) not in paired]
         groups += [[g] for g in map(to_mpoly, problem.inequalities) if g]

@@ -95,8 +95,7 @@ def pose_with_strict(
         axes_of_integers(whole, names),
     )
     if problem.is_constrained or known is None:
-        both_ways = [*problem.inequalities, *problem.equations, *(-h for h in problem.equations)]
-        check_signs(stated, names, known, both_ways, is_cut=bool(constraints or whole) or not is_a_box)
+        check_signs(stated, names, known, problem.nonnegative, is_cut=bool(constraints or whole) or not is_a_box)
     return problem, positive
 
 
