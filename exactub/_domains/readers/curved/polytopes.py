@@ -64,9 +64,8 @@ def _row_of(slack: Node, n: int) -> list[_Number]:
 
 def _vertices(rows: Sequence[Sequence[_Number]], n: int) -> Iterator[tuple[frozenset[int], RealPoint]]:
     """Yield each, by Cramer's rule, after the constraints that are 0 there. A sign in doubt is a `PrecisionError`."""
-    one = _Number(constant_node(Fraction(1), 0))
     for chosen in combinations(range(len(rows)), n):
-        minors = [determinant([[*rows[i][:k], *rows[i][k + 1 :]] for i in chosen], one) for k in range(n + 1)]
+        minors = [determinant([[*rows[i][:k], *rows[i][k + 1 :]] for i in chosen]) for k in range(n + 1)]
         scale, *tops = (-minor if k % 2 else minor for k, minor in enumerate(minors))
         if _is_near_zero(scale):
             continue

@@ -54,24 +54,24 @@ def are_rational(points: Sequence[RealPoint]) -> bool:
     return not any(isinstance(x, Formula) for point in points for x in point)
 
 
-def determinant(rows: Sequence[Sequence[Any]], one: Any) -> Any:
+def determinant(rows: Sequence[Sequence[Any]]) -> Any:
     """It only adds, negates and multiplies, so the entries may be of any arithmetic."""
 
     @cache
     def minor(columns: tuple[int, ...]) -> Any:
         row = rows[-len(columns)]
-        terms = [
-            row[j] * (minor(rest) if (rest := columns[:i] + columns[i + 1 :]) else one) for i, j in enumerate(columns)
-        ]
+        if len(columns) == 1:
+            return row[columns[0]]
+        terms = [row[j] * minor(columns[:i] + columns[i + 1 :]) for i, j in enumerate(columns)]
         return sum((-term if i % 2 else term for i, term in enumerate(terms[1:], 1)), terms[0])
 
     return minor(tuple(range(len(rows))))
 
 
-def _signed_volume(vertices: Sequence[Sequence[Any]], one: Any) -> Any:
+def _signed_volume(vertices: Sequence[Sequence[Any]]) -> Any:
     """Return that of a simplex, times n!."""
     first, *others = vertices
-    return determinant([[a + -b for a, b in zip(vertex, first, strict=True)] for vertex in others], one)
+    return determinant([[a + -b for a, b in zip(vertex, first, strict=True)] for vertex in others])
 
 
 def _boxes(points: Sequence[RealPoint], bits: int) -> list[list[Interval]]:
@@ -84,7 +84,7 @@ def _sign(x: Interval) -> int:
 
 
 def _turn(*vertices: Sequence[Interval]) -> int:
-    return _sign(_signed_volume(vertices, Interval.point(1)))
+    return _sign(_signed_volume(vertices))
 
 
 def check_simplex(vertices: Sequence[RealPoint]) -> None:
@@ -131,7 +131,7 @@ class RealVerticesMeasure(CurvedMeasure):
         first, *others = ([reals.number(x) for x in vertex] for vertex in self._vertices)
         for i in range(len(others) - self.n + 1):
             simplex = [first, *others[i : i + self.n]]
-            yield _signed_volume(simplex, reals.number(Fraction(1))), simplex
+            yield _signed_volume(simplex), simplex
 
     def _volume_in(self, reals: Reals) -> Any:
         return abs(reals.tidy(sum(volume for volume, _ in self._fan(reals)))) / math.factorial(self.n)
