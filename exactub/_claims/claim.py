@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cached_property
 
 from exactub._core.errors import VerificationError
 from exactub._domains.geometry.points import Point
@@ -25,14 +25,15 @@ from exactub._problems.record import as_stored
 BITS = 128  # of irrational ends of a box, for identities and points
 
 
-class Inequality(NamedTuple):
+@dataclass(frozen=True)
+class Inequality:
     """lower ≤ upper, or if it `is_strict`, lower < upper. Both are in all the variables."""
 
     lower: Function
     upper: Function
     is_strict: bool
 
-    @property
+    @cached_property
     def slack(self) -> Function:
         return function_of(self.upper.variables, tree.total([node_of(self.upper), tree.negative(node_of(self.lower))]))
 

@@ -28,7 +28,8 @@ class SignClaim(NamedTuple):
 
     def check(self, proof: Any, what: str) -> None:
         """Raise `VerificationError` unless the stored proof shows it."""
+        statement = self.statement
         try:
-            list(check_proofs(self.statement, restore_proofs(self.statement, {"proofs": [proof]})))
+            list(check_proofs(statement, restore_proofs(statement, {"proofs": [proof]})))
         except VerificationError as error:
             raise VerificationError(f"the file does not prove that {what}: {error}; it has been changed") from None

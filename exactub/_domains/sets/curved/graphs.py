@@ -97,12 +97,15 @@ class BetweenGraphs(Domain):
         """Return that the gap of this variable is ≥ 0 within the outer limits, or None if it is a positive number."""
         from exactub._claims.signs import SignClaim
 
-        name, lower, upper = own = self.limits[j]
-        if not own.gap.degree and sum(own.gap.terms.values()) <= 0:
+        name, lower, upper = self.limits[j]
+        gap = self.limits[j].gap
+        if not gap.degree and sum(gap.terms.values()) <= 0:
             raise InputError(f"the limits {lower} and {upper} leave {name} no room; give the lower one first")
-        order = nesting_of(self.limits)
+        order = nesting_of(self.limits)  # which also refuses limits that go in a circle
+        if not gap.degree:
+            return None
         outer = [g for i in order[: order.index(j)] for g in inequalities_of(self.limits, i)]
-        return SignClaim(own.gap, False, None, tuple(outer)) if own.gap.degree else None
+        return SignClaim(gap, False, None, tuple(outer))
 
     def _proof(self, j: int) -> Any:
         from exactub._claims.prove import decide_sign
