@@ -2,16 +2,11 @@
 
 import json
 import math
-import resource
-import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
-import sympy
-import z3
 from _formula_minima import row, timed
+from _measuring import peak_mb, print_row
 
 import exactub
 
@@ -26,6 +21,8 @@ RELATIONS = {
 
 def in_z3(text, divisors):
     """The text is from the reference file. Each denominator is added to the divisors."""
+    import sympy
+    import z3
 
     def term(node):
         if node.is_Rational or node.is_Symbol:
@@ -43,6 +40,8 @@ def in_z3(text, divisors):
 
 
 def by_z3(case):
+    import z3  # at the top it would count in the peak memory of every table
+
     divisors = []
     solver = z3.SolverFor("QF_NRA")
     solver.set(timeout=1000 * Z3_SECONDS)
@@ -55,25 +54,20 @@ def by_z3(case):
 def claim_row(case):
     exactub.prove("x^2 >= x")  # the imports are not timed
     seconds, verdict = timed(lambda: exactub.prove(case["claim"], case["given"], progress=False))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = peak_mb()
     with tempfile.TemporaryDirectory() as folder:
         verdict.save(Path(folder, "verdict"))
         checked = exactub.verify(Path(folder, "verdict")).holds
     theirs, answer = by_z3(case)
     result = f"{checked}{'' if checked == case['holds'] else ', WRONG'}"
-    return f"| {case['name']} | {seconds:.2g} | {peak / 1e6:.0f} | {result} | {theirs:.2g} | {answer} |"
-
-
-def apart(call, *arguments):
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        print(pool.submit(call, *arguments).result(), flush=True)
+    return f"| {case['name']} | {seconds:.2g} | {peak:.0f} | {result} | {theirs:.2g} | {answer} |"
 
 
 def table():
     print("\n| infimum | seconds | units | verify, times that | peak MB | bracket |\n|---|---|---|---|---|---|")
     for case in json.loads((DATA / "unbounded-minima.json").read_text("utf-8")):
         given = {"f": case["f"], "constraints": case["constraints"], "tol": "1e-9"}
-        apart(row, case["name"], "minimize", given, float(case["value"]))
+        print_row(row, case["name"], "minimize", given, float(case["value"]))
     print("\n| inequality | seconds | peak MB | holds | z3, seconds | z3 |\n|---|---|---|---|---|---|")
     for case in json.loads((DATA / "inequalities.json").read_text("utf-8")):
-        apart(claim_row, case)
+        print_row(claim_row, case)

@@ -1,17 +1,14 @@
 """The benchmark's tables of minima of formulas."""
 
 import json
-import resource
-import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import mpmath
 import numpy as np
 import scipy.linalg
+from _measuring import peak_mb, print_row
 from _test_functions import FUNCTIONS
 
 import exactub
@@ -76,21 +73,18 @@ def row(name, call, given, value):
         seconds, m = timed(lambda: getattr(exactub, call)(**given, progress=False))
     except exactub.ExactubError as error:
         return f"| {name} | | | | | {error} |"
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = peak_mb()
     with tempfile.TemporaryDirectory() as folder:
         m.save(Path(folder, "bracket"))
         checking, proved = timed(lambda: exactub.verify(Path(folder, "bracket"), progress=False))
     result = "closed" if m.converged else f"OPEN by {float(proved.upper - proved.lower):.1g}"
     if value is not None and abs(float(m) - value) > 2e-6 + 1e-7 * abs(value):
         result += f", at {float(m)} and NOT {value}"
-    return (
-        f"| {name} | {seconds:.2g} | {seconds / unit():.0f} | {checking / seconds:.2f} | {peak / 1e6:.0f} | {result} |"
-    )
+    return f"| {name} | {seconds:.2g} | {seconds / unit():.0f} | {checking / seconds:.2f} | {peak:.0f} | {result} |"
 
 
 def table(words):
     print("\n| extremum | seconds | units | verify, times that | peak MB | bracket |\n|---|---|---|---|---|---|")
     for case in cases():
         if all(word.lower() in f"extrema {case[0]}".lower() for word in words):
-            with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-                print(pool.submit(row, *case).result(), flush=True)
+            print_row(row, *case)

@@ -5,10 +5,10 @@ import json
 import math
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
-from multiprocessing import get_context
 from pathlib import Path
+
+from _measuring import print_row
 
 import exactub
 from exactub._minimum.proof.piece import pieces_of
@@ -87,5 +87,4 @@ def table(words):
     print("|---|---|---|---|---|---|")
     for case in problems():
         if all(word.lower() in f"minima {case['name']}" for word in words):
-            with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-                print(pool.submit(row, case).result(), flush=True)
+            print_row(row, case)

@@ -16,18 +16,15 @@ import argparse
 import json
 import math
 import os
-import resource
 import runpy
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 
 import _claims
@@ -37,6 +34,7 @@ import flint
 import mpmath
 import numpy as np
 import scipy.linalg
+from _measuring import peak_mb, print_row
 from _rival import rival
 
 import exactub
@@ -361,9 +359,9 @@ CASES = [
 
 def measure(case):
     seconds, result = timed(case.run)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = peak_mb()
     ratio = f"{seconds / case.yardstick.seconds():.2f} {case.yardstick.name}" if case.yardstick else ""
-    return f"| {case.name} | {case.target} | {seconds:.3g} | {ratio} | {peak / 1e6:.0f} | {result} |"
+    return f"| {case.name} | {case.target} | {seconds:.3g} | {ratio} | {peak:.0f} | {result} |"
 
 
 def plain_mpmath(a, b):
@@ -435,8 +433,7 @@ def main():
     print("| case | target | seconds | ratio | peak MB | result |\n|---|---|---|---|---|---|")
     for case in CASES:
         if all(word.lower() in case.name.lower() for word in args.words):
-            with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-                print(pool.submit(measure, case).result(), flush=True)
+            print_row(measure, case)
     if args.full or not args.words:
         compare(30 if args.full else 12)
         _minima.table([])
